@@ -1,7 +1,17 @@
 """Times of day."""
 
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from drt_engine._errors import InputError
+from drt_engine._quote import quote
+
 HORIZON = 48 * 3600
 """The last moment of a service day, in seconds after midnight."""
+
+_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 
 
 def format_time(seconds: int, *, short: bool = False) -> str:
@@ -10,3 +20,34 @@ def format_time(seconds: int, *, short: bool = False) -> str:
     minutes, second = divmod(abs(seconds), 60)
     text = f"{sign}{minutes // 60:02}:{minutes % 60:02}"
     return text if short and not second else f"{text}:{second:02}"
+
+
+def parse_time(value: object) -> int:
+    """Seconds after midnight, from whole seconds, ``H:MM`` or ``H:MM:SS``.
+
+    Raises
+    ------
+    InputError
+        With one fault that gives the value and the fix; the caller adds the place.
+    """
+    seconds = None
+    if isinstance(value, str):
+        seconds = _parse_clock(value) if len(value) < 20 else None
+    elif isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
+        seconds = int(value)
+    elif isinstance(value, float | np.floating) and float(value).is_integer():
+        seconds = int(value)
+    if seconds is None:
+        raise InputError(
+            f'{quote(value)} is not a time of day; write "H:MM" or "H:MM:SS" on the 24-hour clock, '
+            "or whole seconds after midnight"
+        )
+    if not 0 <= seconds <= HORIZON:
+        raise InputError(f"{quote(value)} is outside the service day; use 0:00 to 48:00 (0 to {HORIZON} s)")
+    return seconds
+
+
+@lru_cache(maxsize=4096)  # bookings repeat a few hundred times of day
+def _parse_clock(text: str) -> int | None:
+    match = _CLOCK.fullmatch(text.strip())
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0) if match else None

@@ -1,0 +1,311 @@
+"""An instance as plain, immutable data. Times of day are seconds after midnight."""
+
+import os
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, final
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from drt_engine._clock import HORIZON
+from drt_engine._frozen import FrozenDict
+from drt_engine._quote import quote
+from drt_engine._travel import Matrices, Points, Travel
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Row(Struct, frozen=True, kw_only=True, gc=False, repr_omit_defaults=True):
+    """What every row has. `extra` is the user's own data, carried through untouched."""
+
+    id: str
+    name: str | None = None
+    extra: Mapping[str, Any] | None = None
+
+
+class Located(Row, frozen=True, kw_only=True):
+    """A row that may have `x` and `y` in metres, or `lat` and `lon` in degrees."""
+
+    x: float | None = None
+    y: float | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+class Depot(Located, frozen=True, kw_only=True):
+    """Where a vehicle's first trip starts."""
+
+
+class Stop(Located, frozen=True, kw_only=True):
+    """A candidate boarding place."""
+
+    dwell_seconds: int | None = None  # None: the rule's
+
+
+class Station(Located, frozen=True, kw_only=True):
+    """Where trips end; `transfer_seconds` is the walk from the bus to the platform."""
+
+    transfer_seconds: int = 0
+
+
+class Train(Row, frozen=True, kw_only=True):
+    """One departure from a station; `line` tells directions or routes apart."""
+
+    station: str
+    departure: int
+    line: str | None = None
+
+
+class Vehicle(Row, frozen=True, kw_only=True):
+    """A kind of vehicle, of which there are `count`."""
+
+    seats: int
+    count: int = 1
+    depots: tuple[str, ...] | None = None  # None: all
+    shift: tuple[int, int] = (0, HORIZON)
+    max_trips: int | None = None
+    fixed_cost: float = 0.0
+
+
+class Request(Located, frozen=True, kw_only=True):
+    """One party, never split; `stops` maps each candidate stop to its walking seconds."""
+
+    persons: int
+    seats: int
+    window: tuple[int, int] = (0, HORIZON)
+    train: str | None = None
+    station: str  # the train's, if it has one
+    stops: Mapping[str, int]
+
+
+class Rules(Struct, frozen=True, kw_only=True):
+    """What every trip must keep to. None means no limit."""
+
+    sync: Literal["hard", "soft", "none"] = "hard"
+    max_wait_seconds: int | None = None
+    dwell_seconds: int = 0
+    layover_seconds: int = 0
+    max_trip_seconds: int | None = None
+    min_trip_metres: int | None = None
+    max_trip_metres: int | None = None
+    use_all_vehicles: bool = False
+    wait_per_request: bool = False
+
+
+class Weights(Struct, frozen=True, kw_only=True):
+    """The price of a person-minute (`walk`, `ride`, `wait`), a vehicle-minute and a vehicle-kilometre."""
+
+    walk: float = 1.0
+    ride: float = 1.0
+    wait: float = 1.0
+    drive: float = 0.0
+    km: float = 0.0
+
+
+_TABLES = ("depots", "stops", "stations", "trains", "vehicles", "requests")
+_PARTS = ("name", "rules", "weights", *_TABLES, "_travel")
+
+
+@final
+class Instance:
+    """A validated, immutable planning problem.
+
+    Get one from `read_instance`, `Instance.from_frames`, `generate` or `example`.
+
+    Attributes
+    ----------
+    name
+        The instance's own label, if it has one.
+    depots, stops, stations, trains, vehicles, requests
+        Tuples of read-only rows with the fields of the file format, defaults filled in and times of day
+        in seconds after midnight.
+    rules, weights
+        Likewise.
+    """
+
+    __slots__ = (*_PARTS, "__weakref__", "_lock", "_matrices", "_places")
+
+    name: str | None
+    depots: tuple[Depot, ...]
+    stops: tuple[Stop, ...]
+    stations: tuple[Station, ...]
+    trains: tuple[Train, ...]
+    vehicles: tuple[Vehicle, ...]
+    requests: tuple[Request, ...]
+    rules: Rules
+    weights: Weights
+    _travel: Travel
+    _places: Mapping[str, int]
+    _matrices: tuple[NDArray[np.int32], NDArray[np.int32]] | None
+    _lock: threading.Lock
+
+    def __init__(self, *args: NoReturn, **kwargs: NoReturn) -> None:
+        raise TypeError("make an Instance with read_instance(path or dict) or Instance.from_frames(...)")
+
+    @property
+    def places(self) -> Mapping[str, int]:
+        """Each place's row in the matrices: depots, then stops, then stations."""
+        return self._places
+
+    def matrices(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Driving seconds (-1: no road) and metres (0 there) between `places`; read-only, row = from."""
+        with self._lock:  # concurrent solves must not each build a gigabyte
+            matrices = self._matrices
+            if matrices is None:
+                if isinstance(self._travel, Matrices):
+                    matrices = self._travel.between(list(self._places))
+                else:
+                    matrices = self._travel.between(points_of(self.depots + self.stops + self.stations))
+                object.__setattr__(self, "_matrices", matrices)
+            return matrices
+
+    @staticmethod
+    def from_frames(
+        *,
+        depots: "DataFrame",
+        stops: "DataFrame",
+        stations: "DataFrame",
+        trains: "DataFrame | None" = None,
+        vehicles: "DataFrame",
+        requests: "DataFrame",
+        walks: "DataFrame",
+        travel: Mapping[str, Any],
+        rules: Mapping[str, Any] | Rules | None = None,
+        weights: Mapping[str, float] | Weights | None = None,
+        name: str | None = None,
+    ) -> "Instance":
+        """Make an instance from pandas DataFrames and NumPy matrices.
+
+        Parameters
+        ----------
+        depots, stops, stations, trains, vehicles, requests
+            A column for each field. ``window`` is ``earliest`` and ``latest``, ``shift`` is
+            ``shift_start`` and ``shift_end``, and a vehicle's ``depots`` are joined with ``|``. Missing
+            cells are absent fields. Unknown columns go to ``extra``, with a warning if they look misspelt.
+        walks
+            The candidate stops, as the columns ``request``, ``stop`` and ``seconds``.
+        travel
+            ``{"ids": ..., "seconds": ..., "metres": ...}`` with arrays, or another form of the file format.
+            Matrices given as DataFrames are matched by their labels.
+        rules, weights, name
+            As in the file format.
+
+        Raises
+        ------
+        InputError
+            Listing every fault found.
+        """
+        from drt_engine._io.instance_frames import read_frames
+
+        frames = dict(zip(_TABLES, (depots, stops, stations, trains, vehicles, requests), strict=True))
+        rest = {"travel": travel, "rules": rules, "weights": weights, "name": name}
+        return read_frames(frames, walks, rest)
+
+    def to_frames(self) -> dict[str, Any]:
+        """The arguments from which `from_frames` makes this instance again: a DataFrame for each table."""
+        from drt_engine._io.instance_frames import to_frames
+
+        return to_frames(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A fresh copy in the file format, ready for `json.dumps`, with matrices as lists."""
+        from drt_engine._io.instance_writer import to_dict
+
+        return to_dict(self)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save as JSON, atomically and without loss.
+
+        Matrices of more than 1,000 places go to a second file: ``town.travel.npz`` for ``town.json``.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        from drt_engine._io.instance_writer import write_instance
+
+        write_instance(self, path)
+
+    def replace(
+        self, **changes: str | Mapping[str, Any] | Iterable[Mapping[str, Any] | Row] | Rules | Weights | None
+    ) -> "Instance":
+        """A validated copy with some parts changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of ``name``, ``rules``, ``weights``, ``travel`` and the tables. A dict of rules or weights
+            changes only the fields that it names; None restores a default. A table is replaced whole, by
+            dicts in the file format or by rows of an instance.
+
+        Raises
+        ------
+        InputError
+            Listing every fault found.
+
+        Examples
+        --------
+        >>> softer = instance.replace(rules={"sync": "soft"})
+        >>> smaller = instance.replace(vehicles=[{"id": "van", "seats": 8, "count": 3}])
+        """
+        from drt_engine._io.instance_reader import replace_parts
+
+        return replace_parts(self, changes)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("an instance cannot be changed; use instance.replace(...)")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("an instance cannot be changed; use instance.replace(...)")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self is other or parts_of(self) == parts_of(other)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.rules, self.weights, len(self.requests), len(self._places)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return assemble, (parts_of(self),)
+
+    def __repr__(self) -> str:
+        counts = {
+            "request": len(self.requests),
+            "stop": len(self.stops),
+            "station": len(self.stations),
+            "vehicle": sum(vehicle.count for vehicle in self.vehicles),
+        }
+        sizes = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+        return f"<Instance{f' {quote(self.name)}' if self.name else ''}: {sizes}>"
+
+
+def parts_of(instance: Instance) -> dict[str, Any]:
+    """What `assemble` takes."""
+    return {part: getattr(instance, part) for part in _PARTS}
+
+
+def assemble(parts: Mapping[str, Any], same_roads: Instance | None = None) -> Instance:
+    """An instance from parts that the reader has validated, sharing the matrices of `same_roads`."""
+    instance = object.__new__(Instance)
+    places = (*parts["depots"], *parts["stops"], *parts["stations"])
+    derived = {
+        "_places": FrozenDict({place.id: k for k, place in enumerate(places)}),
+        "_matrices": same_roads._matrices if same_roads else None,
+        "_lock": threading.Lock(),
+    }
+    for part, value in {**parts, **derived}.items():
+        object.__setattr__(instance, part, value)
+    return instance
+
+
+def points_of(places: Sequence[Located]) -> Points:
+    """The positions of places that all have the same kind of coordinates."""
+    on_sphere = bool(places) and places[0].lat is not None
+    first = np.array([place.lat if on_sphere else place.x for place in places], dtype=np.float64)
+    second = np.array([place.lon if on_sphere else place.y for place in places], dtype=np.float64)
+    return Points(first, second, on_sphere)
