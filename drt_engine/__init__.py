@@ -3,4 +3,65 @@
 The names in ``__all__`` are the public interface. Modules that start with an underscore are private.
 """
 
+import importlib
+import typing
+
+if typing.TYPE_CHECKING:
+    from drt_engine._check.plan import check
+    from drt_engine._check.verdict import Verdict, Violation
+    from drt_engine._errors import InfeasibleError, InputError
+    from drt_engine._generate import generate
+    from drt_engine._instance import Instance
+    from drt_engine._io import example, read_instance
+    from drt_engine._io.plan_reader import read_plan
+    from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
+    from drt_engine._solve import Colony, solve
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Colony",
+    "CostParts",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Progress",
+    "Statistics",
+    "Trip",
+    "Unserved",
+    "Verdict",
+    "Violation",
+    "Visit",
+    "check",
+    "example",
+    "generate",
+    "read_instance",
+    "read_plan",
+    "solve",
+]
+
+# Each name loads on first use, so that the command line can take over Ctrl-C before any slow import.
+_HOMES = {
+    "_check.plan": ("check",),
+    "_check.verdict": ("Verdict", "Violation"),
+    "_errors": ("InfeasibleError", "InputError"),
+    "_generate": ("generate",),
+    "_instance": ("Instance",),
+    "_io": ("example", "read_instance"),
+    "_io.plan_reader": ("read_plan",),
+    "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
+    "_solve": ("Colony", "solve"),
+}
+
+if not typing.TYPE_CHECKING:  # or type checkers would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

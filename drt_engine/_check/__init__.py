@@ -1,0 +1,1 @@
+"""Judges plans in plain Python. It shares no code with the kernels."""

@@ -1,0 +1,30 @@
+"""``drt-engine check``."""
+
+import click
+
+from drt_engine._cli import status
+from drt_engine._cli.terminal import show
+from drt_engine._report.text import counted
+
+
+@click.command(short_help="Judge a plan by the rules of an instance.")
+@click.argument("instance", type=click.Path(readable=False))
+@click.argument("plan", type=click.Path(readable=False))
+def check(instance: str, plan: str) -> None:
+    """Judge PLAN by every rule of INSTANCE, and recompute its cost.
+
+    The plan may come from anywhere, also from a text editor. Each broken rule is printed on a line that
+    starts with its type, and the exit status is then 1.
+    """
+    from drt_engine import check as judge
+    from drt_engine._report.summary import aligned, cost_rows
+
+    verdict = judge(instance, plan)
+    lines = [f"{violation.type}: {violation.message}" for violation in verdict.violations]
+    outcome = "valid" if verdict.valid else f"not valid, {counted(len(lines), 'violation')}"
+    rows = [("Plan", outcome), ("Unserved", counted(verdict.unserved_persons, "person"))]
+    if lines:
+        show("\n".join(lines) + "\n")
+    show(aligned(rows + cost_rows(verdict.cost, verdict.parts)))
+    if not verdict.valid:
+        raise click.exceptions.Exit(status.BROKEN_RULE)

@@ -1,0 +1,8 @@
+"""``drt-engine generate``."""
+
+import click
+
+
+@click.command()
+def generate() -> None:
+    pass

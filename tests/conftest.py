@@ -1,0 +1,52 @@
+"""Fixtures for every test.
+
+The village is small enough to work out by hand. Every leg takes 300 s over 2 km, except that no road leads
+from A to C. Each visit dwells 30 s. Its three trains are due at 07:00, 07:30 and 08:00.
+"""
+
+import json
+import runpy
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The checkout."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return SAMPLES
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of third-party data beside the checkout. Tests that use it skip without it."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "referee.py").is_file():
+        pytest.skip("no folder `shared` beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def referee(shared):
+    """The names in the independent referee, such as ``Problem`` and ``judge``."""
+    return runpy.run_path(str(shared / "referee.py"))
+
+
+@pytest.fixture
+def village():
+    """The village's instance, as a dict that a test may change."""
+    return json.loads((SAMPLES / "village.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def village_plan():
+    """A valid plan for the village, as a dict that a test may change."""
+    return json.loads((SAMPLES / "village-plan.json").read_text(encoding="utf-8"))
