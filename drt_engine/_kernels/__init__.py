@@ -1,0 +1,1 @@
+"""Numba kernels: flat arrays in, flat arrays out. Nothing here imports from the rest of the package."""

@@ -1,0 +1,173 @@
+"""Named views of flat NumPy arrays that read the same in Python and in kernels.
+
+A kernel receives a `Struct` as one pointer. Tuples of arrays would be copied and reference-counted at
+each call, which costs more than most kernels do. Python owns all memory: kernels never allocate.
+"""
+
+import functools
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, NamedTuple, NoReturn, Self, TypeVar, get_args, get_origin
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Int32 = Annotated[int, np.int32]
+UInt64 = Annotated[int, np.uint64]
+
+_CACHE_LINE = 64
+_SCALARS: dict[Any, Any] = {int: np.int64, float: np.float64, bool: np.bool_}
+_VIEW = np.dtype([("address", np.uint64), ("length", np.int64), ("width", np.int64)], align=True)
+
+T = TypeVar("T")
+
+
+def is_struct(annotation: Any) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, Struct)
+
+
+def dtype_of(annotation: Any) -> np.dtype[Any]:
+    """How a scalar or a whole struct lies in an array."""
+    if is_struct(annotation):
+        return np.dtype(annotation.dtype)
+    return np.dtype(get_args(annotation)[1] if get_origin(annotation) is Annotated else _SCALARS[annotation])
+
+
+class View(Generic[T]):
+    """An array, with the description of it that kernels read."""
+
+    def __init__(self, element: Any, array: NDArray[Any]) -> None:
+        self.element, self.array = element, array
+        self.description = array.ctypes.data, len(array), array.shape[-1]
+
+    @functools.cached_property
+    def _record(self) -> NDArray[Any]:
+        return np.array(self.description, _VIEW)
+
+    @property
+    def address(self) -> int:
+        return self._record.ctypes.data
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a view holds an address, so it cannot be pickled or copied")
+
+
+class Table(View[T]):
+    """A one-dimensional array of scalars or structs. Negative indices do not wrap around."""
+
+    def __init__(self, element: Any, length: int, fill: Any = None) -> None:
+        dtype = dtype_of(element)
+        size = length * dtype.itemsize
+        raw = np.zeros(size + _CACHE_LINE, np.uint8)
+        start = -raw.ctypes.data % _CACHE_LINE
+        super().__init__(element, raw[start : start + size].view(dtype))
+        if fill is not None:
+            self.array[:] = fill
+
+    @classmethod
+    def of(cls, element: type[T], length: int, **columns: ArrayLike) -> "Table[T]":
+        """A table of structs with the given columns; the others are zero."""
+        table = cls(element, length)
+        for name, values in columns.items():
+            table.array[name] = values
+        return table
+
+    def __getitem__(self, index: int) -> T:
+        if not 0 <= index < len(self):
+            raise IndexError(index)
+        if is_struct(self.element):
+            return self.element.over(self.array[index : index + 1])  # type: ignore[no-any-return]
+        return self.array[index].item()  # type: ignore[no-any-return]
+
+    def __setitem__(self, index: int, value: T) -> None:
+        self.array[index] = value.record[0] if isinstance(value, Struct) else value
+
+
+class Matrix(View[T]):
+    """A two-dimensional array of scalars."""
+
+    def __init__(self, element: Any, values: ArrayLike) -> None:
+        super().__init__(element, np.ascontiguousarray(values, dtype_of(element)))
+
+    def __getitem__(self, index: tuple[int, int]) -> T:
+        return self.array[index].item()  # type: ignore[no-any-return]
+
+    def __setitem__(self, index: tuple[int, int], value: T) -> None:
+        self.array[index] = value
+
+
+class Field(NamedTuple):
+    annotation: Any
+    offset: int
+    links: bool  # to a table, a matrix or another struct
+
+
+class Struct:
+    """A C struct declared by annotations: scalars, tables, matrices and links to other structs."""
+
+    dtype: ClassVar[np.dtype[Any]]
+    fields: ClassVar[dict[str, Field]]
+    record: NDArray[Any]
+    address: int
+
+    def __init_subclass__(cls) -> None:
+        declared = cls.__annotations__
+        links = {name: _link_dtype(annotation) for name, annotation in declared.items()}
+        stored = [(name, dtype_of(declared[name]) if link is None else link) for name, link in links.items()]
+        cls.dtype = np.dtype(stored, align=True)
+        offsets = {name: place[1] for name, place in (cls.dtype.fields or {}).items()}
+        cls.fields = {name: Field(declared[name], offsets[name], links[name] is not None) for name in declared}
+
+    def __init__(self, **values: Any) -> None:
+        # A whole cache line of padding keeps two threads' structs apart.
+        self._view(Table(type(self), 2 + _CACHE_LINE // self.dtype.itemsize).array[:1])
+        for name, field in self.fields.items():
+            if field.links and name not in values:
+                raise TypeError(f"{type(self).__name__} needs {name}")
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    @classmethod
+    def over(cls, record: NDArray[Any]) -> Self:
+        struct = cls.__new__(cls)
+        struct._view(record)
+        return struct
+
+    def _view(self, record: NDArray[Any]) -> None:
+        vars(self).update(record=record, address=record.ctypes.data)
+
+    def replace(self, **values: Any) -> Self:
+        """A copy that shares this struct's tables."""
+        return type(self)(**{name: getattr(self, name) for name in self.fields} | values)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a struct holds addresses, so it cannot be pickled or copied")
+
+    # Hidden from type checkers, which would otherwise accept any misspelt field.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in self.fields:
+                raise AttributeError(name)
+            return self.record[name].item()
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            field = self.fields[name]
+            if not field.links:
+                self.record[name] = value
+                return
+            if isinstance(value, Struct):
+                matches, stored = type(value) is field.annotation, value.address
+            else:
+                matches, stored = type(value)[value.element] == field.annotation, value.description
+            if not matches:
+                raise TypeError(f"{type(self).__name__}.{name} must be a {field.annotation}")
+            self.record[name] = stored
+            vars(self)[name] = value  # keeps the memory alive
+
+
+def _link_dtype(annotation: Any) -> np.dtype[Any] | None:
+    if is_struct(annotation):
+        return np.dtype(np.uint64)
+    return _VIEW if get_origin(annotation) in (Table, Matrix) else None

@@ -1,0 +1,27 @@
+"""Threads that run one slice each, side by side."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Self, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class Team:
+    """The calling thread is the first worker, so that one worker needs no other thread."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._others = ThreadPoolExecutor(max(size - 1, 1), thread_name_prefix="drt_engine")
+
+    def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """Run `task` on each item, one a worker, and wait for all."""
+        futures = [self._others.submit(task, item) for item in items[1:]]
+        return [task(items[0])] + [future.result() for future in futures]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._others.shutdown()
