@@ -69,7 +69,7 @@ def read_instance(source: str | os.PathLike[str] | Mapping[str, Any] | Instance)
 
 
 def example() -> Instance:
-    """A small generated town to try the engine on: 40 requests, one station and three minibuses."""
+    """A small generated town to try the engine on: 40 requests, one station and three buses."""
     with resources.as_file(resources.files("drt_engine") / "data" / "example.json") as path:
         return read_instance(path)
 
