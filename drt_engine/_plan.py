@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Reason = Literal["no_stop", "too_large", "unreachable", "timing", "trip_limit", "not_alone", "no_room"]
+StopCause = Literal["iterations", "time_limit", "on_progress", "interrupt"]
 
 
 class Visit(Struct, frozen=True):
@@ -112,7 +113,7 @@ class Statistics(Struct, frozen=True, kw_only=True):
     workers: int
     iterations: int
     seconds: float
-    stopped_by: Literal["iterations", "time_limit", "on_progress", "interrupt"]
+    stopped_by: StopCause
     history: tuple[Progress, ...]
 
 

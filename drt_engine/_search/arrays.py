@@ -14,6 +14,8 @@ from drt_engine._kernels.matrices import fold_dwell, transpose
 from drt_engine._kernels.problem import NO_ROAD, Candidate, Kind, Problem, Request
 from drt_engine._kernels.runtime import Int32, Matrix, Table
 
+KERNELS = (fold_dwell, transpose)
+
 _NO_LIMIT = 2**60
 
 

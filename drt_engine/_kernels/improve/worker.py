@@ -1,0 +1,88 @@
+"""Everything that one thread of the improvement search reads and writes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._kernels.chance import Chance
+from drt_engine._kernels.improve.tuning import Tuning
+from drt_engine._kernels.problem import NONE, Problem
+from drt_engine._kernels.roster import Roster, new_roster
+from drt_engine._kernels.routing import Routing, new_routing
+from drt_engine._kernels.runtime import Int32, Matrix, Struct, Table, kernel
+
+
+class Choice(Struct):
+    """The cheapest insertion seen so far."""
+
+    cost: float
+    candidate: int  # NONE until one is found
+    before: int  # the boarding that it goes ahead of; NONE for a new trip
+    vehicle: int  # of a new trip
+    following: int  # the trip after a new trip
+
+
+class Worker(Struct):
+    routing: Routing
+    best: Roster
+    chance: Chance
+    tuning: Tuning
+    neighbours: Matrix[Int32]  # each request's nearest, itself first
+    requests: Table[Int32]  # those that may be servable
+    choice: Choice
+    # The requests among them that are on no trip, and where each stands in that list.
+    unserved: Table[Int32]
+    unserved_place: Table[Int32]
+    unserved_count: int
+    urgency: Table[float]  # what leaving a request unserved weighs
+    unserved_price: float  # of one unit of urgency
+    # Scratch for one iteration.
+    nearby: Table[Int32]
+    seen: Table[int]  # the last `look` at each trip, shifted by one so that NONE has a row
+    look: int
+    keys: Table[float]
+    blink: float  # the chance of overlooking a better insertion
+    thorough: bool  # trust no bound that rests on the triangle inequality
+    iterations: int
+    next_save: int
+
+
+def new_worker(
+    problem: Problem, requests: NDArray[np.int64], neighbours: Matrix[Int32], tuning: Tuning, chance: Chance
+) -> Worker:
+    rows = len(problem.requests)
+    return Worker(
+        routing=new_routing(problem),
+        best=new_roster(problem),
+        chance=chance,
+        tuning=tuning,
+        neighbours=neighbours,
+        requests=Table(Int32, len(requests), requests),
+        choice=Choice(),
+        unserved=Table(Int32, rows),
+        unserved_place=Table(Int32, rows, NONE),
+        urgency=Table(float, rows, problem.requests.array["persons"]),
+        unserved_price=PRICELESS,
+        nearby=Table(Int32, rows + 1),
+        seen=Table(int, rows + 1),
+        keys=Table(float, rows),
+    )
+
+
+PRICELESS = 1e100
+"""An `unserved_price` that no saving makes up for."""
+
+
+@kernel
+def update_unserved(worker: Worker, request: int) -> None:
+    """Keep a request in the list of the unserved exactly while it is on no trip."""
+    place = worker.unserved_place[request]
+    if (worker.routing.boardings[request].trip == NONE) == (place != NONE):
+        return
+    if place == NONE:
+        worker.unserved[worker.unserved_count], worker.unserved_place[request] = request, worker.unserved_count
+        worker.unserved_count += 1
+    else:
+        worker.unserved_count -= 1
+        last = worker.unserved[worker.unserved_count]
+        worker.unserved[place], worker.unserved_place[last] = last, place
+        worker.unserved_place[request] = NONE

@@ -1,0 +1,94 @@
+"""From the kernels' `Roster` to the trips of a `Plan`."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+from msgspec.structs import replace
+
+from drt_engine._clock import HORIZON
+from drt_engine._instance import Instance
+from drt_engine._kernels.problem import Problem
+from drt_engine._kernels.roster import Roster
+from drt_engine._plan import Trip, Visit
+
+_NOT_FREE = -1
+
+
+def unserved_rows(problem: Problem, roster: Roster) -> list[int]:
+    served = np.zeros(len(problem.requests), bool)
+    served[problem.candidates.array["request"][roster.entries.array["candidate"][: roster.size]]] = True
+    return np.flatnonzero(~served).tolist()
+
+
+def build_trips(instance: Instance, problem: Problem, roster: Roster) -> tuple[Trip, ...]:
+    """The trips by kind of vehicle. Within a kind, vehicles are numbered by their first departure."""
+    timed = list(_timed_trips(instance, problem, roster)) if roster.size else []
+    duties = [_bring_forward(instance, list(duty)) for _, duty in groupby(timed, attrgetter("vehicle"))]
+    duties.sort(key=lambda duty: (duty[0].kind, duty[0].trip.departure))
+    return tuple(
+        replace(run.trip, number=number)
+        for _, fleet in groupby(duties, lambda duty: duty[0].kind)
+        for number, duty in enumerate(fleet, 1)
+        for run in duty
+    )
+
+
+class _Run(NamedTuple):
+    kind: int
+    vehicle: int
+    trip: Trip
+    earliest: int  # arrival, where only the end of the day bounds the trip; else _NOT_FREE
+
+
+def _timed_trips(instance: Instance, problem: Problem, roster: Roster) -> Iterator[_Run]:
+    entries = roster.entries.array[: roster.size]
+    chosen = problem.candidates.array[entries["candidate"]]
+    requests, stop = problem.requests.array[chosen["request"]], chosen["stop"]
+    starts = np.flatnonzero(entries["opens_trip"])
+    ends = np.append(starts[1:], roster.size)
+    onward = np.roll(stop, -1)
+    onward[ends - 1] = requests["station"][starts]
+    to_the_end = np.append(np.cumsum(problem.seconds.array[stop, onward][::-1], dtype=np.int64)[::-1], 0)
+    ride = to_the_end[:-1] - np.repeat(to_the_end[ends], ends - starts)
+
+    bounded = (requests["waiting"] > 0) | (requests["closes"] < HORIZON)
+    earliest = np.maximum.reduceat(requests["opens"] + ride, starts)
+    earliest[np.logical_or.reduceat(bounded, starts)] = _NOT_FREE
+    kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds.array["count"])[entries["vehicle"][starts]]
+
+    places, times, stops = list(instance.places), (entries["arrival"] - ride).tolist(), stop.tolist()
+    rows = [instance.requests[row] for row in chosen["request"].tolist()]
+    ids = tuple(row.id for row in rows)
+    borders = np.flatnonzero(entries["opens_trip"] | (stop != np.roll(stop, 1)))
+    visits = tuple(
+        Visit(places[stops[first]], times[first], ids[first:end])
+        for first, end in pairwise([*borders.tolist(), roster.size])
+    )
+    spans = pairwise([*np.searchsorted(borders, starts).tolist(), len(visits)])
+    heads = entries[starts][["vehicle", "origin", "departure", "arrival"]].tolist()
+    for start, (first, end), (vehicle, origin, departure, arrival), kind, free in zip(
+        starts.tolist(), spans, heads, kinds.tolist(), earliest.tolist(), strict=True
+    ):
+        name = instance.vehicles[kind].id
+        trip = Trip(name, 0, places[origin], departure, visits[first:end], rows[start].station, arrival)
+        yield _Run(kind, vehicle, trip, free)
+
+
+def _bring_forward(instance: Instance, duty: list[_Run]) -> list[_Run]:
+    """The kernels run every trip as late as it can; a duty's last ones, if nothing bounds them, run early."""
+    ready, shift_end = instance.vehicles[duty[0].kind].shift
+    first = len(duty)
+    while shift_end == HORIZON and first and duty[first - 1].earliest != _NOT_FREE:
+        first -= 1
+    for position in range(first, len(duty)):
+        if position:
+            ready = duty[position - 1].trip.arrival + instance.rules.layover_seconds
+        trip = duty[position].trip
+        gain = min(trip.departure - ready, trip.arrival - duty[position].earliest)
+        visits = tuple(replace(visit, time=visit.time - gain) for visit in trip.visits)
+        trip = replace(trip, departure=trip.departure - gain, visits=visits, arrival=trip.arrival - gain)
+        duty[position] = duty[position]._replace(trip=trip)
+    return duty
