@@ -33,9 +33,9 @@ def parse_time(value: object) -> int:
     seconds = None
     if isinstance(value, str):
         seconds = _parse_clock(value) if len(value) < 20 else None
+    elif isinstance(value, float | np.floating):
+        seconds = int(value) if float(value).is_integer() else None
     elif isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
-        seconds = int(value)
-    elif isinstance(value, float | np.floating) and float(value).is_integer():
         seconds = int(value)
     if seconds is None:
         raise InputError(

@@ -8,7 +8,7 @@ from drt_engine._errors import InputError
 from drt_engine._quote import LONGEST, quote
 
 MAX_LISTED = 1000  # for each table, so that one mistake made in every row cannot bury the other tables
-MAX_COMPARISONS = 100_000  # of one name with another, in all; keeps a file full of wrong ids quick to refuse
+MAX_COMPARISONS = 50_000  # for each kind of name; keeps a file full of wrong ids quick to refuse
 
 
 class Faults:
@@ -18,7 +18,8 @@ class Faults:
         self.listed: list[str] = []
         self._source = source
         self._counts: Counter[str] = Counter()
-        self._comparisons = 0
+        self._comparisons: Counter[str] = Counter()
+        self._matches: dict[tuple[object, str], str | None] = {}
 
     def add(self, table: str, place: str, message: str) -> None:
         self._counts[table] += 1
@@ -27,10 +28,11 @@ class Faults:
 
     def suggest(self, word: object, known: Collection[str], otherwise: str) -> str:
         """A did-you-mean for `word`, or `otherwise` if nothing in `known` is like it."""
-        if self._comparisons > MAX_COMPARISONS and len(known) > 20:
-            return otherwise
-        self._comparisons += len(known)
-        match = closest(word, known) if self._comparisons < 5 * MAX_COMPARISONS else None
+        key = word, otherwise  # `otherwise` tells one set of known names from another
+        if key not in self._matches and self._comparisons[otherwise] + len(known) <= MAX_COMPARISONS:
+            self._comparisons[otherwise] += len(known) + 1
+            self._matches[key] = closest(word, known)
+        match = self._matches.get(key)
         return otherwise if match is None else f"did you mean {quote(match)}?"
 
     def raise_any(self) -> None:

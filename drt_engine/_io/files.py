@@ -13,12 +13,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import msgspec
+
 from drt_engine._errors import InputError
 from drt_engine._limits import MAX_JSON_BYTES
 from drt_engine._quote import escape, quote
 
 StrPath = str | os.PathLike[str]
 
+_ESCAPED_COLON = re.compile(r"\\u003[aA]")
 _DESCRIPTOR = re.compile(r"/dev/(?:(stdout)|(stderr)|fd/([0-9]{1,9}))")
 
 
@@ -30,6 +33,16 @@ def read_json(path: StrPath, faults: list[str] | None = None) -> Any:
     """
     label = escape(os.fspath(path))
     text = _decode(_read_bytes(path, label), label)
+    with contextlib.suppress(ValueError, RecursionError, msgspec.MsgspecError):
+        data = msgspec.json.decode(text)
+        # msgspec drops a repeated key in silence, and its colon with it. An escaped colon could hide that.
+        if msgspec.json.encode(data).count(b":") == text.count(":") and not _ESCAPED_COLON.search(text):
+            return data
+    return _parse_carefully(text, label, faults)
+
+
+def _parse_carefully(text: str, label: str, faults: list[str] | None) -> Any:
+    """Slower, but it sees repeated keys and gives the line of a syntax error."""
     repeats: dict[int, tuple[object, list[str]]] = {}
 
     def make_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -108,6 +121,8 @@ def _syntax_fault(error: json.JSONDecodeError, label: str) -> str:
         fix = "remove the spare comma"
     elif rest.startswith(("//", "/*", "#")):
         fix = "remove the comment"
+    elif rest.startswith("```"):
+        fix = "remove the Markdown fence around it"
     elif rest[0] in "'\u2018\u2019\u201c\u201d":
         fix = "use straight double quotes"
     else:

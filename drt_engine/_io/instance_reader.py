@@ -1,5 +1,7 @@
 """The one way into an `Instance`: files, dicts, DataFrames and changed copies all pass through `validate`."""
 
+import contextlib
+import gc
 import os
 from collections.abc import Iterator, Mapping
 from importlib import resources
@@ -28,6 +30,18 @@ from drt_engine._io.values import TEXT
 from drt_engine._quote import escape, quote
 
 _SETTINGS = {"rules": (Rules, RULES), "weights": (Weights, WEIGHTS)}
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, yet searching them for some as they pile up takes a quarter of a large read."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def read_instance(source: str | os.PathLike[str] | Mapping[str, Any] | Instance) -> Instance:
@@ -60,7 +74,8 @@ def read_instance(source: str | os.PathLike[str] | Mapping[str, Any] | Instance)
     if path.lstrip().startswith("{") and not os.path.exists(path):
         raise InputError("this is JSON text, not a path; pass json.loads(text) instead")
     faults = Faults(escape(path))
-    data = read_json(path, faults.listed)
+    with _collector_paused():
+        data = read_json(path, faults.listed)
     if not isinstance(data, dict):
         raise InputError(
             f'{escape(path)}: it holds {quote(data)}; write one object with "format": "{FORMAT}"'
@@ -74,6 +89,7 @@ def example() -> Instance:
         return read_instance(path)
 
 
+@_collector_paused()
 def validate(data: Mapping[Any, Any], faults: Faults, folder: Path = Path()) -> Instance:
     """An instance from data in the file format. Raises what `faults` holds by the end, if anything."""
     _check_format(data.get("format"), faults)
@@ -124,7 +140,8 @@ def _check_format(given: object, faults: Faults) -> None:
 
 def _read_settings(data: Mapping[Any, Any], faults: Faults) -> dict[str, Any]:
     """The name, the rules and the weights."""
-    settings = {"name": read_fields({"name": data.get("name")}, {"name": TEXT}, faults, "").get("name")}
+    settings: dict[str, Any] = {"name": None}
+    settings |= read_fields({"name": data.get("name")}, {"name": TEXT}, faults, "")
     for part, (struct, kinds) in _SETTINGS.items():
         given = data.get(part)
         if isinstance(given, Rules | Weights):

@@ -111,7 +111,7 @@ def _text(value: object) -> str:
 
 
 def _id(value: object) -> str:
-    if text := _text(value):
+    if text := value if type(value) is str and value.isascii() else _text(value):
         return text
     raise InputError('"" is empty; give an id of at least one character')
 
@@ -138,7 +138,8 @@ def _interval(value: object) -> tuple[int, int]:
         raise InputError(
             f'{quote(value)} is not a pair of times; write it like ["7:00", "7:30"], null for an open end'
         )
-    ends, faults = [0, HORIZON], []
+    ends = [0, HORIZON]
+    faults: list[str] = []
     for k in (0, 1):
         if pair[k] is not None:
             try:

@@ -1,0 +1,76 @@
+"""Generated towns."""
+
+import pytest
+
+from drt_engine import InputError, generate
+
+
+def test_the_seed_decides():
+    assert generate(50, seed=3) == generate(50, seed=3)
+    assert generate(50, seed=3).requests != generate(50, seed=4).requests
+
+
+def test_the_fleet_and_the_rules_leave_the_town_alone():
+    usual, other = generate(50), generate(50, vehicles=7, seats=8, max_trips=2, sync="soft")
+    assert [(v.count, v.seats, v.max_trips) for v in other.vehicles] == [(7, 8, 2)]
+    assert other.rules.sync == "soft"
+    assert other.replace(vehicles=usual.vehicles, rules=usual.rules) == usual
+
+
+@pytest.mark.parametrize(
+    ("requests", "options", "stations", "stops", "vehicles"),
+    [
+        (0, {}, 1, 12, 1),
+        (1, {"stops": 1}, 1, 1, 1),
+        (3, {"stations": 5}, 5, 61, 3),
+        (300, {}, 1, 162, 11),
+        (300, {"max_trips": 1}, 1, 162, 58),
+        (2000, {"stops": 2}, 2, 2, 69),
+        (2000, {}, 5, 1060, 72),
+        (500, {"stops": 2000}, 1, 2000, 18),
+    ],
+)
+def test_sizes_and_that_everybody_could_ride_alone(requests, options, stations, stops, vehicles):
+    """Each party can board at its nearest stop as its window closes and meet exactly its own train."""
+    instance = generate(requests, **options)
+    sizes = (len(instance.requests), len(instance.stations), len(instance.stops), instance.vehicles[0].count)
+    assert sizes == (requests, stations, stops, vehicles)
+    seconds, places = instance.matrices()[0], instance.places
+    due = {train.id: train.departure - 180 for train in instance.trains}
+    for request in instance.requests:
+        assert 1 <= request.persons <= 4
+        assert 1 <= len(request.stops) <= 6
+        assert max(request.stops.values()) <= 420
+        stop = places[min(request.stops, key=request.stops.get)]
+        ride = instance.rules.dwell_seconds + seconds[stop, places[request.station]]
+        assert due[request.train] - 900 <= request.window[1] + ride <= due[request.train]
+        assert seconds[: len(instance.depots), stop].min() + ride <= instance.rules.max_trip_seconds
+
+
+def test_a_large_region_keeps_to_ten_thousand_places_and_needs_no_matrix():
+    instance = generate(20_000)
+    assert len(instance.places) == 10_000
+    assert instance.to_dict()["travel"] == {"speed_kmh": 30, "detour": 1.3}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"requests": -1},
+        {"requests": 200_001},
+        {"requests": None},
+        {"requests": "5"},
+        {"seed": -1},
+        {"seed": None},
+        {"stations": 0},
+        {"stops": 2, "stations": 3},
+        {"stops": 12_000},
+        {"vehicles": 10**9},
+        {"max_trips": 0},
+        {"seats": True},
+        {"sync": "firm"},
+    ],
+)
+def test_bad_arguments(options):
+    with pytest.raises(InputError, match=f'generate, "{next(iter(options))}"'):
+        generate(**{"requests": 10} | options)
