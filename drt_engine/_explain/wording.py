@@ -136,9 +136,10 @@ class Wording:
     def no_company(self, row: int, outcome: int) -> Unserved:
         """`outcome` is the best of its trips alone, later trips included."""
         reason: Reason = "timing" if reach.LATE <= outcome <= reach.OFF_SHIFT else "not_alone"
-        sentence = (
-            f"no other request can share its trip, and it cannot ride alone ({self._nearest_miss(row)})"
-        )
+        miss = self._nearest_miss(row)
+        if reason == "timing" and self.attempts.item(row)[1] == reach.ROADLESS:
+            miss = f"a direct trip must start at a station, and none within a shift {self._times(row)}"
+        sentence = f"no other request can share its trip, and it cannot ride alone ({miss})"
         return self._say(row, reason, sentence)
 
     def not_alone(self, row: int) -> Unserved:
@@ -156,7 +157,7 @@ class Wording:
         _, outcome, stop, depot = self.attempts.item(row)
         request, rules, ids = self.requests[row], self.rules, self._place_ids
         if outcome == reach.ROADLESS:
-            return "no vehicle with the seats has usable direct roads to its stop and on to its station"
+            return "no vehicle with the seats has usable direct roads from a depot over a stop to the station"
         station = self.instance.places[request.station]
         ride = self.seconds.item(stop, station)
         if outcome in (reach.LATE, reach.EARLY):
@@ -168,7 +169,9 @@ class Wording:
                 f"its window opens at {_clock(request.window[0])}, it must arrive by {latest}, and {direct}"
             )
         if outcome == reach.OFF_SHIFT:
-            return f"no shift covers a direct trip that {self._times(row)}"
+            return (
+                f"no vehicle with the seats has time in its shift for a direct trip that {self._times(row)}"
+            )
         trip = f"the trip from depot {ids[depot]} over stop {ids[stop]}"
         if outcome == reach.TOO_SLOW:
             seconds = self.seconds.item(depot, stop) + ride
