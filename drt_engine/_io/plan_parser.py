@@ -62,8 +62,8 @@ _LIST = Kind(_read_list, {"type": "array"})
 PLAN_FIELDS = {"cost": Kind(_read_cost, {"type": "number"}), "trips": _LIST, "unserved": _LIST}
 TRIP_FIELDS = {
     "vehicle": ID,
-    # Any number is well-formed; one that the fleet lacks is a violation.
-    "number": Kind(values.whole(-MAX_AMOUNT, MAX_AMOUNT).read, {"type": "integer", "minimum": 1}),
+    # A number that the fleet lacks, 0 included, is well-formed: `check` reports it.
+    "number": Kind(values.whole(0, MAX_AMOUNT).read, {"type": "integer", "minimum": 1}),
     "origin": ID,
     "departure": _TIME,
     "visits": _LIST,

@@ -2,12 +2,15 @@
 
 import copy
 import json
+from importlib import resources
 
+import jsonschema
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drt_engine import InputError, Plan, Trip, Unserved, Visit, check, read_instance, read_plan
+from drt_engine._io.plan_schema import plan_schema
 
 
 def faults(plan, instance):
@@ -104,6 +107,15 @@ def test_things_that_are_no_plan(village, village_plan, tmp_path):
     assert "upgrade" in faults(village_plan | {"format": "drt-plan/2"}, village)[0]
     assert "write one object" in faults(tmp_path / "list.json", village)[0]
     assert "give a path or a dict" in faults(None, village)[0]
+
+
+def test_the_published_schema(village_plan):
+    schema = json.loads((resources.files("drt_engine") / "data" / "plan.schema.json").read_text())
+    assert schema == plan_schema(), "regenerate it as drt_engine/_io/plan_schema.py says"
+    jsonschema.validate(village_plan | {"author": "Ana"}, schema)
+    village_plan["trips"][0]["visits"][0]["time"] = "6.49"
+    del village_plan["trips"][1]["origin"], village_plan["cost"]
+    assert len(list(jsonschema.Draft202012Validator(schema).iter_errors(village_plan))) == 3
 
 
 def slots(node):
