@@ -9,13 +9,14 @@ import typing
 if typing.TYPE_CHECKING:
     from drt_engine._check.plan import check
     from drt_engine._check.verdict import Verdict, Violation
+    from drt_engine._colony import Colony
     from drt_engine._errors import InfeasibleError, InputError
     from drt_engine._generate import generate
     from drt_engine._instance import Instance
     from drt_engine._io import example, read_instance
     from drt_engine._io.plan_reader import read_plan
     from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
-    from drt_engine._solve import Colony, solve
+    from drt_engine._solve import solve
 
 __version__ = "0.1.0"
 
@@ -45,13 +46,14 @@ __all__ = [
 _HOMES = {
     "_check.plan": ("check",),
     "_check.verdict": ("Verdict", "Violation"),
+    "_colony": ("Colony",),
     "_errors": ("InfeasibleError", "InputError"),
     "_generate": ("generate",),
     "_instance": ("Instance",),
     "_io": ("example", "read_instance"),
     "_io.plan_reader": ("read_plan",),
     "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
-    "_solve": ("Colony", "solve"),
+    "_solve": ("solve",),
 }
 
 if not typing.TYPE_CHECKING:  # or type checkers would accept any misspelt name
