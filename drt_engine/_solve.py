@@ -35,8 +35,8 @@ def solve(
         Seconds of wall time for the whole call, compilation aside. Set-up and one complete plan always
         finish.
     iterations
-        Where to stop, if that comes before `time_limit`: ruin-and-recreate steps of all workers together,
-        or iterations of each colony. With neither limit, the count suits the instance's size.
+        Where to stop, if that comes before `time_limit`: each worker's ruin-and-recreate steps, or its
+        colony's iterations. With neither limit, the count suits the instance's size.
     seed
         Without a `time_limit`, the same `seed`, `iterations` and `workers` give the same plan.
     workers

@@ -97,7 +97,9 @@ def cost_after(routing: Routing, trip: Trip, previous: int, kind: Kind, deadline
         return first_trip_cost(routing, trip, kind, arrival)
     origin = routing.trips[previous].station
     departure = arrival - duration_from(problem, trip, origin)
-    return cost_at(routing, trip, origin, arrival) + push_cost(routing, previous, kind, departure - problem.layover)
+    return cost_at(routing, trip, origin, arrival) + push_cost(
+        routing, previous, kind, departure - problem.layover
+    )
 
 
 @kernel

@@ -30,6 +30,7 @@ class Request(Struct):
     latest: Int32  # also its due time, where a wait counts
     first_candidate: Int32
     end_candidate: Int32
+    least_walk: int
     direct_cost: float  # of its best candidate
 
 

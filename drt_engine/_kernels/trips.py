@@ -109,7 +109,10 @@ def prepend(problem: Problem, draft: Trip, candidate: int) -> bool:
     """
     chosen = problem.candidates[candidate]
     request = problem.requests[chosen.request]
-    leg, metres = problem.seconds[chosen.stop, draft.first_stop], problem.metres[chosen.stop, draft.first_stop]
+    leg, metres = (
+        problem.seconds[chosen.stop, draft.first_stop],
+        problem.metres[chosen.stop, draft.first_stop],
+    )
     ride = draft.seconds + leg
     earliest = max(draft.earliest, request.earliest, request.opens + ride)
     latest = min(draft.latest, request.latest, request.closes + ride)

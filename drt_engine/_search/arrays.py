@@ -25,9 +25,9 @@ def build_problem(instance: Instance) -> Problem:
     walk, ride, drive, metre = weights.walk / 60, weights.ride / 60, weights.drive / 60, weights.km / 1000
     requests = _requests(instance)
     kinds, depots, best_depot = _fleet(instance, seconds.array, metres.array, drive, metre)
-    return Problem(
+    problem = Problem(
         requests=requests,
-        candidates=_candidates(instance, requests.array, seconds.array, walk, ride),
+        candidates=_candidates(instance, requests.array),
         kinds=kinds,
         depots=depots,
         best_depot=best_depot,
@@ -47,6 +47,8 @@ def build_problem(instance: Instance) -> Problem:
         max_trip_metres=_NO_LIMIT if rules.max_trip_metres is None else rules.max_trip_metres,
         use_all_vehicles=rules.use_all_vehicles,
     )
+    _price_direct_rides(problem)
+    return problem
 
 
 def _matrices(instance: Instance) -> tuple[Matrix[Int32], Matrix[Int32]]:
@@ -117,24 +119,40 @@ def _requests(instance: Instance) -> Table[Request]:
     )
 
 
-def _candidates(
-    instance: Instance, requests: NDArray[Any], seconds: NDArray[np.int32], walk: float, ride: float
-) -> Table[Candidate]:
-    """The candidates, cheapest first within each request. Fills in the requests' `direct_cost`."""
+def _candidates(instance: Instance, requests: NDArray[Any]) -> Table[Candidate]:
     rows, places = instance.requests, instance.places
-    counts = requests["end_candidate"] - requests["first_candidate"]
-    request = np.repeat(np.arange(len(rows)), counts)
+    request = np.repeat(np.arange(len(rows)), requests["end_candidate"] - requests["first_candidate"])
     stop = np.array([places[stop] for row in rows for stop in row.stops], np.int64)
-    persons = requests["persons"][request].astype(np.int64)
-    walked = persons * np.fromiter(chain.from_iterable(row.stops.values() for row in rows), np.int64)
-    direct = seconds[stop, requests["station"][request]]
+    seconds = np.fromiter(chain.from_iterable(row.stops.values() for row in rows), np.int64)
+    walked = requests["persons"][request] * seconds
+    return Table.of(Candidate, len(stop), request=request, stop=stop, walk_seconds=walked)
+
+
+def _price_direct_rides(problem: Problem) -> None:
+    """Fill in the `direct_cost`s, and sort each request's candidates by them."""
+    requests, candidates = problem.requests.array, problem.candidates.array
+    request = candidates["request"]
+    direct = problem.seconds.array[candidates["stop"], requests["station"][request]].astype(np.int64)
     # With no direct road the ride is unknown, and zero is the only safe bound.
-    cost = walk * walked + ride * persons * np.where(direct < NO_ROAD, direct, 0)
-    order = np.lexsort((direct, cost, request))
-    requests["direct_cost"][counts > 0] = cost[order][requests["first_candidate"][counts > 0]]
-    return Table.of(
-        Candidate, len(stop), request=request, stop=stop[order], walk_seconds=walked[order], direct_cost=cost[order]
+    ridden = requests["persons"][request] * np.where(direct < NO_ROAD, direct, 0)
+    candidates["direct_cost"] = problem.walk * candidates["walk_seconds"] + problem.ride * ridden
+    order = np.lexsort((direct, candidates["direct_cost"], request))
+    candidates[:] = candidates[order]
+    some = requests["first_candidate"] < requests["end_candidate"]
+    requests["least_walk"][some] = np.minimum.reduceat(
+        candidates["walk_seconds"], requests["first_candidate"][some]
     )
+    requests["direct_cost"][some] = candidates["direct_cost"][requests["first_candidate"][some]]
+
+
+def favour_bus_time(problem: Problem, fade: float) -> Problem:
+    """The same problem with all its prices times `fade`, and a price of one on each vehicle-minute."""
+    requests, candidates, kinds = problem.requests.copy(), problem.candidates.copy(), problem.kinds.copy()
+    requests.array["direct_cost"] *= fade
+    candidates.array["direct_cost"] *= fade
+    kinds.array["fixed_cost"] = 0
+    weights = {name: fade * getattr(problem, name) for name in ("walk", "ride", "wait", "metre")}
+    return problem.replace(requests=requests, candidates=candidates, kinds=kinds, drive=1 / 60, **weights)
 
 
 def _fleet(
@@ -156,14 +174,26 @@ def _fleet(
         # More vehicles than requests cannot all move.
         count = min(vehicle.count, requests) if ids else 0
         trips = min(vehicle.max_trips or requests, requests)
-        kinds.array[index] = (vehicle.seats, *vehicle.shift, trips, first_vehicle, count, *sets[ids], vehicle.fixed_cost)
+        kinds.array[index] = (
+            vehicle.seats,
+            *vehicle.shift,
+            trips,
+            first_vehicle,
+            count,
+            *sets[ids],
+            vehicle.fixed_cost,
+        )
         first_vehicle += count
     best = np.reshape(best_depot, (len(sets), len(seconds)))
     return kinds, Table(Int32, len(depots), depots), Matrix(Int32, best)
 
 
 def _best_depots(
-    depots: NDArray[np.int64], seconds: NDArray[np.int32], metres: NDArray[np.int32], drive: float, metre: float
+    depots: NDArray[np.int64],
+    seconds: NDArray[np.int32],
+    metres: NDArray[np.int32],
+    drive: float,
+    metre: float,
 ) -> NDArray[np.int64]:
     if not len(depots):
         return np.zeros(len(seconds), np.int64)

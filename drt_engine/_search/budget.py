@@ -10,6 +10,9 @@ from drt_engine._plan import Progress, StopCause
 SLICE_SECONDS = 0.02
 """How long a kernel runs before Python looks up. It sees neither the clock nor Ctrl-C meanwhile."""
 
+_SHORTEST_SECONDS = 0.0005
+"""Below this, looking up would take a noticeable share of the time."""
+
 
 class Budget:
     """Shared by both methods, and used by the calling thread alone.
@@ -66,6 +69,14 @@ class Budget:
             seconds = min(seconds, self.deadline - perf_counter())
         length = int(self._rate * seconds)
         return max(1, length if self.iterations is None else min(length, self.iterations - self.spent))
+
+    def share(self, fraction: float) -> int:
+        """Iterations that use about `fraction` of the whole budget; at least 1."""
+        limits = [] if self.iterations is None else [self.iterations * fraction]
+        if self.deadline is not None:
+            seconds = max((self.deadline - self._opened) * fraction, _SHORTEST_SECONDS)
+            limits.append(self._rate * seconds)
+        return max(1, int(min(limits)))
 
     def spend(self, iterations: int) -> None:
         now = perf_counter()

@@ -27,7 +27,9 @@ def load_kernels(method: str, on_compile: Callable[[bool], None] | None) -> None
             kernel.load()
 
 
-def make_plan(instance: Instance, options: Options, started: float, on_tick: Callable[[float], object] | None) -> Plan:
+def make_plan(
+    instance: Instance, options: Options, started: float, on_tick: Callable[[float], object] | None
+) -> Plan:
     problem = arrays.build_problem(instance)
     screening = _explain.Screening(instance, problem)
     if instance.rules.use_all_vehicles and (obstacle := screening.fleet_obstacle()):
@@ -56,7 +58,11 @@ def make_plan(instance: Instance, options: Options, started: float, on_tick: Cal
 
 
 def _budget(
-    instance: Instance, options: Options, servable: int, started: float, on_tick: Callable[[float], object] | None
+    instance: Instance,
+    options: Options,
+    servable: int,
+    started: float,
+    on_tick: Callable[[float], object] | None,
 ) -> Budget:
     deadline, iterations = None, options.iterations
     if options.time_limit is not None:
@@ -83,4 +89,5 @@ def _search(problem: Problem, screening: _explain.Screening, options: Options, b
     with Team(options.workers) as team:
         if options.method == "aco":
             return aco.search(problem, screening.servable, budget, team, options.seed, options.colony)
-        return auto.search(problem, screening.servable, budget, team, options.seed)
+        all_ride_alone = bool(screening.alone[screening.servable].all())
+        return auto.search(problem, screening.servable, all_ride_alone, budget, team, options.seed)

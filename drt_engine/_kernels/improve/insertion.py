@@ -22,10 +22,15 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
         draft.first_stop, detour, further = chosen.stop, ride - after.ride, 0
     else:
         earlier = routing.boardings[after.previous]
-        draft.first_stop, detour = trip.first_stop, problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride
+        draft.first_stop, detour = (
+            trip.first_stop,
+            problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride,
+        )
         further = problem.metres[earlier.stop, chosen.stop] - problem.metres[earlier.stop, after.stop]
     # Those already aboard are picked up `detour` sooner, relative to the arrival.
-    earliest = max(after.earliest_before + detour, after.earliest_from, request.opens + ride, request.earliest)
+    earliest = max(
+        after.earliest_before + detour, after.earliest_from, request.opens + ride, request.earliest
+    )
     latest = min(after.latest_before + detour, after.latest_from, request.closes + ride, request.latest)
     if earliest > latest:
         return IMPOSSIBLE
@@ -36,7 +41,9 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
     draft.own_cost = trip.own_cost + riders_cost + problem.drive * detour + problem.metre * further
     draft.earliest, draft.latest, draft.waiting = earliest, latest, trip.waiting + request.waiting
     draft.seconds, draft.metres = trip.seconds + detour, trip.metres + further
-    return cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) - trip.cost
+    return (
+        cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) - trip.cost
+    )
 
 
 @kernel
@@ -68,11 +75,16 @@ def scan_trip(worker: Worker, row: int, index: int) -> None:
     arrival = min(trip.deadline, terminus.latest_from, request.latest)
     if arrival < max(terminus.earliest_from, request.earliest) or trip.seats + request.seats > kind.seats:
         return
-    waits = problem.wait * (request.waiting * (request.latest - arrival) + trip.waiting * (trip.arrival - arrival))
+    waits = problem.wait * (
+        request.waiting * (request.latest - arrival) + trip.waiting * (trip.arrival - arrival)
+    )
     if worker.thorough or trip.short:
         waits = -IMPOSSIBLE
     last_candidate = request.first_candidate
-    while last_candidate < request.end_candidate and waits + problem.candidates[last_candidate].direct_cost < choice.cost:
+    while (
+        last_candidate < request.end_candidate
+        and waits + problem.candidates[last_candidate].direct_cost < choice.cost
+    ):
         last_candidate += 1
     if last_candidate == request.first_candidate:
         return
@@ -81,18 +93,19 @@ def scan_trip(worker: Worker, row: int, index: int) -> None:
     if trip.previous != NONE:
         previous = routing.trips[trip.previous]
         slack, push = arrival - duration - problem.layover - previous.arrival, problem.wait * previous.waiting
+    floor, per_ride = waits + problem.walk * request.least_walk, problem.ride * request.persons
     place, remaining, at = trip.origin, duration, terminus.next
     choose_depot = trip.previous == NONE and kind.end_depot - kind.first_depot > 1
     while True:
         after = routing.boardings[at]
-        if after.stop != place:
+        if after.stop != place and floor + per_ride * after.ride < choice.cost:
             per_second = problem.ride * after.aboard + problem.drive
             for candidate in range(request.first_candidate, last_candidate):
                 chosen = problem.candidates[candidate]
                 source = problem.best_depot[kind.depot_set, chosen.stop] if choose_depot else place
                 ride = problem.seconds[chosen.stop, after.stop] + after.ride
                 detour = problem.seconds_to[chosen.stop, source] + ride - remaining
-                bound = waits + problem.walk * chosen.walk_seconds + problem.ride * request.persons * ride
+                bound = waits + problem.walk * chosen.walk_seconds + per_ride * ride
                 bound += per_second * detour + push * max(detour - slack, 0)
                 if problem.metre:
                     further = problem.metres_to[chosen.stop, source] + problem.metres[chosen.stop, after.stop]

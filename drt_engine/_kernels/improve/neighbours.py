@@ -69,13 +69,17 @@ def rank_homes(census: Census, own: int) -> None:
             start, end = max(start, middle - width), min(end, middle + width)
         for row in range(start, end):
             other = census.homes[row]
-            apart = (other.station != home.station) + ((other.earliest > home.latest) | (home.earliest > other.latest))
+            apart = (other.station != home.station) + (
+                (other.earliest > home.latest) | (home.earliest > other.latest)
+            )
             distance = 1 + drive + (abs(other.latest - home.latest) >> TIME_SHIFT) + APART * apart
             keep_if_near(nearest, 0 if row == own else distance, row)
 
 
 @kernel
-def find_neighbours(problem: Problem, census: Census, neighbours: Matrix[Int32], first: int, end: int) -> None:
+def find_neighbours(
+    problem: Problem, census: Census, neighbours: Matrix[Int32], first: int, end: int
+) -> None:
     """Fill the rows of `neighbours` for the requests at the inhabited stops from `first` to before `end`."""
     for group in range(first, end):
         stop = census.homes[census.starts[group]].stop

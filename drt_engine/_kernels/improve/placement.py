@@ -27,7 +27,11 @@ def scan_gap(worker: Worker, row: int, vehicle: int, following: int) -> None:
     origin, previous = NONE, trip_before(routing, vehicle, following)
     if previous != NONE:
         earlier = routing.trips[previous]
-        origin, free_from, push = earlier.station, earlier.arrival + problem.layover, problem.wait * earlier.waiting
+        origin, free_from, push = (
+            earlier.station,
+            earlier.arrival + problem.layover,
+            problem.wait * earlier.waiting,
+        )
     for candidate in range(request.first_candidate, request.end_candidate):
         chosen = problem.candidates[candidate]
         if not worker.thorough:
@@ -35,7 +39,9 @@ def scan_gap(worker: Worker, row: int, vehicle: int, following: int) -> None:
             if bound >= choice.cost:
                 return
             if previous != NONE:
-                duration = problem.seconds_to[chosen.stop, origin] + problem.seconds[chosen.stop, request.station]
+                duration = (
+                    problem.seconds_to[chosen.stop, origin] + problem.seconds[chosen.stop, request.station]
+                )
                 bound += problem.drive * duration + push * max(free_from - arrival + duration, 0)
                 if bound >= choice.cost:
                     continue

@@ -52,7 +52,7 @@ def insert(worker: Worker, row: int, limit: float, to_come: int, new_trips: bool
 
 @kernel
 def least_cost(worker: Worker, row: int) -> float:
-    direct = worker.routing.problem.requests[row].direct_cost + worker.tuning.optimism * worker.tuning.unit
+    direct = worker.routing.problem.requests[row].direct_cost
     return min(direct, worker.unserved_price * worker.urgency[row])
 
 
@@ -64,7 +64,7 @@ def recreate(worker: Worker, ceiling: float, recalled: float) -> float:
     serving the requests that were unserved before. Their urgency is `recalled`.
     """
     routing, size, lost, to_pay = worker.routing, worker.routing.pool_size, 0.0, 0.0
-    new_trips = uniform(worker.chance) >= worker.tuning.x1
+    new_trips = uniform(worker.chance) >= worker.tuning.fill_first
     for place in range(size):
         to_pay += least_cost(worker, routing.pool[place])
     routing.pool_size = 0

@@ -4,7 +4,9 @@ from drt_engine._kernels.runtime import Struct
 
 
 class Tuning(Struct):
-    unit: float
+    """What the kernels read. `_search.tuning` gives the values, and the reason for each."""
+
+    unit: float  # the cost of a typical request, which sets every scale
     removals: float
     longest_string: float
     split: float
@@ -13,15 +15,14 @@ class Tuning(Struct):
     ruin_neighbours: int
     insert_neighbours: int
     random_vehicles: int
-    retries: int
+    fill_first: float
     blink: float
-    thorough: float
-    sharing: float
     tail_swaps: int
-    relink: float
-    optimism: float
+    thorough: float
+    thorough_blink: float
+    sharing: float
+    soft_mileage: float
+    shortfall_price: float
+    unserved_seeds: float
+    retries: int
     urgency_growth: float
-    x1: float
-    x2: float
-    x3: float
-    x4: float

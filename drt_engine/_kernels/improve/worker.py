@@ -79,7 +79,10 @@ def update_unserved(worker: Worker, request: int) -> None:
     if (worker.routing.boardings[request].trip == NONE) == (place != NONE):
         return
     if place == NONE:
-        worker.unserved[worker.unserved_count], worker.unserved_place[request] = request, worker.unserved_count
+        worker.unserved[worker.unserved_count], worker.unserved_place[request] = (
+            request,
+            worker.unserved_count,
+        )
         worker.unserved_count += 1
     else:
         worker.unserved_count -= 1

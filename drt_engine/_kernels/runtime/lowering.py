@@ -7,7 +7,13 @@ from llvmlite import ir
 from numba import from_dtype, types
 from numba.core import cgutils
 from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    infer_getattr,
+    infer_global,
+    signature,
+)
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
 from drt_engine._kernels.runtime.structs import Matrix, Struct, Table, View, dtype_of, is_struct
@@ -125,7 +131,9 @@ def index_type(view: ViewType) -> Any:
 class GetItemTyping(AbstractTemplate):
     def generic(self, arguments: Any, _: Any) -> Any:
         view = arguments[0]
-        return signature(widened(view.element), view, index_type(view)) if isinstance(view, ViewType) else None
+        return (
+            signature(widened(view.element), view, index_type(view)) if isinstance(view, ViewType) else None
+        )
 
 
 @infer_global(operator.setitem)
@@ -163,7 +171,11 @@ def locate(context: Any, builder: Any, kind: ViewType, view: Any, index: Any) ->
 def get_item(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
     kind = call.args[0]
     address = locate(context, builder, kind, *arguments)
-    return address if isinstance(kind.element, StructType) else load(context, builder, address, kind.element, kind.name)
+    return (
+        address
+        if isinstance(kind.element, StructType)
+        else load(context, builder, address, kind.element, kind.name)
+    )
 
 
 @lower_builtin(operator.setitem, ViewType, types.Any, types.Any)

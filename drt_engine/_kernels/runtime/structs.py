@@ -5,7 +5,19 @@ each call, which costs more than most kernels do. Python owns all memory: kernel
 """
 
 import functools
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, NamedTuple, NoReturn, Self, TypeVar, get_args, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    ClassVar,
+    Generic,
+    NamedTuple,
+    NoReturn,
+    Self,
+    TypeVar,
+    get_args,
+    get_origin,
+)
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -73,6 +85,9 @@ class Table(View[T]):
             table.array[name] = values
         return table
 
+    def copy(self) -> "Table[T]":
+        return Table(self.element, len(self), self.array)
+
     def __getitem__(self, index: int) -> T:
         if not 0 <= index < len(self):
             raise IndexError(index)
@@ -117,7 +132,9 @@ class Struct:
         stored = [(name, dtype_of(declared[name]) if link is None else link) for name, link in links.items()]
         cls.dtype = np.dtype(stored, align=True)
         offsets = {name: place[1] for name, place in (cls.dtype.fields or {}).items()}
-        cls.fields = {name: Field(declared[name], offsets[name], links[name] is not None) for name in declared}
+        cls.fields = {
+            name: Field(declared[name], offsets[name], links[name] is not None) for name in declared
+        }
 
     def __init__(self, **values: Any) -> None:
         # A whole cache line of padding keeps two threads' structs apart.
