@@ -95,9 +95,15 @@ def _requests(instance: Instance) -> Table[Request]:
     rows, places, arrivals = instance.requests, instance.places, _arrivals(instance)
     any_time = 0, HORIZON
     columns = [
-        (row.persons, row.seats, places[row.station], len(row.stops), row.train in arrivals)
-        + row.window
-        + arrivals.get(row.train, any_time)
+        (
+            row.persons,
+            row.seats,
+            places[row.station],
+            len(row.stops),
+            row.train in arrivals,
+            *row.window,
+            *arrivals.get(row.train, any_time),
+        )
         for row in rows
     ]
     table = np.fromiter(chain.from_iterable(columns), np.int64).reshape(len(rows), 9)

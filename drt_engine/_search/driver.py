@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from time import perf_counter
+from typing import Any
 
 from drt_engine import _explain
 from drt_engine._errors import InfeasibleError
@@ -22,8 +23,13 @@ _SECONDS_TO_BUILD = 6e-6
 
 def load_kernels(method: str, on_compile: Callable[[bool], None] | None) -> None:
     """Compile, or load from the cache, all that a method calls, so that the clock covers none of it."""
+    kernels: tuple[Any, ...] = (
+        *arrays.KERNELS,
+        *_explain.KERNELS,
+        *(aco if method == "aco" else auto).KERNELS,
+    )
     with watch_compilation(on_compile or (lambda _: None)):
-        for kernel in (*arrays.KERNELS, *_explain.KERNELS, *(aco if method == "aco" else auto).KERNELS):
+        for kernel in kernels:
             kernel.load()
 
 

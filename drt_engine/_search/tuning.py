@@ -1,4 +1,4 @@
-"""Every setting of method="auto", with its reason. Prices and temperatures are in units of one request's cost."""
+"""Every setting of method="auto", with its reason. Prices and temperatures are in requests' costs."""
 
 from drt_engine._kernels.improve.tuning import Tuning
 

@@ -14,7 +14,7 @@ from drt_engine._kernels.roster import beats, idle_vehicles, save
 from drt_engine._kernels.runtime import kernel
 
 SAVED_PER_ITERATION = 64
-"""Saving the best plan writes every request; this many for each iteration keep it a small share of the time."""
+"""Saving the best plan writes every request; this many an iteration keep it a small share of the time."""
 
 
 @kernel

@@ -51,7 +51,7 @@ def revisits(routing: Routing, stop: int, before: int) -> bool:
     """Whether boarding at `stop` just ahead of the boarding `before` makes its trip visit some stop twice."""
     after = routing.boardings[before]
     earlier = routing.boardings[after.previous]
-    if stop == after.stop or stop == earlier.stop:  # noqa: SIM109  (a tuple compiles slowly)
+    if stop == after.stop or stop == earlier.stop:
         return False
     return (after.aboard > 0 and earlier.stop == after.stop) or visits(routing, after.trip, stop)
 
@@ -68,7 +68,7 @@ def consider(worker: Worker, candidate: int, before: int) -> None:
 
 @kernel
 def scan_trip(worker: Worker, row: int, index: int) -> None:
-    """Improve `worker.choice` with the request `row` on a trip, pricing exactly only what a bound lets pass."""
+    """Improve `worker.choice` with the request `row` on a trip, pricing only what a bound lets pass."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
     request, trip, end = problem.requests[row], routing.trips[index], terminus_of(routing, index)
     terminus, kind = routing.boardings[end], kind_of(routing, trip.vehicle)

@@ -16,7 +16,7 @@ from drt_engine._kernels.trips import link, prepend, start_draft
 
 @kernel
 def extend_draft(worker: Worker, row: int) -> bool:
-    """Let a request board first, at a random stop that suits. `worker.nearby` lists the draft's candidates."""
+    """Let a request board first, at a random stop that suits. `worker.nearby` lists those chosen."""
     problem, draft = worker.routing.problem, worker.routing.draft
     request = problem.requests[row]
     count = request.end_candidate - request.first_candidate

@@ -12,7 +12,7 @@ from drt_engine._kernels.runtime import kernel
 
 @kernel
 def graft_cost(routing: Routing, vehicle: int, head: int, tail: int) -> float:
-    """The change in cost if a vehicle goes on from its trip `head` to another's trip `tail`; either may be NONE."""
+    """The change in cost if a vehicle goes on from its `head` (or NONE) to another's `tail` (or NONE)."""
     kind = kind_of(routing, vehicle)
     if tail == NONE:
         return push_cost(routing, head, kind, kind.shift_end)

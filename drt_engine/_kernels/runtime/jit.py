@@ -89,12 +89,12 @@ kernel = Kernel
 
 class _FirstCompilation(event.Listener):
     def __init__(self, notify: Callable[[bool], None]) -> None:
-        self.notify, self.seen = notify, False
+        self.announce, self.seen = notify, False
 
     def on_start(self, _: Any) -> None:
         if not self.seen:
             self.seen = True
-            self.notify(True)
+            self.announce(True)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -102,7 +102,7 @@ class _FirstCompilation(event.Listener):
 
 @contextmanager
 def watch_compilation(notify: Callable[[bool], None]) -> Iterator[None]:
-    """Call `notify(True)` if a kernel is not in the cache and has to be compiled, and `notify(False)` after."""
+    """If a kernel has to be compiled, call `notify(True)` before it and `notify(False)` at the end."""
     listener = _FirstCompilation(notify)
     try:
         with event.install_listener("numba:compile", listener):

@@ -15,6 +15,7 @@ from typing import (
     NoReturn,
     Self,
     TypeVar,
+    cast,
     get_args,
     get_origin,
 )
@@ -39,8 +40,11 @@ def is_struct(annotation: Any) -> bool:
 def dtype_of(annotation: Any) -> np.dtype[Any]:
     """How a scalar or a whole struct lies in an array."""
     if is_struct(annotation):
-        return np.dtype(annotation.dtype)
-    return np.dtype(get_args(annotation)[1] if get_origin(annotation) is Annotated else _SCALARS[annotation])
+        return cast(type[Struct], annotation).dtype
+    scalar: type[np.generic] = (
+        get_args(annotation)[1] if get_origin(annotation) is Annotated else _SCALARS[annotation]
+    )
+    return np.dtype(scalar)
 
 
 class View(Generic[T]):
