@@ -7,6 +7,7 @@ import importlib
 import typing
 
 if typing.TYPE_CHECKING:
+    from drt_engine import exact as exact
     from drt_engine._check.plan import check
     from drt_engine._check.verdict import Verdict, Violation
     from drt_engine._colony import Colony
@@ -59,6 +60,8 @@ _HOMES = {
 if not typing.TYPE_CHECKING:  # or type checkers would accept any misspelt name
 
     def __getattr__(name: str) -> object:
+        if name == "exact":
+            return importlib.import_module(f"{__name__}.exact")
         for home, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)

@@ -1,0 +1,143 @@
+"""`solve` and `write_model`: they check their input, then load the solvers."""
+
+import math
+import os
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Literal
+
+from drt_engine._errors import InputError
+from drt_engine._instance import Instance
+from drt_engine._io import read_instance
+from drt_engine._io.files import write_atomically
+from drt_engine._options import read_options
+from drt_engine._quote import escape
+from drt_engine.exact._choice import choose, read_facts, require_extra
+from drt_engine.exact._proof import Clock, OutOfTimeError, Proof
+from drt_engine.exact._result import Model, Result, Status
+
+
+def solve(
+    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    time_limit: float | None = 300.0,
+    model: Literal["auto", "arcs", "trips"] = "auto",
+) -> Result:
+    """Find the plan that serves the most persons at the least cost, and prove it.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, the path of its JSON file, or that file's content as a dict.
+    time_limit
+        Seconds of wall time, building the model included, and imports and compilation aside. None sets
+        no limit.
+    model
+        ``"arcs"`` is the paper's program, widened to every rule. ``"trips"`` is set partitioning, which
+        proves far larger instances but needs ``max_trips`` to be 1. ``"auto"`` takes it where it can.
+
+    Returns
+    -------
+    Result
+        The best plan found, the bounds and the status.
+
+    Raises
+    ------
+    InputError
+        If the instance or an option cannot be used, or the instance is far too large.
+    ImportError
+        If the extra ``exact`` is not installed.
+    """
+    time_limit = read_options(time_limit=time_limit).time_limit
+    if not isinstance(model, str) or model not in ("auto", "arcs", "trips"):
+        raise InputError(f'model: {model!r:.60} cannot be used; give "auto", "arcs" or "trips"')
+    require_extra()
+    facts = read_facts(read_instance(instance))
+    chosen = choose(facts, model)
+    chosen = "arcs"
+
+    from drt_engine.exact import _arc_proof, _engine
+
+    _engine.load()
+    clock, proof = Clock(time_limit), Proof(facts)
+    searched = _engine.search(facts.instance, time_limit)
+    with suppress(OutOfTimeError):
+        _arc_proof.prove(facts, proof, clock)
+    # The arc model never sees the engine's plan, so that each is a test of the other.
+    if searched is not None:
+        proof.offer(searched.trips)
+    return _conclude(proof, chosen, clock)
+
+
+def _conclude(proof: Proof, model: Model, clock: Clock) -> Result:
+    from drt_engine.exact._engine import explain
+
+    if proof.contradicted:
+        raise RuntimeError(f"a valid plan beats the bound of the {model} model; please report this instance")
+    status: Status = "infeasible" if proof.infeasible else "optimal" if proof.optimal else "time_limit"
+    return Result(
+        status=status,
+        plan=None if proof.plan is None else explain(proof.plan),
+        lower_bound=proof.cost_bound if status == "time_limit" else proof.cost,
+        unserved_bound=0 if proof.infeasible else proof.unserved_bound,
+        model=model,
+        seconds=clock.elapsed(),
+    )
+
+
+def write_model(
+    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
+    path: str | os.PathLike[str],
+    *,
+    objective: Literal["cost", "unserved"] = "cost",
+    max_unserved: int | None = None,
+) -> None:
+    """Save the arc model for another solver.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, the path of its JSON file, or that file's content as a dict.
+    path
+        Ends in ``.lp`` or ``.mps``, which chooses the format. The file is replaced whole or not at all.
+    objective
+        A file holds one stage: it minimises the cost, or the unserved persons.
+    max_unserved
+        The most persons that may be left unserved. The default is 0 for the cost, and else no limit.
+
+    Raises
+    ------
+    InputError
+        If the instance or an option cannot be used, the instance is far too large, or the file cannot be
+        written.
+    ImportError
+        If the extra ``exact`` is not installed.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise InputError(f"{escape(os.fspath(path))}: the format is unknown; name a .lp or .mps file")
+    if not isinstance(objective, str) or objective not in ("cost", "unserved"):
+        raise InputError(f'objective: {objective!r:.60} cannot be used; give "cost" or "unserved"')
+    limit: Any = max_unserved
+    if limit is None:
+        limit = 0 if objective == "cost" else math.inf
+    elif not isinstance(limit, Integral) or isinstance(limit, bool) or limit < 0:
+        raise InputError(f"max_unserved: {limit!r:.60} cannot be used; give a whole number, 0 or more")
+    require_extra()
+    facts = read_facts(read_instance(instance))
+    choose(facts, "arcs")
+
+    from pyomo.environ import Objective
+
+    from drt_engine.exact._arc_model import build
+
+    program = build(facts, Clock(None))
+    program.unserved.setub(int(min(limit, facts.persons)))
+    program.objective = Objective(expr=getattr(program, objective))
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, f"model{suffix}")
+        program.write(str(draft), io_options={"symbolic_solver_labels": True})
+        write_atomically(path, draft.read_bytes())

@@ -1,0 +1,206 @@
+"""The arc model's constraints: one block a rule, with the numbers of the paper's equations.
+
+As in the paper, i is a request, j a stop and k a trip; v is a kind of vehicle and h the trip before k.
+`_arc_model.py` defines the variables. Each big M is the least that the variables' bounds allow.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+Rows = Iterator[Any]
+
+
+def board_once(m: Any) -> Rows:
+    """(2), but a request may be left unserved."""
+    for i in m.left:
+        yield m.left[i] + sum(m.aboard[k, i] for k, slot in m.slots.items() if i in slot.riders) == 1
+
+
+def count_unserved(m: Any) -> Rows:
+    yield m.unserved == sum(party.persons * m.left[i] for i, party in enumerate(m.facts.parties))
+
+
+def board_at_a_visit(m: Any) -> Rows:
+    """(3)"""
+    for k, i, j in m.z:
+        yield m.z[k, i, j] <= m.y[k, j]
+    for k, i in m.aboard:
+        if i != k:
+            yield m.aboard[k, i] <= m.runs[k]
+
+
+def no_empty_visit(m: Any) -> Rows:
+    for k, j in m.y:
+        yield m.y[k, j] <= sum(m.z[k, i, j] for i in m.slots[k].riders if (k, i, j) in m.z)
+
+
+def fleet_size(m: Any) -> Rows:
+    """(4): under `use_all_vehicles`, `idle` is bounded by 0."""
+    for v, kind in m.facts.kinds.items():
+        yield m.idle[v] + sum(m.first[k, v, d] for k in m.slots for d in m.facts.depots[v]) == kind.count
+
+
+def end_at_the_station(m: Any) -> Rows:
+    """(5), (6)"""
+    for k, slot in m.slots.items():
+        yield sum(m.x[k, a, b] for a, b in slot.legs if b == slot.station) == m.runs[k]
+
+
+def leave_one_origin(m: Any) -> Rows:
+    """(7), (8): a depot of the vehicle, or the station where its last trip ended."""
+    for k, slot in m.slots.items():
+        yield sum(m.kind[k, v] for v in m.facts.kinds) == m.runs[k]
+        for origin in slot.origins:
+            fresh = sum(m.first[k, v, origin] for v in m.facts.kinds if (k, v, origin) in m.first)
+            onward = sum(m.follows[h, k, v] for h, v in m.before[k] if m.slots[h].station == origin)
+            yield sum(m.x[k, origin, j] for j in slot.stops if (origin, j) in slot.legs) == fresh + onward
+
+
+def pass_through(m: Any) -> Rows:
+    """(9), which also allows one visit a stop."""
+    for k, j in m.y:
+        legs = m.slots[k].legs
+        yield sum(m.x[k, a, b] for a, b in legs if b == j) == m.y[k, j]
+        yield sum(m.x[k, a, b] for a, b in legs if a == j) == m.y[k, j]
+
+
+def no_subtour(m: Any) -> Rows:
+    """(10), with its sign corrected."""
+    for k, a, b in m.x:
+        if (k, a) in m.y and (k, b) in m.y:
+            size = len(m.slots[k].stops)
+            yield m.order[k, a] - m.order[k, b] + size * m.x[k, a, b] <= size - 1
+
+
+def never_wait(m: Any) -> Rows:
+    """(11), (12), on the ride from each stop to the station."""
+    for k, a, b in m.carried:
+        slot = m.slots[k]
+        seconds, unused = slot.legs[a, b].seconds, 1 - m.x[k, a, b]
+        gained = m.ride[k, a] - (0 if b == slot.station else m.ride[k, b])
+        yield gained >= seconds - (slot.longest + seconds) * unused
+        yield gained <= seconds + (slot.longest - seconds) * unused
+
+
+def boarding_window(m: Any) -> Rows:
+    """(13), at the stop where the request boards."""
+    for k, i, j in m.z:
+        slot, party = m.slots[k], m.facts.parties[i]
+        time, elsewhere = m.arrival[k] - m.ride[k, j], 1 - m.z[k, i, j]
+        if (too_early := party.opens - (slot.earliest - slot.longest)) > 0:
+            yield time >= party.opens - too_early * elsewhere
+        if (too_late := slot.latest - party.closes) > 0:
+            yield time <= party.closes + too_late * elsewhere
+
+
+def persons_aboard(m: Any) -> Rows:
+    """(14), (15), as a flow along the legs. That prices the ride without a big M."""
+    parties = m.facts.parties
+    for k, j in m.y:
+        slot = m.slots[k]
+        boarding = sum(parties[i].persons * m.z[k, i, j] for i in slot.riders if (k, i, j) in m.z)
+        brought = sum(m.carried[k, a, j] for a in slot.stops if (a, j) in slot.legs)
+        yield sum(m.carried[k, a, b] for a, b in slot.legs if a == j) == brought + boarding
+    for k, a, b in m.carried:
+        yield m.carried[k, a, b] <= m.carried[k, a, b].ub * m.x[k, a, b]
+
+
+def seats(m: Any) -> Rows:
+    """(16)"""
+    for k, slot in m.slots.items():
+        taken = {i: m.facts.parties[i].seats for i in slot.riders}
+        room = sum(min(kind.seats, sum(taken.values())) * m.kind[k, v] for v, kind in m.facts.kinds.items())
+        yield sum(taken[i] * m.aboard[k, i] for i in taken) <= room
+
+
+def mileage(m: Any) -> Rows:
+    """(17)"""
+    rules = m.facts.instance.rules
+    for k in m.slots:
+        if rules.min_trip_metres:
+            yield m.metres[k] >= rules.min_trip_metres * m.runs[k]
+        if rules.max_trip_metres is not None:
+            yield m.metres[k] <= rules.max_trip_metres * m.runs[k]
+
+
+def trip_duration(m: Any) -> Rows:
+    """(18)"""
+    for k, slot in m.slots.items():
+        yield m.seconds[k] <= slot.longest * m.runs[k]
+
+
+def meet_the_train(m: Any) -> Rows:
+    """(19), for the trip that the request rides. The interval holds `sync` and the longest wait."""
+    for k, i in m.aboard:
+        slot, party = m.slots[k], m.facts.parties[i]
+        if party.earliest > slot.earliest:
+            yield m.arrival[k] >= slot.earliest + (party.earliest - slot.earliest) * m.aboard[k, i]
+        if party.latest < slot.latest:
+            yield m.arrival[k] <= slot.latest - (slot.latest - party.latest) * m.aboard[k, i]
+
+
+def wait_for_the_train(m: Any) -> Rows:
+    """The first term of (1), likewise."""
+    for k, i in m.wait:
+        slot, due = m.slots[k], m.facts.parties[i].due
+        yield m.wait[k, i] >= due - m.arrival[k] - (due - slot.earliest) * (1 - m.aboard[k, i])
+        if due > slot.latest:
+            yield m.wait[k, i] >= (due - slot.latest) * m.aboard[k, i]
+
+
+def shift(m: Any) -> Rows:
+    for k, slot in m.slots.items():
+        shifts = [(*kind.shift, m.kind[k, v]) for v, kind in m.facts.kinds.items()]
+        soonest = slot.earliest - slot.longest
+        delay = sum(max(start - soonest, 0) * chosen for start, _, chosen in shifts)
+        yield m.arrival[k] - m.seconds[k] >= soonest + delay
+        yield m.arrival[k] <= slot.latest - sum(max(slot.latest - end, 0) * used for _, end, used in shifts)
+
+
+def one_next_trip(m: Any) -> Rows:
+    for h, v in m.kind:
+        if onward := [m.follows[h, k, v] for k in m.slots if (h, k, v) in m.follows]:
+            yield sum(onward) <= m.kind[h, v]
+
+
+def layover(m: Any) -> Rows:
+    rest = m.facts.instance.rules.layover_seconds
+    for h, k in m.linked:
+        overlap = m.slots[h].latest + rest - (m.slots[k].earliest - m.slots[k].longest)
+        if overlap > 0:
+            yield m.arrival[k] - m.seconds[k] >= m.arrival[h] + rest - overlap * (1 - m.linked[h, k])
+
+
+def max_trips(m: Any) -> Rows:
+    """Counting a vehicle's trips also rules out a ring of trips that take no time."""
+    size = len(m.slots)
+    for h, k in m.linked:
+        yield m.rank[k] >= m.rank[h] + 1 - size * (1 - m.linked[h, k])
+    for k in m.slots:
+        limits = {v: min(kind.max_trips or size, size) for v, kind in m.facts.kinds.items()}
+        yield m.rank[k] <= sum((limit - 1) * m.kind[k, v] for v, limit in limits.items())
+
+
+BLOCKS = (
+    board_once,
+    count_unserved,
+    board_at_a_visit,
+    no_empty_visit,
+    fleet_size,
+    end_at_the_station,
+    leave_one_origin,
+    pass_through,
+    no_subtour,
+    never_wait,
+    boarding_window,
+    persons_aboard,
+    seats,
+    mileage,
+    trip_duration,
+    meet_the_train,
+    wait_for_the_train,
+    shift,
+    one_next_trip,
+    layover,
+    max_trips,
+)

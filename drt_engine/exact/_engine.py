@@ -1,0 +1,37 @@
+"""All that is borrowed from the engine: a plan to beat, and the reasons for the unserved."""
+
+from dataclasses import replace
+
+from drt_engine._errors import InfeasibleError
+from drt_engine._explain import Screening
+from drt_engine._instance import Instance
+from drt_engine._plan import Plan
+from drt_engine._search.arrays import build_problem
+from drt_engine._search.driver import load_kernels
+from drt_engine._solve import solve
+
+# A better plan only shortens the proof, so the search gets a fixed effort and a small share of the time.
+ITERATIONS_PER_REQUEST = 500
+SHARE_OF_TIME = 0.2
+
+
+def load() -> None:
+    load_kernels("auto", None)
+
+
+def search(instance: Instance, time_limit: float | None) -> Plan | None:
+    """The engine's plan. Its word that there is none counts for nothing here."""
+    iterations = ITERATIONS_PER_REQUEST * len(instance.requests)
+    seconds = None if time_limit is None else SHARE_OF_TIME * time_limit
+    try:
+        return solve(instance, iterations=iterations, time_limit=seconds, workers=1)
+    except InfeasibleError:
+        return None
+
+
+def explain(plan: Plan) -> Plan:
+    if not plan.unserved:
+        return plan
+    screening = Screening(plan.instance, build_problem(plan.instance))
+    rows = {request.id: row for row, request in enumerate(plan.instance.requests)}
+    return replace(plan, unserved=tuple(screening.explain(rows[entry.request]) for entry in plan.unserved))

@@ -1,0 +1,89 @@
+"""What both models read off an instance. Places, requests and kinds of vehicle are row numbers."""
+
+from typing import NamedTuple
+
+from drt_engine._clock import HORIZON
+from drt_engine._instance import Instance
+from drt_engine._lookup import Lookup
+
+
+class Party(NamedTuple):
+    """A request. `earliest` and `latest` bound its arrival at the station."""
+
+    persons: int
+    seats: int
+    opens: int
+    closes: int
+    station: int
+    earliest: int
+    latest: int
+    due: int | None
+    walks: dict[int, float]  # the cost of walking to each candidate stop
+    riding: float  # the cost of a second aboard
+    waiting: float  # the cost of a second before `due`
+
+
+class Leg(NamedTuple):
+    seconds: int  # with the dwell at its start
+    metres: int
+
+
+class Route(NamedTuple):
+    """A trip without its times."""
+
+    origin: int
+    boardings: tuple[tuple[int, int], ...]  # (stop, request), in the order driven
+
+
+class Duty(NamedTuple):
+    kind: int
+    routes: tuple[Route, ...]
+
+
+class Facts:
+    """The instance in numbers, with absent limits filled in."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.lookup = Lookup(instance)
+        rules, weights, places = instance.rules, instance.weights, instance.places
+        self.longest = HORIZON if rules.max_trip_seconds is None else min(rules.max_trip_seconds, HORIZON)
+        self.per_second, self.per_metre = weights.drive / 60, weights.km / 1000
+        self.parties = [self._party(row) for row in range(len(instance.requests))]
+        self.persons = sum(party.persons for party in self.parties)
+        self.kinds = {row: kind for row, kind in enumerate(instance.vehicles) if kind.count}
+        self.depots = {
+            row: sorted({places[key] for key in (self.lookup.depots if kind.depots is None else kind.depots)})
+            for row, kind in self.kinds.items()
+        }
+        self._dwell = {
+            places[stop.id]: rules.dwell_seconds if stop.dwell_seconds is None else stop.dwell_seconds
+            for stop in instance.stops
+        }
+
+    def _party(self, row: int) -> Party:
+        request, weights, places = self.instance.requests[row], self.instance.weights, self.instance.places
+        earliest, latest, due = self.lookup.connection(request)
+        waits = 0 if due is None else 1 if self.instance.rules.wait_per_request else request.persons
+        walking = weights.walk * request.persons / 60
+        return Party(
+            persons=request.persons,
+            seats=request.seats,
+            opens=request.window[0],
+            closes=request.window[1],
+            station=places[request.station],
+            earliest=earliest,
+            latest=min(latest, HORIZON),
+            due=due,
+            walks={places[stop]: walking * seconds for stop, seconds in request.stops.items()},
+            riding=weights.ride * request.persons / 60,
+            waiting=weights.wait * waits / 60,
+        )
+
+    def leg(self, origin: int, target: int) -> Leg | None:
+        """None if there is no road, or if this leg alone is longer than a trip may be."""
+        seconds, metres = (int(matrix[origin, target]) for matrix in self.instance.matrices())
+        leg = Leg(seconds + self._dwell.get(origin, 0), metres)
+        farthest = self.instance.rules.max_trip_metres
+        too_long = leg.seconds > self.longest or (farthest is not None and metres > farthest)
+        return None if seconds < 0 or too_long else leg
