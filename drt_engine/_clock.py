@@ -32,7 +32,7 @@ def parse_time(value: object) -> int:
     """
     seconds = None
     if isinstance(value, str):
-        seconds = _parse_clock(value) if len(value) < 20 else None
+        seconds = parse_clock(value)
     elif isinstance(value, float | np.floating):
         seconds = int(value) if float(value).is_integer() else None
     elif isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
@@ -47,7 +47,12 @@ def parse_time(value: object) -> int:
     return seconds
 
 
+def parse_clock(text: str) -> int | None:
+    """The seconds that ``H:MM`` or ``H:MM:SS`` stands for, also past the service day; else None."""
+    return _parse_short(text) if len(text) < 20 else None  # the cache must not keep long texts alive
+
+
 @lru_cache(maxsize=4096)  # bookings repeat a few hundred times of day
-def _parse_clock(text: str) -> int | None:
+def _parse_short(text: str) -> int | None:
     match = _CLOCK.fullmatch(text.strip())
     return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0) if match else None

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from drt_engine._clock import _parse_clock, parse_time
+from drt_engine._clock import parse_clock, parse_time
 from drt_engine._errors import InputError
 from drt_engine._io import values
 from drt_engine._io.faults import Faults, closest, row_place
@@ -53,7 +53,7 @@ def _read_cost(value: object) -> float:
 
 def _read_time(value: object) -> int:
     """A trip that was pushed out of the service day is well-formed too: it breaks its vehicle's shift."""
-    seconds = _parse_clock(value) if isinstance(value, str) else values.as_number(value)
+    seconds = parse_clock(value) if isinstance(value, str) else values.as_number(value)
     return seconds if isinstance(seconds, int) and abs(seconds) <= MAX_AMOUNT else parse_time(value)
 
 
