@@ -1,18 +1,18 @@
-"""Reasons and proofs against every plan of tiny random instances, enumerated with no code of the engine."""
+"""Reasons and proofs against every plan of tiny random instances, enumerated with no code of the search."""
 
 import random
 from collections import Counter
-from itertools import groupby, permutations, product
+from itertools import product
 
 import numpy as np
 import pytest
+from support.enumeration import Enumeration
 
 from drt_engine import read_instance
 from drt_engine._explain import Screening, bounds
 from drt_engine._explain.matching import crowded_kinds
 from drt_engine._search.arrays import build_problem
 
-DAY = 48 * 3600
 PROOFS = ("no_stop", "too_large", "unreachable", "timing", "trip_limit")
 
 
@@ -90,120 +90,11 @@ def random_instance(seed):
     }
 
 
-class Enumeration:
-    def __init__(self, data):
-        self.data, self.rules, self.requests = data, data["rules"], data["requests"]
-        travel = data["travel"]
-        self.legs = {
-            (origin, target): (travel["seconds"][i][j], travel["metres"][i][j])
-            for (i, origin), (j, target) in product(enumerate(travel["ids"]), repeat=2)
-            if travel["seconds"][i][j] >= 0
-        }
-        self.dwell = {
-            stop["id"]: stop.get("dwell_seconds", self.rules["dwell_seconds"]) for stop in data["stops"]
-        }
-        self.goals = [self.goal(request) for request in self.requests]
-        self.trips = list(self.all_trips())
-        self.duties = [self.duties_of(vehicle) for vehicle in data["vehicles"]]
-
-    def goal(self, request):
-        """The station, and the earliest and latest arrival."""
-        if "train" not in request:
-            return request["station"], 0, DAY
-        train = next(train for train in self.data["trains"] if train["id"] == request["train"])
-        station, departure = train["station"], train["departure"]
-        if self.rules["sync"] == "none":
-            return station, 0, DAY
-        transfer = next(row["transfer_seconds"] for row in self.data["stations"] if row["id"] == station)
-        bounds = [departure - self.rules.get("max_wait_seconds", DAY)]
-        if self.rules["sync"] == "hard":
-            times = [other["departure"] for other in self.data["trains"] if other["station"] == station]
-            bounds += [time for time in times if time < departure]
-        return station, max(bounds) - transfer, departure - transfer
-
-    def all_trips(self):
-        """Riders, first stop, station, seconds and metres from there, and the range of arrivals."""
-        rows = range(len(self.requests))
-        for riders in (order for size in rows for order in permutations(rows, size + 1)):
-            stations, earliest, latest = zip(*(self.goals[rider] for rider in riders), strict=True)
-            if len(set(stations)) > 1:
-                continue
-            for chosen in product(*(self.requests[rider]["stops"] for rider in riders)):
-                visits = [stop for stop, _ in groupby(chosen)]
-                legs = list(zip(visits, [*visits[1:], stations[0]], strict=True))
-                if len(set(visits)) < len(visits) or any(leg not in self.legs for leg in legs):
-                    continue
-                rides, seconds, metres = {}, 0, 0
-                for leg in reversed(legs):
-                    seconds += self.dwell[leg[0]] + self.legs[leg][0]
-                    metres += self.legs[leg][1]
-                    rides[leg[0]] = seconds
-                low, high = max(earliest), min(latest)
-                for rider, stop in zip(riders, chosen, strict=True):
-                    opens, closes = self.requests[rider].get("window", (0, DAY))
-                    low, high = max(low, opens + rides[stop]), min(high, closes + rides[stop])
-                if low <= high:
-                    yield frozenset(riders), visits[0], stations[0], seconds, metres, low, high
-
-    def depots_of(self, vehicle):
-        return vehicle.get("depots", [depot["id"] for depot in self.data["depots"]])
-
-    def duties_of(self, vehicle):
-        """Every set of requests that one such vehicle can serve. Each trip runs as early as it can."""
-        rules, (start, end) = self.rules, vehicle.get("shift", (0, DAY))
-        states, duties = {(frozenset(), depot, start) for depot in self.depots_of(vehicle)}, set()
-        for _ in range(vehicle.get("max_trips", len(self.requests))):
-            following = set()
-            for (served, origin, free), trip in product(states, self.trips):
-                riders, stop, station, seconds, metres, low, high = trip
-                if served & riders or (origin, stop) not in self.legs:
-                    continue
-                seconds, metres = seconds + self.legs[origin, stop][0], metres + self.legs[origin, stop][1]
-                arrival = max(low, free + seconds)
-                if (
-                    arrival <= min(high, end)
-                    and sum(self.requests[rider]["seats"] for rider in riders) <= vehicle["seats"]
-                    and seconds <= rules.get("max_trip_seconds", DAY)
-                    and rules.get("min_trip_metres", 0) <= metres <= rules.get("max_trip_metres", metres)
-                ):
-                    following.add((served | riders, station, arrival + rules["layover_seconds"]))
-            states = following
-            duties |= {served for served, _, _ in states}
-        return duties
-
-    def can_use_all_vehicles(self):
-        plans = {frozenset()}
-        for vehicle, duties in zip(self.data["vehicles"], self.duties, strict=True):
-            for _ in range(vehicle["count"]):
-                plans = {served | duty for served, duty in product(plans, duties) if not served & duty}
-        return bool(plans)
-
-    def connected(self, row):
-        """Whether roads lead from the depot of a vehicle with the seats over a stop to the station."""
-        request, stops = self.requests[row], set(self.dwell)
-        stations = {station["id"] for station in self.data["stations"]}
-
-        def spread(places, through):
-            for _ in self.data["travel"]["ids"]:
-                places = places | {b for a, b in self.legs if a in places and b in through and {a, b} & stops}
-            return places
-
-        goal = self.goals[row][0]
-        return any(
-            stop
-            in spread(
-                set(self.depots_of(vehicle)), stops if vehicle.get("max_trips") == 1 else stops | stations
-            )
-            and goal in spread({stop}, stops | {goal})
-            for vehicle, stop in product(self.data["vehicles"], request["stops"])
-            if vehicle["seats"] >= request["seats"]
-        )
-
-
 def compare(seed, exact_roads=True):
     """Assert that nothing said about an instance is false, and count what was proven of what could be."""
     data, tally = random_instance(seed), Counter()
-    instance, truth = read_instance(data), Enumeration(data)
+    instance = read_instance(data)
+    truth = Enumeration(instance)
     screening, duties = Screening(instance, build_problem(instance)), set().union(*truth.duties)
     for row, request in enumerate(data["requests"]):
         said, proven = screening.explain(row), row not in screening.servable
@@ -222,7 +113,7 @@ def compare(seed, exact_roads=True):
         elif exact_roads:
             assert said.reason == "unreachable", context
         tally.update({said.reason: 1, "unservable": not servable, "proven": proven})
-    obstacle, possible = screening.fleet_obstacle(), truth.can_use_all_vehicles()
+    obstacle, possible = screening.fleet_obstacle(), bool(truth.plans(use_all_vehicles=True))
     assert not (obstacle and possible), (seed, obstacle)
     tally.update({"impossible fleets": not possible, "proven fleets": bool(obstacle)})
     return tally

@@ -1,0 +1,1 @@
+"""Strategies, generators and slow references that several test files share."""
