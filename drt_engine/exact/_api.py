@@ -57,18 +57,22 @@ def solve(
     require_extra()
     facts = read_facts(read_instance(instance))
     chosen = choose(facts, model)
-    chosen = "arcs"
 
-    from drt_engine.exact import _arc_proof, _engine
+    from drt_engine.exact import _arc_proof, _engine, _pricing, _trip_proof
 
     _engine.load()
+    if chosen == "trips":
+        _pricing.load()
     clock, proof = Clock(time_limit), Proof(facts)
     searched = _engine.search(facts.instance, time_limit)
     with suppress(OutOfTimeError):
-        _arc_proof.prove(facts, proof, clock)
-    # The arc model never sees the engine's plan, so that each is a test of the other.
-    if searched is not None:
-        proof.offer(searched.trips)
+        if chosen == "trips":
+            proof.offer(searched)
+            _trip_proof.prove(facts, proof, clock)
+        else:
+            # This model never sees the engine's plan, so that each is a test of the other.
+            _arc_proof.prove(facts, proof, clock)
+    proof.offer(searched)
     return _conclude(proof, chosen, clock)
 
 

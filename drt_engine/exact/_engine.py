@@ -5,7 +5,7 @@ from dataclasses import replace
 from drt_engine._errors import InfeasibleError
 from drt_engine._explain import Screening
 from drt_engine._instance import Instance
-from drt_engine._plan import Plan
+from drt_engine._plan import Plan, Trip
 from drt_engine._search.arrays import build_problem
 from drt_engine._search.driver import load_kernels
 from drt_engine._solve import solve
@@ -19,14 +19,14 @@ def load() -> None:
     load_kernels("auto", None)
 
 
-def search(instance: Instance, time_limit: float | None) -> Plan | None:
-    """The engine's plan. Its word that there is none counts for nothing here."""
+def search(instance: Instance, time_limit: float | None) -> tuple[Trip, ...]:
+    """The trips of the engine's plan. Its word that there is no plan counts for nothing here."""
     iterations = ITERATIONS_PER_REQUEST * len(instance.requests)
     seconds = None if time_limit is None else SHARE_OF_TIME * time_limit
     try:
-        return solve(instance, iterations=iterations, time_limit=seconds, workers=1)
+        return solve(instance, iterations=iterations, time_limit=seconds, workers=1).trips
     except InfeasibleError:
-        return None
+        return ()
 
 
 def explain(plan: Plan) -> Plan:
