@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
-from numbers import Integral, Real
 from typing import Any
 
 from drt_engine._errors import InputError
+from drt_engine._numbers import is_number, is_whole
+from drt_engine._quote import quote
 
 _COUNTS = {"iterations": (0, 10**15), "ants": (1, 10**6)}
 # Exponents beyond 10 already make every ant greedy, and would overflow equation 21.
@@ -63,7 +64,7 @@ def as_colony(value: Colony | Mapping[str, Any] | None) -> Colony:
     if isinstance(value, Colony):
         return value
     if not isinstance(value, Mapping):
-        raise InputError(f"colony: {value!r:.60} cannot be used; give a Colony, or a dict of its fields")
+        raise InputError(f"colony: {quote(value)} cannot be used; give a Colony, or a dict of its fields")
     if faults := _faults(value):
         raise InputError(*faults)
     return Colony(**value)
@@ -73,20 +74,22 @@ def _faults(values: Mapping[str, Any]) -> list[str]:
     return [fault for name, value in values.items() if (fault := _fault(name, value))]
 
 
-def _fault(name: str, value: Any) -> str | None:
+def _fault(name: Any, value: Any) -> str | None:
     if name in _COUNTS:
-        (least, most), number = _COUNTS[name], value if isinstance(value, Integral) else None
-        usable = number is not None and least <= int(number) <= most
+        least, most = _COUNTS[name]
+        usable = is_whole(value, least, most)
         wanted = f"a whole number from {least} to {most:,}"
     elif name in _NUMBERS:
         low, high = _NUMBERS[name]
-        usable = isinstance(value, Real) and not value < low and value <= high
+        usable = is_number(value, low, high)
         wanted = f"a number from {low:g} to {high:g}"
+    elif not isinstance(name, str):
+        return f"colony: {quote(name)} cannot name a parameter; give its name as text"
     else:
         known = [field.name for field in fields(Colony)]
-        close = get_close_matches(str(name).lower(), known, n=1)
+        close = get_close_matches(name.lower(), known, n=1)
         advice = f"did you mean {close[0]!r}?" if close else f"the parameters are {', '.join(known)}"
         return f"colony: there is no parameter {name!r:.60}; {advice}"
-    if usable and not isinstance(value, bool):
+    if usable:
         return None
-    return f"colony.{name}: {value!r:.60} cannot be used; give {wanted}"
+    return f"colony.{name}: {quote(value)} cannot be used; give {wanted}"

@@ -1,18 +1,19 @@
 """The options of `solve`, validated."""
 
-import math
 import os
 from collections.abc import Callable
-from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from drt_engine._colony import Colony, as_colony
 from drt_engine._errors import InputError
+from drt_engine._numbers import is_number, is_whole
 from drt_engine._plan import Progress
+from drt_engine._quote import quote
 
 METHODS = ("auto", "aco")
 MAX_WORKERS = 256
 MAX_ITERATIONS = 10**15
+MAX_SEED = 2**512 - 1  # room for any hash; an integer of thousands of digits cannot even be printed
 
 
 class Options(NamedTuple):
@@ -30,14 +31,6 @@ def available_cores() -> int:
     return min(cores or 1, MAX_WORKERS)
 
 
-def _is_whole(value: Any, low: float, high: float) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
-
-
-def _is_duration(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value < 1e300
-
-
 def read_options(
     *,
     time_limit: Any = None,
@@ -52,13 +45,14 @@ def read_options(
 
     def expect(name: str, value: Any, holds: bool, wanted: str) -> None:
         if not holds:
-            faults.append(f"{name}: {value!r:.60} cannot be used; give {wanted}")
+            faults.append(f"{name}: {quote(value)} cannot be used; give {wanted}")
 
-    expect("time_limit", time_limit, time_limit is None or _is_duration(time_limit), "seconds, 0 or more")
-    countable = iterations is None or _is_whole(iterations, 0, MAX_ITERATIONS)
+    finite = time_limit is None or is_number(time_limit, 0, 1e300)
+    expect("time_limit", time_limit, finite, "a finite number of seconds, 0 or more")
+    countable = iterations is None or is_whole(iterations, 0, MAX_ITERATIONS)
     expect("iterations", iterations, countable, f"a whole number from 0 to {MAX_ITERATIONS:,}")
-    expect("seed", seed, _is_whole(seed, -math.inf, math.inf), "a whole number")
-    startable = workers is None or _is_whole(workers, 1, MAX_WORKERS)
+    expect("seed", seed, is_whole(seed, -MAX_SEED, MAX_SEED), "a whole number of at most 512 bits")
+    startable = workers is None or is_whole(workers, 1, MAX_WORKERS)
     expect("workers", workers, startable, f"a whole number from 1 to {MAX_WORKERS}")
     expect("method", method, isinstance(method, str) and method in METHODS, '"auto" or "aco"')
     expect("on_progress", on_progress, on_progress is None or callable(on_progress), "a function")
@@ -75,7 +69,7 @@ def read_options(
         iterations=None if iterations is None else int(iterations),
         seed=int(seed),
         workers=available_cores() if workers is None else int(workers),
-        method=method,
+        method=METHODS[METHODS.index(method)],
         colony=colony,
         on_progress=on_progress,
     )

@@ -162,6 +162,8 @@ def is_stream(path: StrPath) -> bool:
 @contextlib.contextmanager
 def open_atomically(path: StrPath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block has ended without an error."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quote(path)} is not a path; give the name of the file to write")
     label = escape(os.fspath(path))
     if "\0" in os.fspath(path) or not os.path.basename(path) or os.path.isdir(path):
         raise InputError(f"{label or quote('')}: cannot be written; name a file, not a folder")

@@ -54,7 +54,9 @@ def _read_cost(value: object) -> float:
 def _read_time(value: object) -> int:
     """A trip that was pushed out of the service day is well-formed too: it breaks its vehicle's shift."""
     seconds = parse_clock(value) if isinstance(value, str) else values.as_number(value)
-    return seconds if isinstance(seconds, int) and abs(seconds) <= MAX_AMOUNT else parse_time(value)
+    if seconds is not None and abs(seconds) <= MAX_AMOUNT and seconds == int(seconds):
+        return int(seconds)
+    return parse_time(value)
 
 
 _TIME = Kind(_read_time, TIME.schema)
