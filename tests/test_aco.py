@@ -9,7 +9,7 @@ import pytest
 
 from drt_engine import Colony, InfeasibleError, InputError, check, generate, read_instance, solve
 from drt_engine._colony import as_colony
-from drt_engine._search import aco_graph
+from drt_engine._search import aco, aco_graph
 
 
 @pytest.fixture(scope="module")
@@ -152,3 +152,12 @@ def test_on_progress_stops_the_colony(root):
 )
 def test_the_ends_of_each_range_work(root, extreme):
     valid_plan(root / "instances/feeder/paper-5.json", colony={"iterations": 5, **extreme})
+
+
+def test_only_one_colony_works_past_the_time_limit(village, monkeypatch):
+    """Or more workers than cores would multiply the time to the first plan."""
+    marched, march = set(), aco.march
+    monkeypatch.setattr(aco, "march", lambda nest, *limits: marched.add(nest) or march(nest, *limits))
+    plan = solve(village, method="aco", time_limit=0, workers=4)
+    assert (len(marched), plan.statistics.iterations) == (1, 0)
+    assert plan.trips

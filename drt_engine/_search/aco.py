@@ -36,14 +36,16 @@ def search(
     nests = [new_nest(problem, servable, graph, colony, new_chance(seed, each)) for each in range(team.size)]
     budget.open()
     moves = _FIRST_MOVES
-    while any(nest.iteration < 0 for nest in nests):
-        moves = _run_slice(nests, team, moves, 0, SLICE_SECONDS)
-        budget.report(_best(nests))
+    # No limit applies until there is a plan, so only one colony works until then.
+    while nests[0].iteration < 0:
+        moves = _run_slice(nests[:1], team, moves, 0, SLICE_SECONDS)
+        budget.report(nests[0].best)
+    moves = max(1, moves // team.size)  # the colonies may have to share a core
     iterations = 2**62 if budget.iterations is None else budget.iterations
     while not budget.over:
         left = SLICE_SECONDS if budget.deadline is None else budget.deadline - perf_counter()
         moves = _run_slice(nests, team, moves, iterations, min(left, SLICE_SECONDS))
-        budget.spend(min(nest.iteration for nest in nests) - budget.spent)
+        budget.spend(max(min(nest.iteration for nest in nests), 0) - budget.spent)
         budget.report(_best(nests))
     return _best(nests)
 
