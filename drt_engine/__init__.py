@@ -8,6 +8,7 @@ import typing
 
 if typing.TYPE_CHECKING:
     from drt_engine import exact as exact
+    from drt_engine import plot as plot
     from drt_engine._check.plan import check
     from drt_engine._check.verdict import Verdict, Violation
     from drt_engine._colony import Colony
@@ -18,6 +19,8 @@ if typing.TYPE_CHECKING:
     from drt_engine._io.plan_reader import read_plan
     from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
     from drt_engine._solve import solve
+    from drt_engine._study.batch import solve_many
+    from drt_engine._study.compare import compare
 
 __version__ = "0.1.0"
 
@@ -36,11 +39,13 @@ __all__ = [
     "Violation",
     "Visit",
     "check",
+    "compare",
     "example",
     "generate",
     "read_instance",
     "read_plan",
     "solve",
+    "solve_many",
 ]
 
 # Each name loads on first use, so that the command line can take over Ctrl-C before any slow import.
@@ -55,13 +60,15 @@ _HOMES = {
     "_io.plan_reader": ("read_plan",),
     "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
     "_solve": ("solve",),
+    "_study.batch": ("solve_many",),
+    "_study.compare": ("compare",),
 }
 
 if not typing.TYPE_CHECKING:  # or type checkers would accept any misspelt name
 
     def __getattr__(name: str) -> object:
-        if name == "exact":
-            return importlib.import_module(f"{__name__}.exact")
+        if name in ("exact", "plot"):
+            return importlib.import_module(f"{__name__}.{name}")
         for home, names in _HOMES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)

@@ -7,6 +7,7 @@ import click
 from drt_engine import __version__
 from drt_engine._cli import status
 from drt_engine._cli.check import check
+from drt_engine._cli.compare import compare
 from drt_engine._cli.generate import generate
 from drt_engine._cli.solve import solve
 from drt_engine._cli.terminal import note
@@ -34,7 +35,9 @@ class App(click.Group):
 
 
 @click.group(
-    cls=App, commands=[solve, check, generate], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=App,
+    commands=[solve, check, compare, generate],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="drt-engine")
 def app() -> None:
