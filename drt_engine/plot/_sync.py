@@ -11,6 +11,7 @@ from drt_engine.plot._runs import best_runs, fleet_label, no_plan
 
 PARTS = {"walk": "#b9c7d1", "ride": style.COLOURS[0], "wait": style.COLOURS[4]}
 MOST_LEVEL_BARS = 6  # beyond this, texts are turned to fit over their bars
+MOST_WIDE_BARS = 16  # beyond this, there is room for one line only
 MOST_LABELLED_BARS = 32
 
 
@@ -51,6 +52,11 @@ def sync_comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         middles[size] = start + (len(group) - 1) / 2
 
     level, labelled = len(bars) <= MOST_LEVEL_BARS, len(bars) <= MOST_LABELLED_BARS
+    if len(bars) > MOST_WIDE_BARS:
+        bars = {
+            x: bar._replace(remarks=[", ".join(bar.remarks)]) if bar.remarks else bar
+            for x, bar in bars.items()
+        }
     for x, bar in bars.items():
         bottom = 0.0
         for colour, minutes in zip(PARTS.values(), bar.minutes, strict=True):
@@ -63,7 +69,9 @@ def sync_comparison(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
             ax.annotate("!", (x, bottom), ha="center", va="bottom", color=style.ALARM, fontsize=style.SMALL)
 
     top = max(sum(bar.minutes) for bar in bars.values()) or 1
-    ax.set(xlim=(-0.9, max(bars) + 0.9), ylim=(0, top * (1.22 if level else 1.45)), ylabel="person-minutes")
+    long_notes = labelled and any(", " in remark for bar in bars.values() for remark in bar.remarks)
+    headroom = 1.22 if level else 1.9 if long_notes else 1.45
+    ax.set(xlim=(-0.9, max(bars) + 0.9), ylim=(0, top * headroom), ylabel="person-minutes")
     names = [bar.name if level else bar.name.replace("none,\n", "") for bar in bars.values()]
     if not labelled:
         names = [name[:1] for name in names]
