@@ -1,0 +1,169 @@
+"""The text of docs/paper.md. Its sentences state the set-up; every result comes from the runs."""
+
+import platform
+import re
+import textwrap
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+
+import drt_engine
+from drt_engine._options import available_cores
+from paper_report import tables
+from paper_report.runs import FLEETS, OBJECTIVES, Study
+from paper_report.tables import CASE
+
+WIDTH = 116
+
+
+def write_page(study: Study) -> str:
+    instance, settings = study.instance, study.settings
+    persons = sum(request.persons for request in instance.requests)
+    fleets = f"{', '.join(map(str, FLEETS[:-1]))} and {FLEETS[-1]}"
+    proven = sum(proof.status == "optimal" for proof in study.proofs.values())
+    models = " and ".join(sorted({proof.model for proof in study.proofs.values()}))
+    open_proofs = len(study.proofs) - proven
+    caveat = f" In {open_proofs} scenarios the best plan is unproven; the tables mark them." * (
+        open_proofs > 0
+    )
+    free = [study.known(objective, fleet, "none") for objective in OBJECTIVES for fleet in FLEETS]
+    missed, retimed = [run.missed_persons for run in free], [run.retimed_missed_persons for run in free]
+    effort = (
+        "its default iterations" if settings.iterations is None else f"{settings.iterations:,} iterations"
+    )
+
+    def each(table: Callable[[Study, str], str]) -> str:
+        return "\n\n".join(
+            f"Minimising {objective}:\n\n{table(study, objective)}" for objective in OBJECTIVES
+        )
+
+    text = f"""# The paper's study
+
+<!-- Written by scripts/paper_study.py. Change that, not this page. -->
+
+This page repeats section 5 of Tan, Sun, Guo and Jing (2022), *Novel model for integrated demand-responsive
+transit service considering rail transit schedule*, with [its ant colony](colony.md) (`aco`), the default
+search (`auto`) and the exact model.
+
+**The map is generated.** The paper's map, matrices and train choices are unpublished. Every run here uses
+`instances/feeder/{settings.path.name}`, which has the paper's {len(instance.requests)} requests ({persons}
+persons) and limits on an invented map, with {fleets} buses. Compare gaps and trends with the paper, never
+absolute values. One map shows what can happen, not what always does.
+
+The paper has two objectives, and each result is given for both:
+
+| name here | in the paper | adds up | as settings |
+|---|---|---|---|
+| ride + wait | Table 5 | person-minutes of riding and waiting | weights `{{"walk": 0}}` |
+| equation 1 | as printed | person-minutes of walking, vehicle-minutes, and one wait a party | \
+weights `{{"ride": 0, "drive": 1}}`, rule `wait_per_request` |
+
+## Gaps and times
+
+{tables.headline(study)}
+
+Gaps and times here are means of {settings.seeds} seeds under `sync: hard`. A gap is to the optimum, or to the
+best plan found where that is unproven. It counts only the runs that serve as many persons as that plan; their
+number is in brackets if others serve fewer. The paper's exact times are those of CPLEX on its arc model, on
+other hardware. Ours are those of HiGHS on the model `{models}`, which proved {proven} of the
+{len(study.proofs)} scenarios on this page optimal. Its time limit is {settings.exact_limit("hard"):g} s under
+`hard`, and {settings.exact_limit("soft"):g} s otherwise.
+
+## Which findings hold
+
+Figures are for {fleets} buses, and those of plans come from the best plan of any method. A finding holds in
+part if its test passes for some fleets only. The tests and their thresholds are this project's reading of the
+paper.
+
+{tables.findings(study)}
+
+The two findings on speed are tested against this project's exact model, which starts from a plan of `auto`.
+They say nothing of CPLEX on the paper's model.{caveat}
+
+## Table 5: the size of the fleet
+
+Each row is the method's best plan under `sync: hard`. Walk, ride and wait are person-minutes.
+
+{each(tables.table_5)}
+
+The paper's own table, on its map:
+
+{tables.published_table_5()}
+
+The first seed of each heuristic, with {FLEETS[1]} buses:
+
+![Cost against seconds for aco and auto](paper/convergence.png)
+
+## Figures 4 and 5: meeting the train
+
+The paper does not define its soft and hard constraints; [these modes](formats.md#meeting-the-train) are this
+project's reading, and its DRTNSCRT is `none`. The objective under `none` leaves out waiting, so the price of
+meeting the train includes the waits that `none` does not count.
+
+Without synchronisation, {min(missed)} to {max(missed)} of the {persons} persons miss their train when trips
+run as late as they can. With the same trips [retimed to catch trains](studies.md#without-synchronisation),
+{min(retimed)} to {max(retimed)} do. The paper does not count them.
+
+Figure 4, the best plans with {CASE} buses. The bars are riders' whole time, whatever the objective counts:
+
+![Walk, ride and wait under each sync mode](paper/sync.png)
+
+Figure 5, the best plans of each fleet:
+
+![Cost against the number of buses under each sync mode](paper/fleets.png)
+
+The tables give each method's best objective. The last two columns are persons and person-minutes in the best
+plan of all, with the retimed figures in brackets. Equally cheap plans may differ in them.
+
+A heuristic's `soft` run takes its `hard` plan if that is better, [as in any sweep](studies.md#the-table).
+
+{each(tables.sync_costs)}
+
+## Figure 3: routes and schedules
+
+Each method's best plan with {CASE} buses under `sync: hard`:
+
+![Route maps of each method under each objective](paper/routes.png)
+
+The best of those plans against the trains:
+
+![Distance from the station against the time of day](paper/trains.png)
+
+## Table 4: routes
+
+The same plans, with times cut to the minute. A trip can slide as one piece within its span at the station.
+
+{each(tables.table_4)}
+
+## Table 3: stops
+
+Each cell gives the request's stop, its bus, its walk and when it can be picked up. The paper gives walks in
+metres; instances hold seconds.
+
+{each(tables.table_3)}
+
+## Repeating it
+
+```text
+pip install ".[exact,plot]"
+python scripts/paper_study.py
+```
+
+The script rewrites this page and its figures, and checks every plan. `--map` chooses another of the three
+maps, and `--help` lists the rest. Each heuristic runs with {effort} on one thread, {available_cores()} runs
+at a time. These runs took {study.seconds:.0f} s on {_processor()}, with drt_engine {drt_engine.__version__},
+Python {platform.python_version()} and highspy {version("highspy")}.
+"""
+    return "\n\n".join(map(_wrap, text.strip().split("\n\n"))) + "\n"
+
+
+def _wrap(block: str) -> str:
+    if block.startswith(("|", "#", "```", "!", "<")):
+        return block
+    return textwrap.fill(block, WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    return name[1].strip() if name else platform.processor() or platform.machine()
