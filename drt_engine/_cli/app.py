@@ -8,6 +8,7 @@ from drt_engine import __version__
 from drt_engine._cli import status
 from drt_engine._cli.check import check
 from drt_engine._cli.compare import compare
+from drt_engine._cli.exact import exact
 from drt_engine._cli.generate import generate
 from drt_engine._cli.solve import solve
 from drt_engine._cli.terminal import note
@@ -36,7 +37,7 @@ class App(click.Group):
 
 @click.group(
     cls=App,
-    commands=[solve, check, compare, generate],
+    commands=[solve, check, exact, compare, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="drt-engine")

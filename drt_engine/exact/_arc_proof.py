@@ -11,6 +11,17 @@ from drt_engine.exact._highs import minimise
 from drt_engine.exact._proof import Clock, Proof
 from drt_engine.exact._timing import time_duties
 
+# The relaxation is weak and its nodes are cheap, so plain branching takes half the time of the defaults.
+_JUST_BRANCH = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
 
 def prove(facts: Facts, proof: Proof, clock: Clock) -> None:
     m = build(facts, clock)
@@ -18,7 +29,7 @@ def prove(facts: Facts, proof: Proof, clock: Clock) -> None:
 
     def stage(objective: Any, bound: Callable[[float], None], proven: Callable[[], bool]) -> None:
         while not proven():
-            outcome = minimise(m, objective, clock)
+            outcome = minimise(m, objective, clock, **_JUST_BRANCH)
             if outcome.found:
                 proof.offer(time_duties(facts, _duties(m)))
             bound(outcome.bound)

@@ -65,7 +65,8 @@ def minimise(model: Any, objective: Any, clock: Clock, **options: Any) -> Outcom
 
 def _load(solver: Any, model: Any, variables: list[Any], objective: Any, clock: Clock) -> None:
     columns = {id(variable): column for column, variable in enumerate(variables)}
-    lower, upper, starts, indices, values = [], [], [], [], []
+    lower, upper, starts, values = [], [], [], []
+    indices: list[int] = []
     for row in model.component_data_objects(pyo.Constraint, active=True):
         clock.left()
         low, body, high = row.to_bounded_expression(evaluate_bounds=True)

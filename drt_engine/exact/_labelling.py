@@ -6,6 +6,7 @@ Backwards, a rider's ride is known when they board, and their window is an inter
 import math
 from typing import Any
 
+from drt_engine.exact._bounds import profit_of, set_bound
 from drt_engine.exact._labels import FAR, NONE, Network, Records, Table, append, bucket, compiled
 
 
@@ -30,77 +31,10 @@ def dominates(net: Network, a: Any, b: Any) -> bool:
 
 
 @compiled
-def price_further_riders(net: Network, label: Any) -> None:
-    """Fill in `net.profits`, and the label's `wanted` and `closes`. Rides are the quickest conceivable."""
-    label.wanted, label.closes = 0, net.deadline
-    here, early = net.places[label.stop], net.deadline - label.latest
-    for row in range(len(net.parties)):
-        party, best = net.parties[row], 0.0
-        if not label.riders & party.bit and party.seats <= label.room and party.earliest <= label.latest:
-            # The longest detour is at least the riders' mean, weighted by their share of the free seats.
-            share = net.per_second * party.seats / max(label.room, 1)
-            for step in range(party.first_boarding, party.end_boarding):
-                stop = net.boardings[step].stop
-                there, drive = net.places[stop], net.quickest[stop, label.stop]
-                ride = label.ride + drive
-                if stop != label.stop and label.visited & there.bit:
-                    continue
-                if ride + there.approach_seconds > net.longest or party.opens + ride > label.latest:
-                    continue
-                label.wanted |= there.bit
-                label.closes = min(label.closes, party.closes + drive)
-                detour = there.approach_seconds + drive - here.approach_seconds
-                cost = net.boardings[step].cost + party.riding * ride + party.waiting * early + share * detour
-                best = max(best, -cost)
-        net.profits[row] = best
-
-
-@compiled
-def price_of_a_seat(net: Network, room: int) -> float:
-    """The profit a seat at which further riders just fill the vehicle. Any price gives a valid bound."""
-    price, wanted = 0.0, 0
-    for row in range(len(net.parties)):
-        if net.profits[row] > 0:
-            wanted += net.parties[row].seats
-    while wanted > room:
-        lowest, leaving = math.inf, 0
-        for row in range(len(net.parties)):
-            seats = net.parties[row].seats
-            if seats and net.profits[row] > 0:
-                rate = net.profits[row] / seats
-                if price < rate < lowest:
-                    lowest, leaving = rate, seats
-                elif rate == lowest:
-                    leaving += seats
-        if not leaving:
-            break
-        price, wanted = lowest, wanted - leaving
-    return price
-
-
-@compiled
-def cost_so_far(net: Network, label: Any) -> float:
-    """With the least approach that could lead to the label's stop."""
-    here = net.places[label.stop]
-    driving = net.per_second * (label.ride + here.approach_seconds)
-    distance = net.per_metre * max(label.metres + here.approach_metres, net.min_metres)
-    return float(label.cost + label.waiting * (net.deadline - label.latest) + driving + distance)
-
-
-@compiled
-def most_profit(net: Network, room: int, seat_price: float) -> float:
-    """Of all further riders together: a fractional knapsack."""
-    total = room * seat_price
-    for row in range(len(net.parties)):
-        total += max(net.profits[row] - seat_price * net.parties[row].seats, 0.0)
-    return total
-
-
-@compiled
 def board(net: Network, label: Any, party: Any, step: int, child: Any) -> bool:
     """Write into `child` the label with one more boarding. False if no trip can end like that."""
     stop = net.boardings[step].stop
-    there, ride, metres = net.places[stop], label.ride + 0, label.metres
+    there, ride, metres = net.places[stop], int(label.ride), label.metres
     if stop != label.stop:
         if label.visited & there.bit:
             return False
@@ -173,6 +107,28 @@ def complete(net: Network, label: Any, number: int, trips: Table, limit: float) 
 
 
 @compiled
+def add_a_rider(net: Network, label: Any, number: int, children: Table, limit: float) -> None:
+    seat_price = set_bound(net, label)
+    for row in range(len(net.parties)):
+        net.counted[row] = max(net.profits[row], seat_price * net.parties[row].seats)
+    for row in range(len(net.parties)):
+        party = net.parties[row]
+        if label.riders & party.bit or party.seats > label.room:
+            continue
+        for step in range(party.first_boarding, party.end_boarding):
+            # Putting this boarding in the place of what the label's bound counted on rejects most, in O(1).
+            drive = net.seconds[net.boardings[step].stop, label.stop]
+            if label.bound + net.counted[row] - profit_of(net, label, party, step, drive) >= limit:
+                continue
+            child = children.rows[children.size[0]]
+            if board(net, label, party, step, child):
+                set_bound(net, child)
+                if child.bound < limit:
+                    child.parent = number
+                    admit(net, children)
+
+
+@compiled
 def extend(
     net: Network, labels: Records, first: int, children: Table, limit: float, trips: Table, trip_limit: float
 ) -> int:
@@ -185,16 +141,5 @@ def extend(
             continue
         if label.riders:
             complete(net, label, first + done, trips, trip_limit)
-        for row in range(len(net.parties)):
-            party = net.parties[row]
-            if label.riders & party.bit or party.seats > label.room:
-                continue
-            for step in range(party.first_boarding, party.end_boarding):
-                child = children.rows[children.size[0]]
-                if board(net, label, party, step, child):
-                    price_further_riders(net, child)
-                    profit = most_profit(net, child.room, price_of_a_seat(net, child.room))
-                    child.bound, child.parent = cost_so_far(net, child) - profit, first + done
-                    if child.bound < limit:
-                        admit(net, children)
+        add_a_rider(net, label, first + done, children, limit)
     return len(labels)

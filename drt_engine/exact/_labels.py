@@ -74,6 +74,7 @@ class Network(NamedTuple):
     metres: Ints
     quickest: Ints  # over any chain of stops: a direct leg is no bound without the triangle inequality
     profits: NDArray[np.float64]  # scratch: what each party could save at most
+    counted: NDArray[np.float64]  # scratch: what a label's bound allows for each party and its seats
     shift_start: int
     deadline: int
     longest: int

@@ -86,7 +86,8 @@ def _scope(
 ) -> Scope:
     vehicle, rules, scale = facts.kinds[kind], facts.instance.rules, float(priced)
     local = {place: row for row, place in enumerate(roads.places)}
-    parties, boardings, requests = [], [], []
+    parties, boardings = [], []
+    requests: list[int] = []
     for i, party in riders.items():
         wait = 0.0 if party.due is None else party.waiting * (party.due - deadline)
         span = (len(requests), len(requests) + len(party.walks))
@@ -104,6 +105,7 @@ def _scope(
         metres=roads.metres,
         quickest=roads.quickest,
         profits=np.zeros(len(parties)),
+        counted=np.zeros(len(parties)),
         shift_start=vehicle.shift[0],
         deadline=deadline,
         longest=facts.longest,

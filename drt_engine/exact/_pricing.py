@@ -11,7 +11,6 @@ from drt_engine.exact._labelling import extend
 from drt_engine.exact._labels import (
     BOARDING,
     LABEL,
-    NONE,
     PARTY,
     PLACE,
     Network,
@@ -47,9 +46,8 @@ def load() -> None:
     """Compile, by extending no labels on an empty network."""
     parties, boardings, places, labels = (np.zeros(0, kind) for kind in (PARTY, BOARDING, PLACE, LABEL))
     depots, roads, table = np.zeros(0, np.int64), np.zeros((0, 0), np.int64), new_table(1)
-    net = Network(
-        parties, boardings, places, depots, roads, roads, roads, np.zeros(0), 0, 0, 0, 0, 0, 0.0, 0.0, False
-    )
+    arrays = (parties, boardings, places, depots, roads, roads, roads, np.zeros(0), np.zeros(0))
+    net = Network(*arrays, 0, 0, 0, 0, 0, 0.0, 0.0, False)
     extend(net, labels, 0, table, 0.0, table, 0.0)
     thin(table, 1, 0.0)
 
@@ -62,7 +60,7 @@ def price(
     net.boardings["cost"] -= prizes[scope.requests]
     labels = np.zeros(1, LABEL)
     labels["stop"], labels["latest"], labels["room"] = scope.station, net.deadline, scope.seats
-    labels["bound"], labels["parent"] = -math.inf, NONE
+    labels["bound"] = -math.inf
     trips, trip_limit, label_limit = new_table(2 * most), float(below - scope.fixed_cost), math.inf
     history, first = [], 0
     while len(labels):

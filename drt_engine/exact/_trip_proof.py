@@ -6,22 +6,25 @@ excess is within the gap can beat the best plan. Those are listed, and set parti
 """
 
 import math
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from drt_engine._check.cost import measure, weigh
-from drt_engine.exact._facts import Duty, Facts, Route
+from drt_engine.exact._facts import Duty, Facts, Leg, Route
 from drt_engine.exact._networks import scopes
-from drt_engine.exact._partition import Prices, Relaxation, Stage, partition
+from drt_engine.exact._partition import Stage, partition
 from drt_engine.exact._pricing import Column, price
 from drt_engine.exact._proof import ROUNDING_MARGIN, Clock, Proof
+from drt_engine.exact._relaxation import Prices, Relaxation
 from drt_engine.exact._timing import time_duties
 
 # Labels kept a level. A narrow beam finds most columns; only the last passes need room for every label.
 WIDTHS = (64, 1024, 16_384, 131_072, 1_048_576)  # the last takes about 0.5 GB
 COLUMNS_PER_PASS = 20
 # Trips listed a network. A short list often holds a better plan, which narrows the gap for the next.
-LIST_LENGTHS = (500, 4000, 32_000, 256_000)
+LIST_LENGTHS = (1000, 16_000, 256_000)
+LONG_TRIP = Leg(seconds=3600, metres=30_000)  # sizes a penalty that only guides a search
 IMPROVEMENT = 1e-7  # a trip must net this much less than its vehicle's price to count as improving
 
 
@@ -33,40 +36,49 @@ class _Bound(NamedTuple):
 
 def prove(facts: Facts, proof: Proof, clock: Clock) -> None:
     if not proof.serves_most:
-        _Prover(facts, proof, clock, priced=False).run()
+        counting = _Counting(facts, proof, clock)
+        counting.run(LIST_LENGTHS[:1])
+        if not proof.serves_most:
+            _Scouting(facts, proof, clock).run(LIST_LENGTHS[:-1])
+            counting.run(LIST_LENGTHS[1:])
     if proof.serves_most and not proof.infeasible and not proof.optimal:
-        _Prover(facts, proof, clock, priced=True).run()
+        _Costing(facts, proof, clock).run(LIST_LENGTHS)
 
 
-class _Prover:
-    """One stage: least cost if `priced`, else fewest unserved persons."""
+class _Prover(ABC):
+    """Minimises one objective. Unless `priced`, trips cost nothing."""
 
-    def __init__(self, facts: Facts, proof: Proof, clock: Clock, priced: bool) -> None:
-        self.facts, self.proof, self.clock, self.priced = facts, proof, clock, priced
-        busy = facts.instance.rules.use_all_vehicles
-        if priced:
-            self.stage = Stage(0.0, math.inf if busy else 0.0, proof.unserved)
-        else:
-            # One idle vehicle counts as more than everybody unserved, which is what `Proof` calls infeasible.
-            self.stage = Stage(1.0, facts.persons + 1.0 if busy else 0.0, facts.persons)
-        self.scopes = list(scopes(facts, priced, clock))
+    priced = True
+
+    def __init__(self, facts: Facts, proof: Proof, clock: Clock) -> None:
+        self.facts, self.proof, self.clock = facts, proof, clock
+        self.busy = facts.instance.rules.use_all_vehicles
+        self.stage = self._stage()
+        self.scopes = list(scopes(facts, self.priced, clock))
         self.relaxation = Relaxation(facts, self.stage)
-        self.raise_bound = proof.bound_cost if priced else proof.bound_unserved
-
-    def run(self) -> None:
         for column in self._best_columns():
             self.relaxation.add(column)
-        bound = self._generate_columns()
-        if not self._proven() and self.proof.plan is None:
-            self._choose(list(self.relaxation.columns.values()))
-        for length in LIST_LENGTHS:
-            if self._proven():
-                return
-            columns, excess = self._list_trips(bound, length)
-            self.raise_bound(min(self._choose(columns), bound.value + excess))
+        self.bound = self._generate_columns()
+
+    @abstractmethod
+    def _stage(self) -> Stage: ...
+
+    @abstractmethod
+    def _target(self) -> float:
+        """A better plan than the best so far lies below this."""
+
+    @abstractmethod
+    def _raise_bound(self, bound: float) -> None: ...
 
     def _proven(self) -> bool:
-        return self.proof.optimal if self.priced else self.proof.serves_most
+        return self.proof.serves_most
+
+    def run(self, list_lengths: Iterable[int]) -> None:
+        for length in list_lengths:
+            if self._proven() or self.bound.value >= self._target():
+                return
+            columns, excess = self._list_trips(self.bound, length)
+            self._raise_bound(min(self._choose(columns), self.bound.value + excess))
 
     def _best_columns(self) -> Iterator[Column]:
         instance = self.facts.instance
@@ -81,7 +93,7 @@ class _Prover:
     def _generate_columns(self) -> _Bound:
         best, level = None, 0
         while True:
-            prices = self.relaxation.prices()
+            prices = self.relaxation.prices(self.clock)
             floors = dict.fromkeys(self.facts.kinds, self.stage.per_idle)
             improved = crowded = False
             for scope in self.scopes:
@@ -92,7 +104,7 @@ class _Prover:
                 crowded |= found.crowded
             bound = self._bound(prices, floors)
             best = bound if best is None or bound.value > best.value else best
-            self.raise_bound(best.value)
+            self._raise_bound(best.value)
             if self._proven() or not (improved or (crowded and level + 1 < len(WIDTHS))):
                 return best
             level = max(level - 1, 0) if improved else level + 1
@@ -107,15 +119,16 @@ class _Prover:
 
     def _list_trips(self, bound: _Bound, length: int) -> tuple[list[Column], float]:
         """The most promising trips, and an excess that every other one has at least."""
-        # A plan that serves more serves a whole person more.
-        target = self.proof.cost if self.priced else self.proof.unserved - 1 + 2 * ROUNDING_MARGIN
-        excess, listed = target - bound.value, []
+        excess = self._target() - bound.value
+        listed: list[tuple[Column, float]] = []
         for scope in self.scopes:
             floor = bound.floors[scope.kind]
             for width in WIDTHS[1:]:
                 found = price(scope, bound.prices.requests, floor + excess, length, width, self.clock)
                 if not found.crowded:
                     break
+                if len(found.columns) == length:  # a wider pass can only fill the list sooner
+                    excess = min(excess, max(found.net_costs) - floor + IMPROVEMENT)
             excess = min(excess, found.horizon - floor)
             listed += zip(found.columns, (net - floor for net in found.net_costs), strict=True)
         # Ties at the horizon stay: in the first stage nearly all trips tie.
@@ -128,7 +141,63 @@ class _Prover:
 
     def _choose(self, columns: list[Column]) -> float:
         """Offer the best plan made of `columns`, and return a bound on all such plans."""
+        target = self._target()
+        columns = Relaxation(self.facts, self.stage).sieve(columns, target, self.clock)
         chosen, outcome = partition(self.facts, self.stage, columns, self.clock)
         if outcome.found:
             self.proof.offer(time_duties(self.facts, (Duty(trip.kind, (trip.route,)) for trip in chosen)))
-        return outcome.bound
+        return min(outcome.bound, target)
+
+
+class _Counting(_Prover):
+    """The first stage: fewest unserved persons."""
+
+    priced = False
+
+    def _stage(self) -> Stage:
+        # One idle vehicle counts as more than everybody unserved, which is what `Proof` calls infeasible.
+        return Stage(1.0, self.facts.persons + 1.0 if self.busy else 0.0, self.facts.persons)
+
+    def _target(self) -> float:
+        return self.proof.unserved - 1 + 2 * ROUNDING_MARGIN
+
+    def _raise_bound(self, bound: float) -> None:
+        self.proof.bound_unserved(bound)
+
+
+class _Scouting(_Prover):
+    """Looks for a plan that serves more, and proves nothing.
+
+    In the first stage nearly all trips tie, so a list cut short is a poor sample. Costs break the ties.
+    """
+
+    def _stage(self) -> Stage:
+        facts = self.facts
+        seconds = min(facts.longest, LONG_TRIP.seconds)
+        rides = (max(p.walks.values(), default=0) + (p.riding + p.waiting) * seconds for p in facts.parties)
+        fixed = max((kind.fixed_cost for kind in facts.kinds.values()), default=0)
+        trip = fixed + facts.per_second * seconds + facts.per_metre * LONG_TRIP.metres
+        penalty = 1 + max(rides, default=0) + trip
+        return Stage(penalty, penalty * (facts.persons + 1) if self.busy else 0.0, facts.persons)
+
+    def _target(self) -> float:
+        return self.proof.cost + self.stage.per_unserved * self.proof.unserved
+
+    def _raise_bound(self, bound: float) -> None:
+        pass
+
+
+class _Costing(_Prover):
+    """The second stage: least cost, with no more unserved than the first has proven."""
+
+    def _stage(self) -> Stage:
+        return Stage(0.0, math.inf if self.busy else 0.0, self.proof.unserved)
+
+    def _target(self) -> float:
+        return self.proof.cost
+
+    def _raise_bound(self, bound: float) -> None:
+        self.proof.bound_cost(bound)
+
+    def _proven(self) -> bool:
+        return self.proof.optimal
