@@ -32,7 +32,6 @@ def test_the_exact_model_proves_the_enumerated_optimum(data):
 
 
 @pytest.mark.parametrize("rewritten", [shuffled, renamed, shifted])
-@half
 @given(data=instances(1, 3), more=st.data())
 def test_rewriting_an_instance_leaves_its_optimum_alone(rewritten, data, more):
     """Three requests are few enough to demand that the engine finds it."""

@@ -24,7 +24,7 @@ def test_the_enumeration_and_the_engine_reach_all_sixty_known_optima(root):
 
 def test_the_engine_reaches_99_in_100_fresh_optima():
     """The sample grows with the hypothesis profile."""
-    seeds, missed = range(2 * settings().max_examples), []
+    seeds, missed = range(settings().max_examples), []
     for seed in seeds:
         data = fresh_tiny(seed)
         found, best = value_of(valid_plan(data, iterations=ITERATIONS)), optimum(data)

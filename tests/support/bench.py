@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume
 from hypothesis import strategies as st
 
 from drt_engine import read_instance
@@ -31,7 +30,9 @@ def close_to(cost):
 
 def benches(**options):
     """Searches stopped after a few iterations, hot enough that their plans are far from tidy."""
-    return st.builds(Bench, instances(4, 10, extremes=False, **options), SEEDS, st.integers(0, 30))
+    drawn = instances(4, 10, extremes=False, **options)
+    with_stops = drawn.filter(lambda data: any(request["stops"] for request in data["requests"]))
+    return st.builds(Bench, with_stops, SEEDS, st.integers(0, 30))
 
 
 class Bench:
@@ -40,7 +41,6 @@ class Bench:
         self.reference, self.problem = Reference(self.instance), build_problem(self.instance)
         self.places = list(self.instance.places)
         self.rows = [row for row, request in enumerate(self.instance.requests) if request.stops]
-        assume(self.rows)
         tuning, rows = new_tuning(len(self.rows), all_ride_alone=False), np.array(self.rows)
         neighbours = self.neighbours(tuning.ruin_neighbours)
         self.worker = new_worker(self.problem, rows, neighbours, tuning, new_chance(seed, 0))

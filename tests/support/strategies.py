@@ -80,7 +80,7 @@ class _Drawing:
     def rules(self):
         shortest, longest = sorted([self.amount(0, 4000), self.amount(3000, 9000)])
         return (
-            {"sync": self.pick("hard", "soft", "none")}
+            {"sync": self.pick("hard", "hard", "soft", "none")}
             | self.some(0.5, dwell_seconds=self.amount(0, 90), layover_seconds=self.amount(0, 400))
             | self.some(
                 max_wait_seconds=self.amount(0, 900),
@@ -136,7 +136,7 @@ def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=Fals
     trains = [
         {"id": f"T{k}", "station": rng.choice(stations), "departure": drawing.time(15, 60)}
         | drawing.some(0.3, line=rng.choice("AB"))
-        for k in range(rng.choice([2, 0, 1, 3, 5]))
+        for k in range(rng.choice([2, 0, 1, 3, 6, 9]))
     ]
     count = max(rng.randint(least, most), rng.randint(least, most))
     tables = {
