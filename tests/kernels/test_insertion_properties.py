@@ -5,7 +5,7 @@ from itertools import groupby, product
 
 from hypothesis import given
 from hypothesis import strategies as st
-from support.bench import benches, close_to
+from support.bench import Bench, benches, close_to
 
 from drt_engine._kernels.gaps import best_gap, cost_in_gap
 from drt_engine._kernels.improve.insertion import insertion_cost, revisits
@@ -63,6 +63,24 @@ def test_a_thorough_scan_finds_the_cheapest_insertion_on_any_roads(bench, rng):
 @given(benches(metric=True), st.randoms())
 def test_the_bounds_hide_no_cheapest_insertion_under_the_triangle_inequality(bench, rng):
     assert_scans_find_the_cheapest(bench, rng, thorough=False)
+
+
+def test_a_detour_is_free_if_it_lets_a_nearer_depot_meet_the_minimum_mileage():
+    """Alone, R0 needs the far depot for its 2 km. Fetching R1 beyond the station makes 2 km from the near."""
+    data = {
+        "format": "drt-instance/1",
+        "rules": {"min_trip_metres": 2000},
+        "weights": {"ride": 0, "drive": 1},
+        "depots": [{"id": "near", "x": 1000, "y": 0}, {"id": "far", "x": 2000, "y": 0}],
+        "stops": [{"id": "S0", "x": 1000, "y": 0}, {"id": "S1", "x": -500, "y": 0}],
+        "stations": [{"id": "M", "x": 0, "y": 0}],
+        "vehicles": [{"id": "bus", "seats": 8, "max_trips": 1}],
+        "requests": [{"id": f"R{k}", "station": "M", "stops": {f"S{k}": 0}} for k in range(2)],
+        "travel": {"speed_kmh": 36, "detour": 1},
+    }
+    bench = Bench(data, seed=0, iterations=0)
+    bench.take_off(1)
+    assert bench.scan(1, bench.trip_of(0), 0.5, thorough=False) == close_to(0)
 
 
 @given(benches(), st.randoms(), st.integers(1, 3))

@@ -78,7 +78,9 @@ def scan_trip(worker: Worker, row: int, index: int) -> None:
     waits = problem.wait * (
         request.waiting * (request.latest - arrival) + trip.waiting * (trip.arrival - arrival)
     )
-    if worker.thorough or trip.short:
+    # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
+    dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]
+    if worker.thorough or trip.short or dearer:
         waits = -IMPOSSIBLE
     last_candidate = request.first_candidate
     while (
