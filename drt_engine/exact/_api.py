@@ -5,7 +5,6 @@ import os
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
-from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,8 +12,9 @@ from drt_engine._errors import InputError
 from drt_engine._instance import Instance
 from drt_engine._io import read_instance
 from drt_engine._io.files import write_atomically
+from drt_engine._numbers import is_whole
 from drt_engine._options import read_options
-from drt_engine._quote import escape
+from drt_engine._quote import escape, quote
 from drt_engine.exact._choice import choose, read_facts, require_extra
 from drt_engine.exact._proof import Clock, OutOfTimeError, Proof
 from drt_engine.exact._result import Model, Result, Status
@@ -53,7 +53,7 @@ def solve(
     """
     time_limit = read_options(time_limit=time_limit).time_limit
     if not isinstance(model, str) or model not in ("auto", "arcs", "trips"):
-        raise InputError(f'model: {model!r:.60} cannot be used; give "auto", "arcs" or "trips"')
+        raise InputError(f'model: {quote(model)} cannot be used; give "auto", "arcs" or "trips"')
     require_extra()
     facts = read_facts(read_instance(instance))
     chosen = choose(facts, model)
@@ -124,12 +124,12 @@ def write_model(
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{escape(os.fspath(path))}: the format is unknown; name a .lp or .mps file")
     if not isinstance(objective, str) or objective not in ("cost", "unserved"):
-        raise InputError(f'objective: {objective!r:.60} cannot be used; give "cost" or "unserved"')
+        raise InputError(f'objective: {quote(objective)} cannot be used; give "cost" or "unserved"')
     limit: Any = max_unserved
     if limit is None:
-        limit = 0 if objective == "cost" else math.inf
-    elif not isinstance(limit, Integral) or isinstance(limit, bool) or limit < 0:
-        raise InputError(f"max_unserved: {limit!r:.60} cannot be used; give a whole number, 0 or more")
+        limit = 0 if objective == "cost" else None
+    elif not is_whole(limit, 0, math.inf):
+        raise InputError(f"max_unserved: {quote(limit)} cannot be used; give a whole number, 0 or more")
     require_extra()
     facts = read_facts(read_instance(instance))
     choose(facts, "arcs")
@@ -139,7 +139,7 @@ def write_model(
     from drt_engine.exact._arc_model import build
 
     program = build(facts, Clock(None))
-    program.unserved.setub(int(min(limit, facts.persons)))
+    program.unserved.setub(facts.persons if limit is None else min(int(limit), facts.persons))
     program.objective = Objective(expr=getattr(program, objective))
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

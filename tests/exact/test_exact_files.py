@@ -53,8 +53,10 @@ def test_a_file_has_the_same_optimum_whatever_the_ids(village, path):
     [
         ("model.txt", {}, "name a .lp or .mps file"),
         ("absent/model.lp", {}, "its folder does not exist"),
-        ("model.lp", {"objective": "km"}, "objective: 'km'"),
+        ("model.lp", {"objective": "km"}, 'objective: "km"'),
         ("model.lp", {"max_unserved": -1}, "max_unserved: -1"),
+        ("model.lp", {"max_unserved": -(10**5000)}, "max_unserved: a number of over 30 digits"),
+        ("model.lp", {"max_unserved": float("inf")}, "max_unserved: Infinity"),
     ],
 )
 def test_bad_files_and_options(village, path, options, message):

@@ -143,8 +143,8 @@ def test_ctrl_c_stops_the_solver(root, monkeypatch):
     ("options", "message"),
     [
         ({"time_limit": -1}, "time_limit: -1"),
-        ({"time_limit": math.nan}, "time_limit: nan"),
-        ({"model": "cplex"}, "model: 'cplex'"),
+        ({"time_limit": math.nan}, "time_limit: NaN"),
+        ({"model": "cplex"}, 'model: "cplex"'),
         ({"model": "trips"}, "max_trips to be 1"),
     ],
 )
