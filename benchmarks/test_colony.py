@@ -12,6 +12,7 @@ from drt_engine._kernels.colony.nest import march
 from drt_engine._kernels.colony.stops import choose_stops
 from drt_engine._kernels.colony.trails import update_globally
 from drt_engine._kernels.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.roster import rank
 from drt_engine._search.aco import LABELS, new_nest
 from drt_engine._search.aco_graph import build_graph
 from drt_engine._search.arrays import build_problem
@@ -29,16 +30,26 @@ def started_nest(name):
     return nest
 
 
-@pytest.mark.parametrize(("name", "iterations"), [("paper-3", 500), ("hour-100", 20), ("peak-200", 10)])
+@pytest.mark.parametrize(("name", "iterations"), [("paper-3", 100), ("hour-100", 20), ("peak-200", 10)])
 def test_ant_construction(benchmark, name, iterations):
     """Iterations of 40 ants, each with its DP and its local update."""
-    benchmark.pedantic(march, setup=lambda: ((started_nest(name), NO_PAUSE, iterations), {}), rounds=5)
+
+    def run(nest):
+        march(nest, NO_PAUSE, iterations)
+        return nest
+
+    nest = benchmark.pedantic(run, setup=lambda: ((started_nest(name),), {}), rounds=5)
+    assert nest.iteration == iterations
+    assert rank(nest.best) < rank(started_nest(name).best)
 
 
 def test_pheromone_update(benchmark):
     nest = started_nest("peak-200")
+    trails, edges = nest.ant.trails, nest.best_edges.array
+    trails.pheromone.array[:] = 0
     update_globally.load()
-    benchmark(update_globally, nest.ant.trails, nest.best_edges)
+    benchmark(update_globally, trails, nest.best_edges)
+    assert set(np.flatnonzero(trails.pheromone.array)) == set(edges[edges != NONE]) != set()
 
 
 @pytest.mark.parametrize("width", [1, LABELS, 64])

@@ -1,0 +1,1 @@
+"""The pytest-benchmark suite, and the comparison with other solvers. Not part of the installed package."""

@@ -1,0 +1,171 @@
+"""The kernels of the default search, each at a fixed amount of work on a searched plan of peak-200."""
+
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import pytest
+
+from drt_engine import Plan, Unserved, check, read_instance
+from drt_engine._kernels.chance import new_chance
+from drt_engine._kernels.duties import cost_after, kind_of
+from drt_engine._kernels.edits import mend
+from drt_engine._kernels.improve.anneal import anneal
+from drt_engine._kernels.improve.first_plan import take_stock
+from drt_engine._kernels.improve.insertion import insertion_cost, scan_trip
+from drt_engine._kernels.improve.worker import Worker, new_worker
+from drt_engine._kernels.journal import commit
+from drt_engine._kernels.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.roster import load, new_roster, save
+from drt_engine._kernels.routing import Routing, terminus_of
+from drt_engine._kernels.runtime import kernel
+from drt_engine._kernels.trips import summarise, unlink
+from drt_engine._search import auto
+from drt_engine._search.arrays import build_problem
+from drt_engine._search.budget import Budget
+from drt_engine._search.neighbours import neighbours_of
+from drt_engine._search.result import build_trips, unserved_rows
+from drt_engine._search.team import Team
+from drt_engine._search.tuning import new_tuning
+
+INSTANCE = Path(__file__).resolve().parent.parent / "instances" / "feeder" / "peak-200.json"
+REPEATS = 1000
+"""Calls from compiled code in each measurement, as one call from Python costs more than a small kernel."""
+
+
+@kernel
+def repeat_summarise(routing: Routing, trip: int) -> None:
+    for _ in range(REPEATS):
+        summarise(routing, trip)
+
+
+@kernel
+def repeat_cost_after(routing: Routing, index: int) -> float:
+    trip, total = routing.trips[index], 0.0
+    for _ in range(REPEATS):
+        total += cost_after(routing, trip, trip.previous, kind_of(routing, trip.vehicle), trip.deadline)
+    return total / REPEATS
+
+
+@kernel
+def repeat_insertion_cost(routing: Routing, candidate: int, before: int) -> float:
+    total = 0.0
+    for _ in range(REPEATS):
+        total += insertion_cost(routing, candidate, before)
+    return total / REPEATS
+
+
+@kernel
+def repeat_scan_trip(worker: Worker, row: int, trip: int) -> float:
+    for _ in range(REPEATS):
+        worker.choice.cost, worker.choice.candidate = IMPOSSIBLE, NONE
+        scan_trip(worker, row, trip)
+    return worker.choice.cost
+
+
+@pytest.fixture(scope="module")
+def instance():
+    return read_instance(INSTANCE)
+
+
+@pytest.fixture(scope="module")
+def new_searched_worker(instance):
+    """Makes workers that all stand at the same plan. No other code here sets the search up."""
+    problem, rows = build_problem(instance), np.arange(len(instance.requests))
+    persons = sum(request.persons for request in instance.requests)
+    budget = Budget(started=perf_counter(), deadline=None, iterations=2000, persons=persons)
+    with Team(1) as team:
+        roster = auto.search(problem, rows, True, budget, team, 0)
+
+    def new():
+        tuning = new_tuning(len(rows), all_ride_alone=True)
+        tuning.unit = roster.cost / roster.size
+        neighbours = neighbours_of(problem, rows, tuning.ruin_neighbours)
+        worker = new_worker(problem, rows, neighbours, tuning, new_chance(0, 0))
+        load(worker.routing, roster)
+        take_stock(worker)
+        return worker
+
+    return new
+
+
+@pytest.fixture
+def worker(new_searched_worker):
+    return new_searched_worker()
+
+
+@pytest.fixture
+def trip(worker):
+    """The trip with most riders."""
+    trips = worker.routing.boardings.array["trip"][: len(worker.requests)]
+    return int(np.bincount(trips[trips != NONE]).argmax())
+
+
+@pytest.fixture
+def removal(worker, trip):
+    """Takes that trip's last rider off. Gives the request, its candidate and the cost saved."""
+    routing = worker.routing
+    row = routing.boardings[terminus_of(routing, trip)].previous
+    candidate, cost = routing.boardings[row].candidate, routing.totals[0].cost
+    unlink(routing, row)
+    mend(routing, trip)
+    assert routing.pool_size == 1, "others had to leave too, so the saving is not this rider's"
+    commit(routing)
+    return row, candidate, cost - routing.totals[0].cost
+
+
+def test_feasibility_of_a_trip(benchmark, worker, trip):
+    """`summarise` rebuilds the interval in which the trip may arrive."""
+    row = worker.routing.trips[trip]
+    expected = row.earliest, row.latest, row.seats
+    row.earliest = row.latest = row.seats = 0
+    repeat_summarise.load()
+    benchmark(repeat_summarise, worker.routing, trip)
+    assert (row.earliest, row.latest, row.seats) == expected
+    assert row.earliest <= row.arrival <= row.latest
+
+
+def test_feasibility_in_a_duty(benchmark, worker, trip):
+    """Where it stands, a trip pushes no other, so it costs what it did."""
+    repeat_cost_after.load()
+    assert benchmark(repeat_cost_after, worker.routing, trip) == pytest.approx(
+        worker.routing.trips[trip].cost
+    )
+
+
+def test_insertion_at_one_position(benchmark, worker, trip, removal):
+    """Putting a rider back costs what taking it off saved."""
+    _, candidate, saved = removal
+    end = terminus_of(worker.routing, trip)
+    repeat_insertion_cost.load()
+    assert benchmark(repeat_insertion_cost, worker.routing, candidate, end) == pytest.approx(saved)
+
+
+@pytest.mark.parametrize("thorough", [False, True], ids=["bounded", "thorough"])
+def test_insertion_scan_of_a_trip(benchmark, worker, trip, removal, thorough):
+    """The scan finds the rider's old place, or a better one, and prices it exactly."""
+    row, _, saved = removal
+    worker.thorough, worker.blink = thorough, 0.0
+    repeat_scan_trip.load()
+    found = benchmark(repeat_scan_trip, worker, row, trip)
+    assert found <= saved + 1e-6
+    assert found == pytest.approx(
+        insertion_cost(worker.routing, worker.choice.candidate, worker.choice.before)
+    )
+
+
+def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
+    """`REPEATS` iterations, warm enough that some are accepted. `check` judges where they end."""
+
+    def search(worker):
+        anneal(worker, REPEATS, 0.1 * worker.tuning.unit)
+        return worker
+
+    start = new_searched_worker().routing.totals[0].cost
+    routing = benchmark.pedantic(search, setup=lambda: ((new_searched_worker(),), {}), rounds=20).routing
+    problem, cost = routing.problem, routing.totals[0].cost
+    roster = new_roster(problem)
+    save(routing, roster)
+    unserved = tuple(Unserved(instance.requests[row].id, "no_room") for row in unserved_rows(problem, roster))
+    assert check(instance, Plan(instance, cost, build_trips(instance, problem, roster), unserved)).valid
+    assert cost != start
