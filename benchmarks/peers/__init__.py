@@ -1,0 +1,1 @@
+"""Compares the engine with OR-Tools and PyVRP: ``python -m benchmarks.peers --help``."""
