@@ -20,8 +20,6 @@ Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 Job = tuple[Source, int]  # with its seed
 Answer = tuple[float, tuple[Trip, ...], tuple[Unserved, ...], Statistics | None]
 
-_LOADING = threading.Lock()  # Numba refuses a kernel to one thread if another has just finished loading it
-
 
 def solve_many(
     instances: Iterable[Instance | str | os.PathLike[str] | Mapping[str, Any]],
@@ -139,10 +137,6 @@ def _gather(
 
 def _answer(instance: Instance, **options: Any) -> Answer:
     """The plan without its instance, whose matrices need not travel back."""
-    from drt_engine._search.driver import load_kernels
-
-    with _LOADING:
-        load_kernels(options["method"], None)
     plan = run(instance, **options)
     return plan.cost, plan.trips, plan.unserved, plan.statistics
 

@@ -12,20 +12,15 @@ from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 
 from drt_engine._kernels.runtime.cache import cache_folder
-from drt_engine._kernels.runtime.lowering import stored_type, widened
+from drt_engine._kernels.runtime.linking import Callee, UnitCompiler
+from drt_engine._kernels.runtime.lowering import stored_type
+from drt_engine._kernels.runtime.structs import conforms, is_link
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
-_CONFIG_LOCK = threading.Lock()
-
-
-class _Callee(CPUDispatcher):
-    """A kernel as other kernels see it. Plain Numba would compile it again for each constant argument."""
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template(tuple(map(widened, args)), kws)
+_LOADING = threading.RLock()
 
 
 class _ForgivingCache(FunctionCache):
@@ -49,18 +44,21 @@ class Kernel(Generic[P, R]):
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
+        self._compiled: Any = None
         functools.update_wrapper(self, function)
 
     @functools.cached_property
     def callee(self) -> Any:
-        return _Callee(self.function, targetoptions=_OPTIONS | {"no_cpython_wrapper": True})
+        return Callee(self.function, _OPTIONS)
 
     @functools.cached_property
     def entry(self) -> Any:
-        dispatcher = CPUDispatcher(self.function, targetoptions=_OPTIONS | {"nogil": True})
+        dispatcher = CPUDispatcher(
+            self.function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=UnitCompiler
+        )
         if folder := cache_folder():
             # Numba takes the folder from a global setting, which other libraries rely on too.
-            with _CONFIG_LOCK, suppress(RuntimeError, OSError):
+            with _LOADING, suppress(RuntimeError, OSError):
                 theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
                 try:
                     dispatcher._cache = _ForgivingCache(self.function)
@@ -74,14 +72,19 @@ class Kernel(Generic[P, R]):
 
     def load(self) -> None:
         """Compile for the annotated argument types, or load from the cache, without running."""
-        if not self.entry.overloads:
-            arguments = [kind for name, kind in self.function.__annotations__.items() if name != "return"]
-            self.entry.compile(tuple(map(stored_type, arguments)))
-            self.entry.disable_compile()  # other numbers are converted, not compiled for
+        if self._compiled is None:
+            with _LOADING:
+                arguments = [kind for name, kind in self.function.__annotations__.items() if name != "return"]
+                self._links = [(place, kind) for place, kind in enumerate(arguments) if is_link(kind)]
+                self._compiled = self.entry.compile(tuple(map(stored_type, arguments)))
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         self.load()
-        return self.entry(*args, **kwargs)  # type: ignore[no-any-return]
+        # Numba's own dispatch takes ten times as long to tell these types.
+        for place, kind in self._links:
+            if not conforms(args[place], kind):
+                raise TypeError(f"argument {place + 1} of {self.function.__name__} must be a {kind}")
+        return self._compiled(*args, **kwargs)  # type: ignore[no-any-return]
 
 
 kernel = Kernel

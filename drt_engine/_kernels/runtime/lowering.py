@@ -14,9 +14,9 @@ from numba.core.typing.templates import (
     infer_global,
     signature,
 )
-from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from numba.extending import NativeValue, models, register_model, unbox
 
-from drt_engine._kernels.runtime.structs import Matrix, Struct, Table, View, dtype_of, is_struct
+from drt_engine._kernels.runtime.structs import Matrix, Struct, Table, dtype_of, is_struct
 
 _WORD = ir.IntType(64)
 
@@ -76,16 +76,6 @@ def store(context: Any, builder: Any, address: Any, kind: Any, name: str, value:
 
 def offset(builder: Any, address: Any, distance: Any) -> Any:
     return builder.gep(address, [_WORD(distance) if isinstance(distance, int) else distance], inbounds=True)
-
-
-@typeof_impl.register(Struct)
-def typeof_struct(value: Struct, _: Any) -> StructType:
-    return StructType(type(value))
-
-
-@typeof_impl.register(View)
-def typeof_view(value: View[Any], _: Any) -> ViewType:
-    return ViewType(value.element, value.array.ndim)
 
 
 @unbox(StructType)

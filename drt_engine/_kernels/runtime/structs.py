@@ -4,7 +4,10 @@ A kernel receives a `Struct` as one pointer. Tuples of arrays would be copied an
 each call, which costs more than most kernels do. Python owns all memory: kernels never allocate.
 """
 
+import ctypes
 import functools
+import operator
+from collections.abc import Callable
 from typing import (
     TYPE_CHECKING,
     Annotated,
@@ -37,6 +40,7 @@ def is_struct(annotation: Any) -> bool:
     return isinstance(annotation, type) and issubclass(annotation, Struct)
 
 
+@functools.cache
 def dtype_of(annotation: Any) -> np.dtype[Any]:
     """How a scalar or a whole struct lies in an array."""
     if is_struct(annotation):
@@ -47,12 +51,25 @@ def dtype_of(annotation: Any) -> np.dtype[Any]:
     return np.dtype(scalar)
 
 
+_declared: Callable[[Any, Any], Any] = functools.cache(operator.getitem)
+"""`Table[element]` or `Matrix[element]`, which `typing` is slow to look up."""
+
+
+def _allocate(dtype: np.dtype[Any], length: int) -> tuple[NDArray[Any], int]:
+    """Zeroed rows and their address, on cache lines of their own so that threads never share one."""
+    raw = np.zeros(length * dtype.itemsize + 2 * _CACHE_LINE, np.uint8)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))
+    start = -address % _CACHE_LINE
+    return np.ndarray(length, dtype, raw, start), address + start
+
+
 class View(Generic[T]):
     """An array, with the description of it that kernels read."""
 
-    def __init__(self, element: Any, array: NDArray[Any]) -> None:
+    def __init__(self, element: Any, array: NDArray[Any], address: int) -> None:
         self.element, self.array = element, array
-        self.description = array.ctypes.data, len(array), array.shape[-1]
+        self.declared = _declared(type(self), element)
+        self.description = address, len(array), array.shape[-1]
 
     @functools.cached_property
     def _record(self) -> NDArray[Any]:
@@ -73,11 +90,7 @@ class Table(View[T]):
     """A one-dimensional array of scalars or structs. Negative indices do not wrap around."""
 
     def __init__(self, element: Any, length: int, fill: Any = None) -> None:
-        dtype = dtype_of(element)
-        size = length * dtype.itemsize
-        raw = np.zeros(size + _CACHE_LINE, np.uint8)
-        start = -raw.ctypes.data % _CACHE_LINE
-        super().__init__(element, raw[start : start + size].view(dtype))
+        super().__init__(element, *_allocate(dtype_of(element), length))
         if fill is not None:
             self.array[:] = fill
 
@@ -96,7 +109,8 @@ class Table(View[T]):
         if not 0 <= index < len(self):
             raise IndexError(index)
         if is_struct(self.element):
-            return self.element.over(self.array[index : index + 1])  # type: ignore[no-any-return]
+            address = self.description[0] + index * self.array.itemsize
+            return self.element.over(self.array[index : index + 1], address)  # type: ignore[no-any-return]
         return self.array[index].item()  # type: ignore[no-any-return]
 
     def __setitem__(self, index: int, value: T) -> None:
@@ -107,7 +121,8 @@ class Matrix(View[T]):
     """A two-dimensional array of scalars."""
 
     def __init__(self, element: Any, values: ArrayLike) -> None:
-        super().__init__(element, np.ascontiguousarray(values, dtype_of(element)))
+        array = np.ascontiguousarray(values, dtype_of(element))
+        super().__init__(element, array, array.ctypes.data)
 
     def __getitem__(self, index: tuple[int, int]) -> T:
         return self.array[index].item()  # type: ignore[no-any-return]
@@ -141,8 +156,7 @@ class Struct:
         }
 
     def __init__(self, **values: Any) -> None:
-        # A whole cache line of padding keeps two threads' structs apart.
-        self._view(Table(type(self), 2 + _CACHE_LINE // self.dtype.itemsize).array[:1])
+        self._view(*_allocate(self.dtype, 1))
         for name, field in self.fields.items():
             if field.links and name not in values:
                 raise TypeError(f"{type(self).__name__} needs {name}")
@@ -150,13 +164,13 @@ class Struct:
             setattr(self, name, value)
 
     @classmethod
-    def over(cls, record: NDArray[Any]) -> Self:
+    def over(cls, record: NDArray[Any], address: int) -> Self:
         struct = cls.__new__(cls)
-        struct._view(record)
+        struct._view(record, address)
         return struct
 
-    def _view(self, record: NDArray[Any]) -> None:
-        vars(self).update(record=record, address=record.ctypes.data)
+    def _view(self, record: NDArray[Any], address: int) -> None:
+        vars(self).update(record=record, address=address)
 
     def replace(self, **values: Any) -> Self:
         """A copy that shares this struct's tables."""
@@ -178,14 +192,20 @@ class Struct:
             if not field.links:
                 self.record[name] = value
                 return
-            if isinstance(value, Struct):
-                matches, stored = type(value) is field.annotation, value.address
-            else:
-                matches, stored = type(value)[value.element] == field.annotation, value.description
-            if not matches:
+            if not conforms(value, field.annotation):
                 raise TypeError(f"{type(self).__name__}.{name} must be a {field.annotation}")
-            self.record[name] = stored
+            self.record[name] = value.address if isinstance(value, Struct) else value.description
             vars(self)[name] = value  # keeps the memory alive
+
+
+def conforms(value: Any, annotation: Any) -> bool:
+    """Whether `value` is the struct, table or matrix that `annotation` declares."""
+    declared = value.declared if isinstance(value, View) else type(value)
+    return declared is annotation or bool(declared == annotation)
+
+
+def is_link(annotation: Any) -> bool:
+    return _link_dtype(annotation) is not None
 
 
 def _link_dtype(annotation: Any) -> np.dtype[Any] | None:
