@@ -75,7 +75,7 @@ def new_searched_worker(instance):
     persons = sum(request.persons for request in instance.requests)
     budget = Budget(started=perf_counter(), deadline=None, iterations=2000, persons=persons)
     with Team(1) as team:
-        roster = auto.search(problem, rows, True, budget, team, 0)
+        roster = auto.search(problem, rows, np.ones(len(rows), bool), budget, team, 0)
 
     def new():
         tuning = new_tuning(len(rows), all_ride_alone=True)

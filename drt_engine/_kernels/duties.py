@@ -4,9 +4,9 @@ Arriving later only shortens waits, so a duty is timed backwards: each trip as l
 next trip allow. A change therefore reaches only earlier trips, and only until some slack absorbs it.
 """
 
-from drt_engine._kernels.journal import edit_trip
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE, Kind, Problem
-from drt_engine._kernels.routing import Routing, Trip
+from drt_engine._kernels.journal import edit_boarding, edit_trip
+from drt_engine._kernels.problem import IMPOSSIBLE, NONE, Kind, Problem, metres_between
+from drt_engine._kernels.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.runtime import kernel
 
 
@@ -19,7 +19,10 @@ def kind_of(routing: Routing, vehicle: int) -> Kind:
 def approach_cost(routing: Routing, trip: Trip, origin: int) -> float:
     """The cost of the empty drive to the first stop, under the limits on a trip's duration and mileage."""
     problem = routing.problem
-    seconds, metres = problem.seconds[origin, trip.first_stop], problem.metres[origin, trip.first_stop]
+    seconds, metres = (
+        problem.seconds[origin, trip.first_stop],
+        metres_between(problem, origin, trip.first_stop),
+    )
     if seconds + trip.seconds > problem.max_trip_seconds or metres + trip.metres > problem.max_trip_metres:
         return IMPOSSIBLE
     cost = problem.drive * seconds + problem.metre * metres
@@ -40,7 +43,7 @@ def choose_depot(routing: Routing, trip: Trip, kind: Kind, arrival: int) -> int:
     """The cheapest depot from which a duty's first trip keeps every rule, or NONE."""
     problem, allowed = routing.problem, arrival - kind.shift_start
     best = problem.best_depot[kind.depot_set, trip.first_stop]
-    metres = problem.metres[best, trip.first_stop] + trip.metres
+    metres = metres_between(problem, best, trip.first_stop) + trip.metres
     in_time = duration_from(problem, trip, best) <= min(allowed, problem.max_trip_seconds)
     if in_time and problem.min_trip_metres <= metres <= problem.max_trip_metres:
         return best
@@ -50,7 +53,7 @@ def choose_depot(routing: Routing, trip: Trip, kind: Kind, arrival: int) -> int:
         cost = approach_cost(routing, trip, depot)
         if cost == IMPOSSIBLE or duration_from(problem, trip, depot) > allowed:
             continue
-        short = problem.metres[depot, trip.first_stop] + trip.metres < problem.min_trip_metres
+        short = metres_between(problem, depot, trip.first_stop) + trip.metres < problem.min_trip_metres
         if (best_is_short and not short) or (short == best_is_short and cost < lowest):
             best, lowest, best_is_short = depot, cost, short
     return best
@@ -112,20 +115,31 @@ def deadline_before(routing: Routing, index: int, kind: Kind, station: int) -> i
 
 
 @kernel
+def count_excess(routing: Routing, trip: Trip, kind: Kind) -> None:
+    excess = max(trip.seats - kind.seats, 0)
+    routing.totals[0].excess += excess - trip.excess
+    trip.excess = excess
+
+
+@kernel
 def retime(routing: Routing, index: int, deadline: int) -> None:
     """Time and price a changed trip and those that it pushes. `cost_after` must have found it possible."""
     problem, totals = routing.problem, routing.totals[0]
+    kind = kind_of(routing, routing.trips[index].vehicle)
     while True:
         trip = edit_trip(routing, index)
+        count_excess(routing, trip, kind)
         trip.deadline, trip.arrival = deadline, min(trip.latest, deadline)
         if trip.previous == NONE:
-            kind = kind_of(routing, trip.vehicle)
             trip.origin, cost = choose_depot(routing, trip, kind, trip.arrival), kind.fixed_cost
         else:
             trip.origin, cost = routing.trips[trip.previous].station, 0.0
         trip.departure = trip.arrival - duration_from(problem, trip, trip.origin)
         cost += cost_at(routing, trip, trip.origin, trip.arrival)
-        short = problem.metres[trip.origin, trip.first_stop] + trip.metres < problem.min_trip_metres
+        approach = metres_between(problem, trip.origin, trip.first_stop)
+        if problem.metre:
+            edit_boarding(routing, routing.boardings[terminus_of(routing, index)].next).leg_metres = approach
+        short = approach + trip.metres < problem.min_trip_metres
         totals.cost += cost - trip.cost
         totals.short_trips += short - trip.short
         trip.cost, trip.short = cost, short

@@ -25,6 +25,7 @@ def join(routing: Routing, vehicle: int, earlier: int, later: int) -> None:
 def count_trips(routing: Routing, index: int, more: int) -> None:
     vehicle, totals = edit_vehicle(routing, index), routing.totals[0]
     totals.trips += more
+    totals.tolls += more * vehicle.toll
     totals.used_vehicles += (vehicle.trips + more > 0) - (vehicle.trips > 0)
     vehicle.trips += more
     update_garage(routing, index)
@@ -74,6 +75,8 @@ def discard(routing: Routing, index: int) -> None:
     count_trips(routing, trip.vehicle, -1)
     totals.cost -= trip.cost
     totals.short_trips -= trip.short
+    totals.excess -= trip.excess
+    trip.excess = 0
     trip.vehicle, trip.station, trip.riders, trip.cost, trip.short = NONE, NONE, 0, 0.0, False
     trip.next, totals.free_trip = totals.free_trip, index
 
@@ -94,7 +97,9 @@ def mend(routing: Routing, index: int) -> None:
             following = trip.next
             discard(routing, index)
             index = following
-        elif cost_after(routing, trip, trip.previous, kind, trip.deadline) == IMPOSSIBLE:
+        elif (trip.seats > kind.seats and routing.crowding_price == IMPOSSIBLE) or cost_after(
+            routing, trip, trip.previous, kind, trip.deadline
+        ) == IMPOSSIBLE:
             unlink(routing, routing.boardings[terminus_of(routing, index)].next)
         else:
             break

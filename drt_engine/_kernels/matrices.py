@@ -24,3 +24,11 @@ def transpose(source: Matrix[Int32], result: Matrix[Int32]) -> None:
         for column in range(size):
             for row in range(top, min(top + _BLOCK, size)):
                 result[column, row] = source[row, column]
+
+
+@kernel
+def reorder(source: Matrix[Int32], order: Table[Int32], result: Matrix[Int32]) -> None:
+    for row in range(len(result)):
+        origin = order[row]
+        for column in range(len(result)):
+            result[row, column] = source[origin, order[column]]

@@ -6,7 +6,7 @@ t is `seconds`, d is `metres`, and T_max, D_min and D_max are the limits in `Pro
 
 import math
 
-from drt_engine._kernels.runtime import Int32, Matrix, Struct, Table
+from drt_engine._kernels.runtime import Int32, Matrix, Struct, Table, kernel
 
 NONE = -1
 IMPOSSIBLE = math.inf
@@ -30,7 +30,7 @@ class Request(Struct):
     latest: Int32  # also its due time, where a wait counts
     first_candidate: Int32
     end_candidate: Int32
-    least_walk: int
+    round_trip: int  # the fewest seconds from its station, by way of one of its stops, back there
     direct_cost: float  # of its best candidate
 
 
@@ -79,3 +79,10 @@ class Problem(Struct):
     min_trip_metres: int
     max_trip_metres: int
     use_all_vehicles: bool
+    counts_metres: bool  # distance has a price or a limit
+
+
+@kernel
+def metres_between(problem: Problem, origin: int, target: int) -> int:
+    """Zero where distance does not matter, which keeps a whole matrix out of the cache."""
+    return problem.metres[origin, target] if problem.counts_metres else 0

@@ -49,6 +49,8 @@ def idle_vehicles(routing: Routing) -> int:
 def beats(routing: Routing, roster: Roster) -> bool:
     """The objective: first use every vehicle if the rules say so, then serve most persons, then pay least."""
     totals, idle = routing.totals[0], idle_vehicles(routing)
+    if totals.excess:
+        return False
     if idle != roster.idle:
         return idle < roster.idle
     if totals.served != roster.served:

@@ -20,6 +20,8 @@ class Boarding(Struct):
     stop: Int32
     next: Int32
     ride: Int32  # seconds from here to the station
+    leg_metres: Int32  # from the previous boarding's stop, or from the origin
+    second_cost: float  # of each second's detour just before: for those aboard, and for the bus
     aboard: Int32  # persons who boarded before
     earliest_before: Int32
     latest_before: Int32
@@ -51,6 +53,7 @@ class Trip(Struct):
     departure: Int32
     arrival: Int32
     deadline: Int32  # what the next trip, or the shift, allows
+    excess: int  # seats taken beyond the vehicle's, while the search lets that happen
     short: bool  # of the minimum mileage
     saved: bool
     cost: float  # all of it, with the fixed cost on a duty's first trip
@@ -62,11 +65,14 @@ class Vehicle(Struct):
     last: Int32
     trips: Int32
     saved: bool
+    toll: float  # what the search charges for each of its trips, to see if the plan can do without it
 
 
 class Totals(Struct):
     cost: float
     served: int  # persons
+    excess: int
+    tolls: float
     trips: Int32
     short_trips: Int32
     used_vehicles: Int32
@@ -101,12 +107,20 @@ class Routing(Struct):
     garage: Table[Int32]
     garage_place: Table[Int32]
     idle: Table[Int32]
+    crowding_price: float  # of each seat in excess; IMPOSSIBLE makes seats a hard rule
     shortfall_price: float  # of missing the whole minimum mileage; IMPOSSIBLE makes it a hard rule
 
 
 @kernel
 def terminus_of(routing: Routing, trip: int) -> int:
     return len(routing.trips) + trip
+
+
+@kernel
+def searched_cost(routing: Routing) -> float:
+    """The cost with the charges that only the search knows."""
+    totals = routing.totals[0]
+    return totals.cost + totals.tolls + (routing.crowding_price * totals.excess if totals.excess else 0.0)
 
 
 def new_routing(problem: Problem) -> Routing:
@@ -135,5 +149,6 @@ def new_routing(problem: Problem) -> Routing:
         garage=Table(Int32, vehicles, np.arange(vehicles)),
         garage_place=Table(Int32, vehicles, np.arange(vehicles)),
         idle=Table(Int32, len(kinds), kinds["count"]),
+        crowding_price=np.inf,
         shortfall_price=np.inf,
     )

@@ -1,7 +1,7 @@
 """One trip on its own: its boardings, and the windows, trains and seats that they add up to."""
 
 from drt_engine._kernels.journal import edit_boarding, edit_trip
-from drt_engine._kernels.problem import NEVER, NO_ROAD, NONE, Problem
+from drt_engine._kernels.problem import NEVER, NO_ROAD, NONE, Problem, metres_between
 from drt_engine._kernels.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.runtime import kernel
 
@@ -30,6 +30,16 @@ def unlink(routing: Routing, request: int) -> None:
 
 
 @kernel
+def tidy_pool(routing: Routing) -> None:
+    """Drop from the pool those who are on a trip again."""
+    size, routing.pool_size = routing.pool_size, 0
+    for place in range(size):
+        if routing.boardings[routing.pool[place]].trip == NONE:
+            routing.pool[routing.pool_size] = routing.pool[place]
+            routing.pool_size += 1
+
+
+@kernel
 def summarise(routing: Routing, index: int) -> None:
     """Recompute what a trip and its boardings know about each other."""
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
@@ -47,7 +57,8 @@ def add_up(routing: Routing, trip: Trip, end: int) -> None:
     while at != end:
         boarding, request = edit_boarding(routing, at), problem.requests[at]
         ride = min(ride + problem.seconds[boarding.stop, place], NO_ROAD)
-        metres += problem.metres[boarding.stop, place]
+        routing.boardings[boarding.next].leg_metres = leg = metres_between(problem, boarding.stop, place)
+        metres += leg
         opens, closes = max(opens, request.opens + ride), min(closes, request.closes + ride)
         earliest, latest = max(earliest, request.earliest), min(latest, request.latest)
         boarding.ride, boarding.earliest_from, boarding.latest_from = ride, opens, closes
@@ -69,17 +80,19 @@ def add_up(routing: Routing, trip: Trip, end: int) -> None:
 @kernel
 def carry_forward(routing: Routing, end: int) -> None:
     """The forward pass: the persons and the windows before each boarding."""
-    terminus = routing.boardings[end]
+    problem, terminus = routing.problem, routing.boardings[end]
     aboard, opens, closes, at = 0, -NEVER, NEVER, terminus.next
     while at != end:
-        boarding, request = routing.boardings[at], routing.problem.requests[at]
+        boarding, request = routing.boardings[at], problem.requests[at]
         boarding.aboard, boarding.earliest_before, boarding.latest_before = aboard, opens, closes
         boarding.earliest_from = max(boarding.earliest_from, terminus.earliest_from)
         boarding.latest_from = min(boarding.latest_from, terminus.latest_from)
+        boarding.second_cost = problem.ride * aboard + problem.drive
         aboard += request.persons
         opens, closes = max(opens, request.opens + boarding.ride), min(closes, request.closes + boarding.ride)
         at = boarding.next
     terminus.aboard, terminus.earliest_before, terminus.latest_before = aboard, opens, closes
+    terminus.second_cost = problem.ride * aboard + problem.drive
 
 
 @kernel
@@ -111,7 +124,7 @@ def prepend(problem: Problem, draft: Trip, candidate: int) -> bool:
     request = problem.requests[chosen.request]
     leg, metres = (
         problem.seconds[chosen.stop, draft.first_stop],
-        problem.metres[chosen.stop, draft.first_stop],
+        metres_between(problem, chosen.stop, draft.first_stop),
     )
     ride = draft.seconds + leg
     earliest = max(draft.earliest, request.earliest, request.opens + ride)

@@ -46,6 +46,7 @@ def build_problem(instance: Instance) -> Problem:
         min_trip_metres=rules.min_trip_metres or 0,
         max_trip_metres=_NO_LIMIT if rules.max_trip_metres is None else rules.max_trip_metres,
         use_all_vehicles=rules.use_all_vehicles,
+        counts_metres=bool(metre or rules.min_trip_metres or rules.max_trip_metres is not None),
     )
     _price_direct_rides(problem)
     return problem
@@ -145,20 +146,9 @@ def _price_direct_rides(problem: Problem) -> None:
     order = np.lexsort((direct, candidates["direct_cost"], request))
     candidates[:] = candidates[order]
     some = requests["first_candidate"] < requests["end_candidate"]
-    requests["least_walk"][some] = np.minimum.reduceat(
-        candidates["walk_seconds"], requests["first_candidate"][some]
-    )
+    out_and_back = direct[order] + problem.seconds.array[requests["station"][request], candidates["stop"]]
+    requests["round_trip"][some] = np.minimum.reduceat(out_and_back, requests["first_candidate"][some])
     requests["direct_cost"][some] = candidates["direct_cost"][requests["first_candidate"][some]]
-
-
-def favour_bus_time(problem: Problem, fade: float) -> Problem:
-    """The same problem with all its prices times `fade`, and a price of one on each vehicle-minute."""
-    requests, candidates, kinds = problem.requests.copy(), problem.candidates.copy(), problem.kinds.copy()
-    requests.array["direct_cost"] *= fade
-    candidates.array["direct_cost"] *= fade
-    kinds.array["fixed_cost"] = 0
-    weights = {name: fade * getattr(problem, name) for name in ("walk", "ride", "wait", "metre")}
-    return problem.replace(requests=requests, candidates=candidates, kinds=kinds, drive=1 / 60, **weights)
 
 
 def _fleet(

@@ -78,6 +78,9 @@ class Budget:
             limits.append(self._rate * seconds)
         return max(1, int(min(limits)))
 
+    def seconds_for(self, iterations: int) -> float:
+        return iterations / self._rate
+
     def spend(self, iterations: int) -> None:
         now = perf_counter()
         self._rate = iterations / max(now - self._looked_up, 1e-6)

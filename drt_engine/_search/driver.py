@@ -4,6 +4,8 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
 from drt_engine import _explain
 from drt_engine._errors import InfeasibleError
 from drt_engine._instance import Instance
@@ -14,7 +16,7 @@ from drt_engine._options import Options
 from drt_engine._plan import Plan, Statistics
 from drt_engine._search import aco, arrays, auto
 from drt_engine._search.budget import Budget
-from drt_engine._search.result import build_trips, unserved_rows
+from drt_engine._search.result import build_trips, served_rows
 from drt_engine._search.team import Team
 
 _SECONDS_TO_BUILD = 6e-6
@@ -50,7 +52,7 @@ def make_plan(
             proven=False,
         )
     trips = build_trips(instance, problem, roster)
-    unserved = tuple(map(screening.explain, unserved_rows(problem, roster)))
+    unserved = tuple(map(screening.explain, np.flatnonzero(~served_rows(problem, roster)).tolist()))
     statistics = Statistics(
         method=options.method,
         seed=options.seed,
@@ -95,5 +97,4 @@ def _search(problem: Problem, screening: _explain.Screening, options: Options, b
     with Team(options.workers) as team:
         if options.method == "aco":
             return aco.search(problem, screening.servable, budget, team, options.seed, options.colony)
-        all_ride_alone = bool(screening.alone[screening.servable].all())
-        return auto.search(problem, screening.servable, all_ride_alone, budget, team, options.seed)
+        return auto.search(problem, screening.servable, screening.alone, budget, team, options.seed)

@@ -7,7 +7,7 @@ from drt_engine._kernels.improve.neighbours import Census, Home, find_neighbours
 from drt_engine._kernels.problem import Problem
 from drt_engine._kernels.runtime import Int32, Matrix, Table
 
-_STOPS_PER_NEIGHBOUR = 6
+_STOPS_PER_NEIGHBOUR = 4
 """How far out to look. Most requests at a nearby stop are bound for another train."""
 
 _REQUESTS_PER_SLICE = 2000

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from drt_engine._clock import HORIZON
 from drt_engine._instance import Instance
@@ -17,10 +18,10 @@ from drt_engine._plan import Trip, Visit
 _NOT_FREE = -1
 
 
-def unserved_rows(problem: Problem, roster: Roster) -> list[int]:
+def served_rows(problem: Problem, roster: Roster) -> NDArray[np.bool_]:
     served = np.zeros(len(problem.requests), bool)
     served[problem.candidates.array["request"][roster.entries.array["candidate"][: roster.size]]] = True
-    return np.flatnonzero(~served).tolist()
+    return served
 
 
 def build_trips(instance: Instance, problem: Problem, roster: Roster) -> tuple[Trip, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
 from typing import Self, TypeVar
 
 T = TypeVar("T")
@@ -19,6 +20,24 @@ class Team:
         """Run `task` on each item, one a worker, and wait for all."""
         futures = [self._others.submit(task, item) for item in items[1:]]
         return [task(items[0])] + [future.result() for future in futures]
+
+    def repeat(self, task: Callable[[T], object], items: Sequence[T], seconds: float) -> int:
+        """Run a short `task` on each item over and over for `seconds`, and return how often it ran in all.
+
+        A thread that wakes late just does less, and the caller works on rather than wait for it.
+        """
+        end = perf_counter() + seconds
+
+        def work(item: T, busy: Callable[[], bool]) -> int:
+            count = 0
+            while perf_counter() < end or busy():
+                task(item)
+                count += 1
+            return count
+
+        futures = [self._others.submit(work, item, lambda: False) for item in items[1:]]
+        own = work(items[0], lambda: not all(future.done() for future in futures))
+        return own + sum(future.result() for future in futures)
 
     def __enter__(self) -> Self:
         return self

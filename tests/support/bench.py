@@ -42,11 +42,12 @@ class Bench:
         self.places = list(self.instance.places)
         self.rows = [row for row, request in enumerate(self.instance.requests) if request.stops]
         tuning, rows = new_tuning(len(self.rows), all_ride_alone=False), np.array(self.rows)
+        tuning.polish_margin = 1.0
         neighbours = self.neighbours(tuning.ruin_neighbours)
         self.worker = new_worker(self.problem, rows, neighbours, tuning, new_chance(seed, 0))
         self.routing = self.worker.routing
         self.vehicles = range(len(self.routing.vehicles))
-        construct(self.worker, 0, len(rows), math.inf)
+        construct(self.worker, 0, len(rows), math.inf, 0.0, True)
         take_stock(self.worker)
         self.search(iterations)
 

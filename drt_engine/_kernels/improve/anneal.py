@@ -4,6 +4,8 @@ import math
 
 from drt_engine._kernels.chance import below, uniform
 from drt_engine._kernels.improve.recreate import enforce_mileage, order_pool, recreate
+from drt_engine._kernels.improve.relink import relink
+from drt_engine._kernels.improve.restop import polish
 from drt_engine._kernels.improve.ruin import recall_unserved, ruin
 from drt_engine._kernels.improve.sharing import open_shared_trip
 from drt_engine._kernels.improve.tails import try_tails
@@ -11,9 +13,10 @@ from drt_engine._kernels.improve.worker import Worker, update_unserved
 from drt_engine._kernels.journal import commit, undo
 from drt_engine._kernels.problem import IMPOSSIBLE
 from drt_engine._kernels.roster import beats, idle_vehicles, save
+from drt_engine._kernels.routing import searched_cost
 from drt_engine._kernels.runtime import kernel
 
-SAVED_PER_ITERATION = 64
+SAVED_PER_ITERATION = 16
 """Saving the best plan writes every request; this many an iteration keep it a small share of the time."""
 
 
@@ -26,11 +29,12 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
         for _ in range(worker.tuning.tail_swaps):
             if try_tails(worker, seed, worker.tuning.unit * 1e-9):
                 commit(routing)
-        if rebuild(worker, seed, routing.totals[0].cost - temperature * math.log(uniform(chance))):
+        if rebuild(worker, seed, searched_cost(routing) - temperature * math.log(uniform(chance))):
             accept(worker)
         else:
             undo(routing)
         raise_urgency(worker)
+        worker.crowded_iterations += routing.totals[0].excess > 0
         if worker.iterations >= worker.next_save and beats(routing, worker.best):
             save(routing, worker.best)
             worker.next_save = worker.iterations + len(worker.requests) // SAVED_PER_ITERATION
@@ -40,7 +44,11 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
 def pick_seed(worker: Worker) -> int:
     if worker.unserved_count and uniform(worker.chance) < worker.tuning.unserved_seeds:
         return worker.unserved[below(worker.chance, worker.unserved_count)]
-    return worker.requests[below(worker.chance, len(worker.requests))]
+    # Stay in one part of the list for a while, so that the cache holds its trips and roads.
+    count, width = len(worker.requests), min(worker.tuning.focus, len(worker.requests))
+    if worker.iterations % width == 0:
+        worker.focus = (worker.focus + width) % count
+    return worker.requests[(worker.focus + below(worker.chance, width)) % count]
 
 
 @kernel
@@ -56,18 +64,24 @@ def rebuild(worker: Worker, seed: int, ceiling: float) -> bool:
     worker.blink = tuning.thorough_blink * uniform(chance) if worker.thorough else tuning.blink
     if routing.problem.min_trip_metres and uniform(chance) < tuning.soft_mileage:
         routing.shortfall_price = tuning.shortfall_price * tuning.unit * uniform(chance) ** 2
+    worker.time_price = tuning.time_price * max(uniform(chance) - tuning.unpriced, 0.0)
     recalled = recall_unserved(worker, seed)
+    if uniform(chance) < tuning.relink:
+        relink(worker, seed)
     ruin(worker, seed)
     if uniform(chance) < tuning.sharing:
         open_shared_trip(worker)
+    margin = tuning.polish_margin * tuning.unit
     while True:
         order_pool(worker)
-        lost = recreate(worker, ceiling, recalled)
+        lost = recreate(worker, ceiling + margin, recalled)
         if not enforce_mileage(routing):
             break
+    if margin and lost < IMPOSSIBLE:
+        polish(worker)
     if lost == IMPOSSIBLE or idle_vehicles(routing) != idle:
         return lost < IMPOSSIBLE and idle_vehicles(routing) < idle
-    return routing.totals[0].cost + worker.unserved_price * (lost - recalled) < ceiling
+    return searched_cost(routing) + worker.unserved_price * (lost - recalled) < ceiling
 
 
 @kernel

@@ -1,12 +1,18 @@
 """The cheapest way to add a request to an existing trip, at O(1) for each position and stop."""
 
 from drt_engine._kernels.chance import uniform
-from drt_engine._kernels.duties import cost_after, kind_of
+from drt_engine._kernels.duties import cost_after, duration_from, kind_of
 from drt_engine._kernels.improve.worker import Worker
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.problem import IMPOSSIBLE, NONE, metres_between
 from drt_engine._kernels.routing import Routing, terminus_of
-from drt_engine._kernels.runtime import kernel
+from drt_engine._kernels.runtime import kernel, pick
 from drt_engine._kernels.trips import visits
+
+NOT_HERE = 1e300
+"""Rules a position out by arithmetic."""
+
+TYPICAL_DETOUR = 200
+"""Seconds. An insertion's time price is no real cost, so limits on its cost allow for this much of it."""
 
 
 @kernel
@@ -26,7 +32,9 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
             trip.first_stop,
             problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride,
         )
-        further = problem.metres[earlier.stop, chosen.stop] - problem.metres[earlier.stop, after.stop]
+        further = metres_between(problem, earlier.stop, chosen.stop) - metres_between(
+            problem, earlier.stop, after.stop
+        )
     # Those already aboard are picked up `detour` sooner, relative to the arrival.
     earliest = max(
         after.earliest_before + detour, after.earliest_from, request.opens + ride, request.earliest
@@ -34,7 +42,7 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
     latest = min(after.latest_before + detour, after.latest_from, request.closes + ride, request.latest)
     if earliest > latest:
         return IMPOSSIBLE
-    further += problem.metres[chosen.stop, after.stop]
+    further += metres_between(problem, chosen.stop, after.stop)
     ridden = request.persons * ride + after.aboard * detour
     waited = request.waiting * (request.latest - latest) + trip.waiting * (trip.latest - latest)
     riders_cost = problem.walk * chosen.walk_seconds + problem.ride * ridden + problem.wait * waited
@@ -53,13 +61,18 @@ def revisits(routing: Routing, stop: int, before: int) -> bool:
     earlier = routing.boardings[after.previous]
     if stop == after.stop or stop == earlier.stop:
         return False
-    return (after.aboard > 0 and earlier.stop == after.stop) or visits(routing, after.trip, stop)
+    return (after.previous != before and earlier.stop == after.stop) or visits(routing, after.trip, stop)
 
 
 @kernel
-def consider(worker: Worker, candidate: int, before: int) -> None:
+def consider(worker: Worker, candidate: int, before: int, charge: float) -> None:
     routing, choice = worker.routing, worker.choice
-    cost = insertion_cost(routing, candidate, before)
+    cost = insertion_cost(routing, candidate, before) + charge
+    if worker.time_price and cost < choice.cost:
+        trip = routing.trips[routing.boardings[before].trip]
+        longer = duration_from(routing.problem, routing.draft, trip.origin) - (trip.arrival - trip.departure)
+        # Capped, as a first trip may start from another depot than the one that it has now.
+        cost += worker.time_price * min(longer, 10 * TYPICAL_DETOUR)
     if cost >= choice.cost or uniform(worker.chance) < worker.blink:
         return
     if not revisits(routing, routing.problem.candidates[candidate].stop, before):
@@ -67,53 +80,82 @@ def consider(worker: Worker, candidate: int, before: int) -> None:
 
 
 @kernel
+def lowest_bounds(
+    worker: Worker, candidate: int, index: int, slack: float, push: float
+) -> tuple[int, float, float]:
+    """The position on a trip that promises to suit a candidate best, its bound, and the next lowest bound.
+
+    Bounds leave out the walk, the windows and the waits on this trip. A detour beyond `slack` costs `push`
+    a second. This is the search's hottest loop, so it has no call and no branch that data decides.
+    """
+    routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
+    stop, end = problem.candidates[candidate].stop, terminus_of(routing, index)
+    ride_cost = problem.ride * problem.requests[problem.candidates[candidate].request].persons
+    source = trip.origin
+    if trip.previous == NONE:
+        source = problem.best_depot[kind_of(routing, trip.vehicle).depot_set, stop]
+    best, lowest, second = NONE, IMPOSSIBLE, IMPOSSIBLE
+    at, remaining = routing.boardings[end].next, trip.arrival - trip.departure
+    while True:
+        after = routing.boardings[at]
+        ride = problem.seconds[stop, after.stop] + after.ride
+        detour = float(problem.seconds_to[stop, source] + ride - remaining)
+        bound = (
+            ride_cost * ride
+            + (after.second_cost + worker.time_price) * detour
+            + push * max(detour - slack, 0.0)
+        )
+        if problem.metre:
+            further = problem.metres_to[stop, source] + problem.metres[stop, after.stop] - after.leg_metres
+            bound += problem.metre * further
+        bound += NOT_HERE * (after.stop == source)  # inside a visit
+        best = pick(bound < lowest, at, best)
+        lowest, second = min(lowest, bound), min(second, max(lowest, bound))
+        if at == end:
+            return best, lowest, second
+        at, source, remaining = after.next, after.stop, after.ride
+
+
+@kernel
+def consider_all(worker: Worker, candidate: int, index: int, charge: float, done: int) -> None:
+    at = end = terminus_of(worker.routing, index)
+    while True:
+        at = worker.routing.boardings[at].next
+        if at != done:
+            consider(worker, candidate, at, charge)
+        if at == end:
+            return
+
+
+@kernel
 def scan_trip(worker: Worker, row: int, index: int) -> None:
     """Improve `worker.choice` with the request `row` on a trip, pricing only what a bound lets pass."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
-    request, trip, end = problem.requests[row], routing.trips[index], terminus_of(routing, index)
-    terminus, kind = routing.boardings[end], kind_of(routing, trip.vehicle)
+    request, trip = problem.requests[row], routing.trips[index]
+    terminus, kind = routing.boardings[terminus_of(routing, index)], kind_of(routing, trip.vehicle)
     arrival = min(trip.deadline, terminus.latest_from, request.latest)
-    if arrival < max(terminus.earliest_from, request.earliest) or trip.seats + request.seats > kind.seats:
+    excess = min(trip.seats + request.seats - kind.seats, request.seats)
+    charge = routing.crowding_price * excess if excess > 0 else 0.0
+    if arrival < max(terminus.earliest_from, request.earliest) or charge == IMPOSSIBLE:
         return
-    waits = problem.wait * (
-        request.waiting * (request.latest - arrival) + trip.waiting * (trip.arrival - arrival)
-    )
     # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
     dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]
     if worker.thorough or trip.short or dearer:
-        waits = -IMPOSSIBLE
-    last_candidate = request.first_candidate
-    while (
-        last_candidate < request.end_candidate
-        and waits + problem.candidates[last_candidate].direct_cost < choice.cost
-    ):
-        last_candidate += 1
-    if last_candidate == request.first_candidate:
+        for candidate in range(request.first_candidate, request.end_candidate):
+            consider_all(worker, candidate, index, charge, NONE)
         return
-    # A detour beyond `slack` makes the previous trip's riders wait.
-    duration, slack, push = trip.arrival - trip.departure, 0, 0.0
+    waited = request.waiting * (request.latest - arrival) + trip.waiting * (trip.arrival - arrival)
+    floor, slack, push = charge + problem.wait * waited, 0.0, 0.0
     if trip.previous != NONE:
         previous = routing.trips[trip.previous]
-        slack, push = arrival - duration - problem.layover - previous.arrival, problem.wait * previous.waiting
-    floor, per_ride = waits + problem.walk * request.least_walk, problem.ride * request.persons
-    place, remaining, at = trip.origin, duration, terminus.next
-    choose_depot = trip.previous == NONE and kind.end_depot - kind.first_depot > 1
-    while True:
-        after = routing.boardings[at]
-        if after.stop != place and floor + per_ride * after.ride < choice.cost:
-            per_second = problem.ride * after.aboard + problem.drive
-            for candidate in range(request.first_candidate, last_candidate):
-                chosen = problem.candidates[candidate]
-                source = problem.best_depot[kind.depot_set, chosen.stop] if choose_depot else place
-                ride = problem.seconds[chosen.stop, after.stop] + after.ride
-                detour = problem.seconds_to[chosen.stop, source] + ride - remaining
-                bound = waits + problem.walk * chosen.walk_seconds + per_ride * ride
-                bound += per_second * detour + push * max(detour - slack, 0)
-                if problem.metre:
-                    further = problem.metres_to[chosen.stop, source] + problem.metres[chosen.stop, after.stop]
-                    bound += problem.metre * (further - problem.metres[place, after.stop])
-                if bound < choice.cost:
-                    consider(worker, candidate, at)
-        if at == end:
+        slack = arrival - (trip.arrival - trip.departure) - problem.layover - previous.arrival
+        push = problem.wait * previous.waiting
+    for candidate in range(request.first_candidate, request.end_candidate):
+        if floor + problem.candidates[candidate].direct_cost >= choice.cost:
             return
-        place, remaining, at, choose_depot = after.stop, after.ride, after.next, False
+        base = floor + problem.walk * problem.candidates[candidate].walk_seconds
+        best, lowest, second = lowest_bounds(worker, candidate, index, slack, push)
+        if base + lowest < choice.cost:
+            consider(worker, candidate, best, charge)
+            if base + second < choice.cost:
+                consider_all(worker, candidate, index, charge, best)

@@ -81,10 +81,14 @@ def find_neighbours(
     problem: Problem, census: Census, neighbours: Matrix[Int32], first: int, end: int
 ) -> None:
     """Fill the rows of `neighbours` for the requests at the inhabited stops from `first` to before `end`."""
+    groups = len(census.starts) - 1
     for group in range(first, end):
         stop = census.homes[census.starts[group]].stop
         forget(census.near_stops)
-        for other in range(len(census.starts) - 1):
+        for step in range(groups):
+            # Outwards in the list, where near stops tend to be near, so that few displace those already kept.
+            other = group + (step >> 1 if step & 1 == 0 else ~(step >> 1))
+            other += groups * ((other < 0) - (other >= groups))
             there = census.homes[census.starts[other]].stop
             drive = min(problem.seconds[stop, there], problem.seconds_to[stop, there])
             keep_if_near(census.near_stops, 0 if other == group else 1 + drive, other)

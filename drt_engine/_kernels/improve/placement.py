@@ -32,6 +32,10 @@ def scan_gap(worker: Worker, row: int, vehicle: int, following: int) -> None:
             earlier.arrival + problem.layover,
             problem.wait * earlier.waiting,
         )
+    if origin == request.station and not worker.thorough:
+        late = max(free_from + request.round_trip - arrival, 0)
+        if waits + request.direct_cost + problem.drive * request.round_trip + push * late >= choice.cost:
+            return
     for candidate in range(request.first_candidate, request.end_candidate):
         chosen = problem.candidates[candidate]
         if not worker.thorough:
@@ -42,12 +46,14 @@ def scan_gap(worker: Worker, row: int, vehicle: int, following: int) -> None:
                 duration = (
                     problem.seconds_to[chosen.stop, origin] + problem.seconds[chosen.stop, request.station]
                 )
+                bound += worker.time_price * problem.seconds[chosen.stop, request.station]
                 bound += problem.drive * duration + push * max(free_from - arrival + duration, 0)
                 if bound >= choice.cost:
                     continue
         start_draft(routing.draft, request.station)
         if prepend(problem, routing.draft, candidate):
-            cost = cost_in_gap(routing, routing.draft, vehicle, following)
+            cost = cost_in_gap(routing, routing.draft, vehicle, following) + routing.vehicles[vehicle].toll
+            cost += worker.time_price * routing.draft.seconds
             if cost < choice.cost and uniform(worker.chance) >= worker.blink:
                 choice.cost, choice.candidate, choice.before = cost, candidate, NONE
                 choice.vehicle, choice.following = vehicle, following
@@ -101,12 +107,18 @@ def gather_trips(worker: Worker, row: int, neighbours: int) -> int:
 
 
 @kernel
-def scan_trips(worker: Worker, row: int, neighbours: int) -> int:
-    routing, count = worker.routing, gather_trips(worker, row, neighbours)
-    for place in range(count):
-        if routing.trips[worker.nearby[place]].station == routing.problem.requests[row].station:
-            scan_trip(worker, row, worker.nearby[place])
-    return count
+def scan_trips(worker: Worker, row: int, neighbours: int) -> None:
+    routing, request, suiting = worker.routing, worker.routing.problem.requests[row], 0
+    for place in range(gather_trips(worker, row, neighbours)):
+        index = worker.nearby[place]
+        trip, terminus = routing.trips[index], routing.boardings[terminus_of(routing, index)]
+        latest = min(trip.deadline, terminus.latest_from, request.latest)
+        worker.nearby[suiting] = index
+        suiting += (trip.station == request.station) & (
+            latest >= max(terminus.earliest_from, request.earliest)
+        )
+    for place in range(suiting):
+        scan_trip(worker, row, worker.nearby[place])
 
 
 @kernel

@@ -2,11 +2,12 @@
 
 from drt_engine._kernels.chance import below, uniform
 from drt_engine._kernels.edits import cancel_trip
+from drt_engine._kernels.improve.insertion import TYPICAL_DETOUR
 from drt_engine._kernels.improve.placement import make_choice, scan_idle_vehicles, scan_nearby, scan_widely
 from drt_engine._kernels.improve.worker import Worker
 from drt_engine._kernels.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.roster import idle_vehicles
-from drt_engine._kernels.routing import Routing
+from drt_engine._kernels.routing import Routing, searched_cost
 from drt_engine._kernels.runtime import kernel
 
 WIDE_FLEET = 32
@@ -39,11 +40,11 @@ def insert(worker: Worker, row: int, limit: float, to_come: int, new_trips: bool
     choice.cost, choice.candidate = limit, NONE
     if idle and below(worker.chance, to_come + 1) < idle:
         scan_idle_vehicles(worker, row)
-    if choice.candidate == NONE:
-        if worker.thorough or worker.iterations == 0:
-            scan_widely(worker, row, WIDE_FLEET)
-        else:
-            scan_nearby(worker, row, new_trips)
+    first_plan = worker.iterations == 0
+    if choice.candidate == NONE and not (worker.thorough or (first_plan and new_trips)):
+        scan_nearby(worker, row, new_trips)
+    if choice.candidate == NONE and (worker.thorough or first_plan):
+        scan_widely(worker, row, WIDE_FLEET)
     if choice.candidate == NONE:
         return False
     make_choice(worker)
@@ -71,11 +72,13 @@ def recreate(worker: Worker, ceiling: float, recalled: float) -> float:
     for place in range(size):
         row = routing.pool[place]
         to_pay -= least_cost(worker, row)
-        room = ceiling - routing.totals[0].cost - to_pay + worker.unserved_price * (recalled - lost)
+        room = ceiling - searched_cost(routing) - to_pay + worker.unserved_price * (recalled - lost)
         if worker.thorough or routing.shortfall_price < IMPOSSIBLE or idle_vehicles(routing):
             room = IMPOSSIBLE
         price = worker.unserved_price * worker.urgency[row]
-        if not insert(worker, row, min(room, price), size - place - 1, new_trips):
+        if not insert(
+            worker, row, min(room + TYPICAL_DETOUR * worker.time_price, price), size - place - 1, new_trips
+        ):
             if price > room:
                 return IMPOSSIBLE
             routing.pool[routing.pool_size] = row

@@ -53,11 +53,8 @@ def ruin(worker: Worker, seed: int) -> None:
         if index == NONE or worker.seen[index + 1] == worker.look:
             continue
         worker.seen[index + 1] = worker.look
-        adjacent = routing.trips[index].previous if below(chance, 2) else routing.trips[index].next
         remove_string(worker, request, longest)
         strings -= 1
-        if adjacent != NONE and routing.trips[adjacent].riders and uniform(chance) < tuning.adjacent_trip:
-            remove_string(worker, routing.boardings[terminus_of(routing, adjacent)].next, longest)
         if strings <= 0:
             return
 

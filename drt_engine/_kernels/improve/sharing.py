@@ -11,7 +11,7 @@ from drt_engine._kernels.improve.worker import Worker
 from drt_engine._kernels.problem import IMPOSSIBLE
 from drt_engine._kernels.routing import terminus_of
 from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import link, prepend, start_draft
+from drt_engine._kernels.trips import link, prepend, start_draft, tidy_pool
 
 
 @kernel
@@ -57,8 +57,4 @@ def run_draft(worker: Worker, vehicle: int, following: int) -> None:
     for place in range(draft.riders - 1, -1, -1):
         link(routing, worker.nearby[place], terminus_of(routing, index))
     launch(routing, index)
-    size, routing.pool_size = routing.pool_size, 0
-    for place in range(size):
-        if routing.boardings[routing.pool[place]].trip != index:
-            routing.pool[routing.pool_size] = routing.pool[place]
-            routing.pool_size += 1
+    tidy_pool(routing)

@@ -21,14 +21,20 @@ def graft_cost(routing: Routing, vehicle: int, head: int, tail: int) -> float:
 
 
 @kernel
+def length_of(routing: Routing, tail: int) -> int:
+    length = 0
+    while tail != NONE:
+        length, tail = length + 1, routing.trips[tail].next
+    return length
+
+
+@kernel
 def can_take(routing: Routing, vehicle: int, given: int, taken: int) -> bool:
     """Whether seats, shift and number of trips let a vehicle run the tail `taken` in place of `given`."""
-    kind, trips = kind_of(routing, vehicle), routing.vehicles[vehicle].trips
-    while given != NONE:
-        trips, given = trips - 1, routing.trips[given].next
+    kind, trips = kind_of(routing, vehicle), routing.vehicles[vehicle].trips - length_of(routing, given)
     while taken != NONE:
         trip = routing.trips[taken]
-        if trip.seats > kind.seats or trip.arrival > kind.shift_end:
+        if trip.excess != max(trip.seats - kind.seats, 0) or trip.arrival > kind.shift_end:
             return False
         trips, taken = trips + 1, trip.next
     return trips <= kind.max_trips and (trips > 0 or not routing.problem.use_all_vehicles)
@@ -56,6 +62,9 @@ def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail
     if one_head == other_head and routing.vehicles[one].kind == routing.vehicles[other].kind:
         return False  # whole duties of one kind: only the numbers would change
     change = graft_cost(routing, other, other_head, one_tail) + graft_cost(routing, one, one_head, other_tail)
+    toll = routing.vehicles[one].toll - routing.vehicles[other].toll
+    if toll:
+        change += toll * (length_of(routing, other_tail) - length_of(routing, one_tail))
     if change >= limit or not can_take(routing, one, one_tail, other_tail):
         return False
     if not can_take(routing, other, other_tail, one_tail):

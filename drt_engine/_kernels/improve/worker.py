@@ -21,6 +21,13 @@ class Choice(Struct):
     following: int  # the trip after a new trip
 
 
+class Label(Struct):
+    """A candidate in the backward DP."""
+
+    cost: float  # from its stop to the station
+    onward: int  # the next boarding's candidate
+
+
 class Worker(Struct):
     routing: Routing
     best: Roster
@@ -39,15 +46,20 @@ class Worker(Struct):
     nearby: Table[Int32]
     seen: Table[int]  # the last `look` at each trip, shifted by one so that NONE has a row
     look: int
+    seen_stops: Table[int]
+    labels: Table[Label]
     keys: Table[float]
     blink: float  # the chance of overlooking a better insertion
+    time_price: float  # of a bus-second, in choosing between insertions only
     thorough: bool  # trust no bound that rests on the triangle inequality
     iterations: int
     next_save: int
+    focus: int  # where in `requests` the ruins are centred for now
+    crowded_iterations: int  # those that ended with seats in excess
 
 
 def new_worker(
-    problem: Problem, requests: NDArray[np.int64], neighbours: Matrix[Int32], tuning: Tuning, chance: Chance
+    problem: Problem, requests: NDArray[np.integer], neighbours: Matrix[Int32], tuning: Tuning, chance: Chance
 ) -> Worker:
     rows = len(problem.requests)
     return Worker(
@@ -64,6 +76,8 @@ def new_worker(
         unserved_price=PRICELESS,
         nearby=Table(Int32, rows + 1),
         seen=Table(int, rows + 1),
+        seen_stops=Table(int, len(problem.seconds)),
+        labels=Table(Label, len(problem.candidates)),
         keys=Table(float, rows),
     )
 
