@@ -29,6 +29,9 @@ KERNELS = (reorder, find_neighbours, construct, take_stock, anneal, load, save, 
 _INSERTIONS_PER_SLICE = 2000
 """Of the first plan, so that Ctrl-C is seen."""
 
+_HIRING_SHARE = 0.4
+"""Of a time limit, after which no more workers are set up."""
+
 _LONGEST_LEAD = 3600
 """A request with no train is due about this long after its window closes."""
 
@@ -61,7 +64,11 @@ def search(
     if budget.over:
         return first
     _fit(settings, problem, first)
-    crew = new_crew([leader, *map(hire, range(1, team.size))], team, budget, first)
+    workers = [leader]
+    # Each takes time to set up, which a short limit on many cores does not have.
+    while len(workers) < team.size and (len(workers) < 2 or budget.fraction < _HIRING_SHARE):
+        workers.append(hire(len(workers)))
+    crew = new_crew(workers, team, budget, first)
     budget.open()
     serve_most(crew, alone)
     cool_in_rounds(crew)

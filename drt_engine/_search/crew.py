@@ -141,7 +141,7 @@ class SplitCrew(Crew):
 
 
 def new_crew(workers: list[Worker], team: Team, budget: Budget, start: Roster) -> Crew:
-    used = len(np.unique(start.entries.array["vehicle"][: start.size]))
+    used = int(np.count_nonzero(np.bincount(start.entries.array["vehicle"][: start.size])))
     count = min(len(workers), used // tuning.PART_VEHICLES, start.size // tuning.PART_REQUESTS)
     return SplitCrew(workers, team, budget, start, count) if count > 1 else Crew(workers, team, budget, start)
 

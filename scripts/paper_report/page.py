@@ -43,7 +43,7 @@ def write_page(study: Study) -> str:
 
 This page repeats section 5 of Tan, Sun, Guo and Jing (2022), *Novel model for integrated demand-responsive
 transit service considering rail transit schedule*, with [its ant colony](colony.md) (`aco`), the default
-search (`auto`) and the exact model.
+search (`auto`) and [the exact model](exact.md).
 
 **The map is generated.** The paper's map, matrices and train choices are unpublished. Every run here uses
 `instances/feeder/{settings.path.name}`, which has the paper's {len(instance.requests)} requests ({persons}
