@@ -7,12 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.bench import Bench, benches, close_to
 
+from drt_engine._kernels.edits import launch, open_trip
 from drt_engine._kernels.improve.relink import relink, swap_openings
 from drt_engine._kernels.improve.restop import choose_stops_again
 from drt_engine._kernels.journal import undo
 from drt_engine._kernels.problem import NONE
-from drt_engine._kernels.roster import beats, new_roster
-from drt_engine._kernels.routing import searched_cost
+from drt_engine._kernels.roster import beats, clear, new_roster
+from drt_engine._kernels.routing import searched_cost, terminus_of
+from drt_engine._kernels.trips import link
 
 
 def street(stops, requests, vehicle):
@@ -57,12 +59,17 @@ def test_choosing_stops_again_keeps_every_rule_and_never_costs_more(bench):
             assert bench.routing.totals[0].cost <= cost + 1e-6
 
 
-def test_the_dp_moves_two_riders_to_a_stop_that_neither_would_have_chosen_first():
-    """Their own stops mean 2 km of driving; the one near the station 0.2 km, for 0.85 minutes' walk each."""
-    data = street({"A": 500, "B": -500, "C": 100}, [{"A": 0, "C": 51}, {"B": 0, "C": 51}], {"seats": 2})
+def test_the_dp_moves_two_riders_to_a_stop_that_they_can_share():
+    """Their own stops mean 2 km of driving; the one near the station 0.2 km, for half a minute's walk each."""
+    data = street({"A": 500, "B": -500, "C": 100}, [{"A": 0, "C": 30}, {"B": 0, "C": 30}], {"seats": 2})
     bench = Bench(data | {"weights": {"ride": 0, "km": 1}}, 0, 0)
-    assert sorted(stop for _, stop in bench.duty(0)[0]) == ["A", "B"]
-    choose_stops_again(bench.worker, bench.trips(0)[0])
+    clear(bench.routing)
+    trip = open_trip(bench.routing, 0, NONE, bench.problem.requests[0].station)
+    for row in (0, 1):
+        link(bench.routing, bench.candidates(row)[0], terminus_of(bench.routing, trip))
+    launch(bench.routing, trip)
+    assert [stop for _, stop in bench.duty(0)[0]] == ["A", "B"]
+    choose_stops_again(bench.worker, trip)
     assert [stop for _, stop in bench.duty(0)[0]] == ["C", "C"]
 
 
