@@ -60,7 +60,7 @@ def test_choosing_stops_again_keeps_every_rule_and_never_costs_more(bench):
 
 
 def test_the_dp_moves_two_riders_to_a_stop_that_they_can_share():
-    """Their own stops mean 2 km of driving; the one near the station 0.2 km, for half a minute's walk each."""
+    """Their own stops mean 2 km of driving; the one near the station 0.2 km, for 30 s of walking each."""
     data = street({"A": 500, "B": -500, "C": 100}, [{"A": 0, "C": 30}, {"B": 0, "C": 30}], {"seats": 2})
     bench = Bench(data | {"weights": {"ride": 0, "km": 1}}, 0, 0)
     clear(bench.routing)
