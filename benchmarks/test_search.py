@@ -24,7 +24,7 @@ from drt_engine._search import auto
 from drt_engine._search.arrays import build_problem
 from drt_engine._search.budget import Budget
 from drt_engine._search.neighbours import neighbours_of
-from drt_engine._search.result import build_trips, unserved_rows
+from drt_engine._search.result import build_trips, served_rows
 from drt_engine._search.team import Team
 from drt_engine._search.tuning import new_tuning
 
@@ -166,6 +166,9 @@ def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
     problem, cost = routing.problem, routing.totals[0].cost
     roster = new_roster(problem)
     save(routing, roster)
-    unserved = tuple(Unserved(instance.requests[row].id, "no_room") for row in unserved_rows(problem, roster))
+    unserved = tuple(
+        Unserved(instance.requests[row].id, "no_room")
+        for row in np.flatnonzero(~served_rows(problem, roster)).tolist()
+    )
     assert check(instance, Plan(instance, cost, build_trips(instance, problem, roster), unserved)).valid
     assert cost != start
