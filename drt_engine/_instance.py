@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from drt_engine._clock import HORIZON
 from drt_engine._frozen import FrozenDict
 from drt_engine._quote import quote
-from drt_engine._travel import Matrices, Points, Travel
+from drt_engine._travel import DEFAULT_DETOUR, Matrices, Points, Travel
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -81,6 +81,14 @@ class Request(Located, frozen=True, kw_only=True):
     stops: Mapping[str, int]
 
 
+class Rejected(Located, frozen=True, kw_only=True):
+    """A booking that could not be made a request: its `row` in the operator's table, and the `cause`."""
+
+    row: int | None = None
+    cause: str
+    persons: int | None = None
+
+
 class Rules(Struct, frozen=True, kw_only=True):
     """What every trip must keep to. None means no limit."""
 
@@ -105,39 +113,61 @@ class Weights(Struct, frozen=True, kw_only=True):
     km: float = 0.0
 
 
-_TABLES = ("depots", "stops", "stations", "trains", "vehicles", "requests")
-_PARTS = ("name", "rules", "weights", *_TABLES, "_travel")
+class Walking(Struct, frozen=True, kw_only=True):
+    """How a position gets its candidate stops. Without streets, `detour` lengthens straight lines."""
+
+    speed_kmh: float = 4.5
+    max_metres: int = 500
+    detour: float = DEFAULT_DETOUR
+
+
+class StreetFile(Struct, frozen=True, kw_only=True):
+    """The packed streets around an instance, or else the name of the file that should have held them."""
+
+    content: bytes = b""
+    missing: str | None = None
+
+
+_TABLES = ("depots", "stops", "stations", "trains", "vehicles", "requests", "rejected")
+_PARTS = ("name", "date", "timezone", "rules", "weights", "walking", *_TABLES, "_travel", "_streets")
 
 
 @final
 class Instance:
     """A validated, immutable planning problem.
 
-    Get one from `read_instance`, `Instance.from_frames`, `generate` or `example`.
+    Get one from `read_instance`, `build`, `Instance.from_frames`, `generate` or `example`.
 
     Attributes
     ----------
     name
         The instance's own label, if it has one.
-    depots, stops, stations, trains, vehicles, requests
+    date, timezone
+        The day that it plans, as ``YYYY-MM-DD``, and the zone of its times; None if it does not say.
+    depots, stops, stations, trains, vehicles, requests, rejected
         Tuples of read-only rows with the fields of the file format, defaults filled in and times of day
         in seconds after midnight.
-    rules, weights
+    rules, weights, walking
         Likewise.
     """
 
     __slots__ = (*_PARTS, "__weakref__", "_lock", "_matrices", "_places")
 
     name: str | None
+    date: str | None
+    timezone: str | None
     depots: tuple[Depot, ...]
     stops: tuple[Stop, ...]
     stations: tuple[Station, ...]
     trains: tuple[Train, ...]
     vehicles: tuple[Vehicle, ...]
     requests: tuple[Request, ...]
+    rejected: tuple[Rejected, ...]
     rules: Rules
     weights: Weights
+    walking: Walking
     _travel: Travel
+    _streets: StreetFile | None
     _places: Mapping[str, int]
     _matrices: tuple[NDArray[np.int32], NDArray[np.int32]] | None
     _lock: threading.Lock
@@ -176,12 +206,17 @@ class Instance:
         rules: Mapping[str, Any] | Rules | None = None,
         weights: Mapping[str, float] | Weights | None = None,
         name: str | None = None,
+        rejected: "DataFrame | None" = None,
+        date: str | None = None,
+        timezone: str | None = None,
+        walking: Mapping[str, float] | Walking | None = None,
+        streets: Mapping[str, str] | None = None,
     ) -> "Instance":
         """Make an instance from pandas DataFrames and NumPy matrices.
 
         Parameters
         ----------
-        depots, stops, stations, trains, vehicles, requests
+        depots, stops, stations, trains, vehicles, requests, rejected
             A column for each field. ``window`` is ``earliest`` and ``latest``, ``shift`` is
             ``shift_start`` and ``shift_end``, and a vehicle's ``depots`` are joined with ``|``. Missing
             cells are absent fields. Unknown columns go to ``extra``, with a warning if they look misspelt.
@@ -190,7 +225,7 @@ class Instance:
         travel
             ``{"ids": ..., "seconds": ..., "metres": ...}`` with arrays, or another form of the file format.
             Matrices given as DataFrames are matched by their labels.
-        rules, weights, name
+        rules, weights, name, date, timezone, walking, streets
             As in the file format.
 
         Raises
@@ -200,9 +235,10 @@ class Instance:
         """
         from drt_engine._io.instance_frames import read_frames
 
-        frames = dict(zip(_TABLES, (depots, stops, stations, trains, vehicles, requests), strict=True))
-        rest = {"travel": travel, "rules": rules, "weights": weights, "name": name}
-        return read_frames(frames, walks, rest)
+        tables = depots, stops, stations, trains, vehicles, requests, rejected
+        labels = {"name": name, "date": date, "timezone": timezone}
+        rest = {"travel": travel, "streets": streets, "rules": rules, "weights": weights, "walking": walking}
+        return read_frames(dict(zip(_TABLES, tables, strict=True)), walks, labels | rest)
 
     def to_frames(self) -> dict[str, Any]:
         """The arguments from which `from_frames` makes this instance again: a DataFrame for each table."""
@@ -220,6 +256,7 @@ class Instance:
         """Save as JSON, atomically and without loss.
 
         Matrices of more than 1,000 places go to a second file: ``town.travel.npz`` for ``town.json``.
+        Streets, if it has them, go to ``town.streets.npz``.
 
         Raises
         ------
@@ -231,16 +268,16 @@ class Instance:
         write_instance(self, path)
 
     def replace(
-        self, **changes: str | Mapping[str, Any] | Iterable[Mapping[str, Any] | Row] | Rules | Weights | None
+        self, **changes: str | Mapping[str, Any] | Iterable[Mapping[str, Any] | Row] | Struct | None
     ) -> "Instance":
         """A validated copy with some parts changed.
 
         Parameters
         ----------
         **changes
-            Any of ``name``, ``rules``, ``weights``, ``travel`` and the tables. A dict of rules or weights
-            changes only the fields that it names; None restores a default. A table is replaced whole, by
-            dicts in the file format or by rows of an instance.
+            Any part of the file format. A dict of ``rules``, ``weights`` or ``walking`` changes only the
+            fields that it names; None restores a default. A table is replaced whole, by dicts in the file
+            format or by rows of an instance.
 
         Raises
         ------

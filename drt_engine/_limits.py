@@ -10,4 +10,5 @@ MAX_PERSONS = 10_000
 MAX_AMOUNT = 10**9  # seconds, metres, seats and weights: the sum of two still fits an int32
 MAX_FIXED_COST = 10**12
 MAX_JSON_BYTES = 256 * 2**20  # parsing takes about ten times the file's size in memory
+MAX_STREET_BYTES = 128 * 2**20  # packed; as text in an instance they still fit the limit above
 MAX_EXTRA_DEPTH = 32  # far below the recursion limit of JSON writers and of pickle

@@ -208,7 +208,7 @@ class Plan:
         return summarise(self)
 
     def riders_table(self) -> "pd.DataFrame":
-        """One row a request, served or not: its stop, pickup, vehicle, walk, ride and wait."""
+        """One row a request, served or not, with its stop, pickup and vehicle; then the rejected bookings."""
         from drt_engine._report.tables import riders_table
 
         return riders_table(self)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from drt_engine import _limits as limits
 from drt_engine._errors import InputError
-from drt_engine._instance import Depot, Request, Row, Station, Stop, Train, Vehicle
+from drt_engine._instance import Depot, Rejected, Request, Row, Station, Stop, Train, Vehicle
 from drt_engine._io import values
 from drt_engine._io.faults import Faults, row_place
 from drt_engine._io.values import AMOUNT, FLAG, ID, INTERVAL, TEXT, Kind
@@ -45,6 +45,9 @@ _REQUEST = _fields(
     station=ID,
     stops=values.WALKS,
 )
+_REJECTED = _fields(
+    row=values.whole(1, limits.MAX_AMOUNT), cause=ID, **_POSITION, persons=_REQUEST["persons"]
+)
 
 PLACE_TABLES = ("depots", "stops", "stations")
 TABLES = {
@@ -54,6 +57,7 @@ TABLES = {
     "trains": Table(Train, _TRAIN, ("id", "station", "departure"), limits.MAX_TRAINS),
     "vehicles": Table(Vehicle, _VEHICLE, ("id", "seats"), limits.MAX_VEHICLE_KINDS),
     "requests": Table(Request, _REQUEST, ("id",), limits.MAX_REQUESTS),
+    "rejected": Table(Rejected, _REJECTED, ("id", "cause"), limits.MAX_REQUESTS),
 }
 RULES = {
     "sync": values.choice("hard", "soft", "none"),
@@ -68,7 +72,13 @@ RULES = {
 }
 WEIGHTS = dict.fromkeys(("walk", "ride", "wait", "drive", "km"), values.real(0, limits.MAX_AMOUNT))
 SPEED_MODEL = {"speed_kmh": values.POSITIVE, "detour": values.POSITIVE}
-PARTS = ("name", "rules", "weights", *TABLES, "travel")
+WALKING = {
+    "speed_kmh": values.real(1, 30),
+    "max_metres": values.whole(0, 20_000),
+    "detour": values.real(1, 10),
+}
+LABELS = {"name": TEXT, "date": values.DATE, "timezone": ID}
+PARTS = (*LABELS, "rules", "weights", "walking", *TABLES, "travel", "streets")
 
 # Words for a field that no spelling distance would find.
 SYNONYMS = {

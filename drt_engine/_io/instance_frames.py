@@ -16,8 +16,9 @@ from drt_engine._io import values
 from drt_engine._io.faults import Faults, closest, row_place
 from drt_engine._io.fields import FORMAT, SYNONYMS, TABLES, read_fields
 from drt_engine._io.instance_reader import validate
+from drt_engine._io.instance_streets import streets_to_dict
 from drt_engine._io.instance_tables import refuse_oversize
-from drt_engine._io.instance_writer import travel_to_dict, without_travel
+from drt_engine._io.instance_writer import travel_to_dict, without_roads
 from drt_engine._quote import quote
 from drt_engine._travel import Matrices
 
@@ -50,10 +51,12 @@ def read_frames(frames: Mapping[str, Any], walks: Any, rest: Mapping[str, Any]) 
 
 
 def to_frames(instance: Instance) -> dict[str, Any]:
-    data = without_travel(instance)
+    data = without_roads(instance)
     walks = [(row["id"], *walk) for row in data["requests"] for walk in row.pop("stops").items()]
     frames: dict[str, Any] = {"walks": pd.DataFrame(walks, columns=list(_WALKS))}
     for table, spec in TABLES.items():
+        if table not in data:
+            continue
         for row in data[table]:
             for field in _ENDS.keys() & row.keys():
                 row.update(zip(_ENDS[field], row.pop(field), strict=True))
@@ -68,7 +71,9 @@ def to_frames(instance: Instance) -> dict[str, Any]:
         frames["travel"] = {"ids": list(travel.ids), **arrays}
     else:
         frames["travel"] = travel_to_dict(travel)
-    return frames | {"rules": data["rules"], "weights": data["weights"], "name": instance.name}
+    if instance._streets is not None:
+        frames["streets"] = streets_to_dict(instance._streets)
+    return {part: data[part] for part in data if part != "format"} | frames | {"name": instance.name}
 
 
 def _columns(frame: pd.DataFrame, keys: Collection[str]) -> dict[str, list[Any]]:

@@ -11,25 +11,27 @@ from typing import Any
 from msgspec.structs import asdict
 
 from drt_engine._errors import InputError
-from drt_engine._instance import Instance, Rules, Weights, assemble, parts_of
+from drt_engine._instance import Instance, Rules, Walking, Weights, assemble, parts_of
 from drt_engine._io.faults import Faults
 from drt_engine._io.fields import (
     FORMAT,
+    LABELS,
     PARTS,
     PLACE_TABLES,
     RULES,
     TABLES,
+    WALKING,
     WEIGHTS,
     read_fields,
     unknown_field,
 )
 from drt_engine._io.files import read_json
+from drt_engine._io.instance_streets import read_streets
 from drt_engine._io.instance_tables import make_rows, read_tables
 from drt_engine._io.instance_travel import read_travel
-from drt_engine._io.values import TEXT
 from drt_engine._quote import escape, quote
 
-_SETTINGS = {"rules": (Rules, RULES), "weights": (Weights, WEIGHTS)}
+_SETTINGS = {"rules": (Rules, RULES), "weights": (Weights, WEIGHTS), "walking": (Walking, WALKING)}
 
 
 @contextlib.contextmanager
@@ -99,14 +101,16 @@ def validate(data: Mapping[Any, Any], faults: Faults, folder: Path = Path()) -> 
     settings = _read_settings(data, faults)
     drafts = read_tables(data, faults)
     travel = read_travel(data.get("travel"), drafts, folder, faults)
+    streets = read_streets(data.get("streets"), folder, faults)
     faults.raise_any()
-    return assemble({**settings, **{table: make_rows(drafts, table) for table in TABLES}, "_travel": travel})
+    tables = {table: make_rows(drafts, table) for table in TABLES}
+    return assemble({**settings, **tables, "_travel": travel, "_streets": streets})
 
 
 def replace_parts(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     faults = Faults()
     parts = parts_of(instance)
-    data = {"format": FORMAT, "travel": instance._travel} | {p: parts[p] for p in PARTS if p in parts}
+    data = {"format": FORMAT} | {part.removeprefix("_"): value for part, value in parts.items()}
     for part, value in changes.items():
         if part not in PARTS:
             faults.add("", quote(part), unknown_field(part, PARTS, faults))
@@ -114,7 +118,7 @@ def replace_parts(instance: Instance, changes: Mapping[str, Any]) -> Instance:
             data[part] = {**asdict(parts[part]), **value}
         else:
             data[part] = list(value) if isinstance(value, Iterator) else value
-    if changes.keys() <= {"name", *_SETTINGS}:  # no table depends on these
+    if changes.keys() <= {*LABELS, *_SETTINGS}:  # no table depends on these
         settings = _read_settings(data, faults)
         faults.raise_any()
         return assemble(parts | settings, same_roads=instance)
@@ -139,12 +143,12 @@ def _check_format(given: object, faults: Faults) -> None:
 
 
 def _read_settings(data: Mapping[Any, Any], faults: Faults) -> dict[str, Any]:
-    """The name, the rules and the weights."""
-    settings: dict[str, Any] = {"name": None}
-    settings |= read_fields({"name": data.get("name")}, {"name": TEXT}, faults, "")
+    """All but the tables, the travel and the streets."""
+    settings: dict[str, Any] = dict.fromkeys(LABELS)
+    settings |= read_fields({label: data.get(label) for label in LABELS}, LABELS, faults, "")
     for part, (struct, kinds) in _SETTINGS.items():
         given = data.get(part)
-        if isinstance(given, Rules | Weights):
+        if isinstance(given, Rules | Weights | Walking):
             given = asdict(given)
         elif not isinstance(given, Mapping):
             if given is not None:

@@ -89,6 +89,8 @@ def _check_unique(drafts: Drafts, faults: Faults) -> dict[str, str]:
     """Report repeated ids, and return the table that each place is in."""
     places: dict[str, tuple[str, int]] = {}
     for table, rows in drafts.items():
+        if table == "rejected":  # a repeated id is one of the causes
+            continue
         seen = places if table in PLACE_TABLES else {}
         for number, row in rows.items():
             key = row.get("id")
@@ -103,7 +105,7 @@ def _check_unique(drafts: Drafts, faults: Faults) -> dict[str, str]:
 
 def _check_positions(drafts: Drafts, faults: Faults) -> None:
     pairs = (("x", "y"), ("lat", "lon"))
-    located = [table for table in (*PLACE_TABLES, "requests") if table in drafts]
+    located = [table for table in (*PLACE_TABLES, "requests", "rejected") if table in drafts]
     uses: Counter[tuple[str, str]] = Counter()
     for table in located:
         for number, row in drafts[table].items():
@@ -132,7 +134,7 @@ class _Links:
         self.by_id = {
             table: {row["id"]: row for row in rows.values() if row.get("id")}
             for table, rows in drafts.items()
-            if table not in ("vehicles", "requests")
+            if table not in ("vehicles", "requests", "rejected")
         }
 
     def check_trains(self) -> None:

@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from msgspec import Struct, structs
@@ -12,9 +13,10 @@ from msgspec import Struct, structs
 from drt_engine._clock import HORIZON, format_time
 from drt_engine._errors import InputError
 from drt_engine._frozen import thaw
-from drt_engine._instance import Instance
-from drt_engine._io.fields import FORMAT, RULES, TABLES, WEIGHTS
+from drt_engine._instance import Instance, Walking
+from drt_engine._io.fields import FORMAT, LABELS, RULES, TABLES, WALKING, WEIGHTS
 from drt_engine._io.files import StrPath, is_stream, open_atomically
+from drt_engine._io.instance_streets import streets_to_dict
 from drt_engine._limits import MAX_JSON_BYTES
 from drt_engine._quote import escape
 from drt_engine._travel import Matrices, Travel
@@ -26,17 +28,22 @@ _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def to_dict(instance: Instance) -> dict[str, Any]:
-    return without_travel(instance) | {"travel": travel_to_dict(instance._travel)}
+    data = without_roads(instance) | {"travel": travel_to_dict(instance._travel)}
+    return data if instance._streets is None else data | {"streets": streets_to_dict(instance._streets)}
 
 
-def without_travel(instance: Instance) -> dict[str, Any]:
+def without_roads(instance: Instance) -> dict[str, Any]:
+    """All but the travel and the streets."""
     data: dict[str, Any] = {"format": FORMAT}
-    if instance.name is not None:
-        data["name"] = instance.name
+    data |= {label: text for label in LABELS if (text := getattr(instance, label)) is not None}
     (data["rules"],) = _to_dicts([instance.rules], type(instance.rules), RULES)
     (data["weights"],) = _to_dicts([instance.weights], type(instance.weights), WEIGHTS)
+    if instance.walking != Walking():
+        (data["walking"],) = _to_dicts([instance.walking], Walking, WALKING)
     for table, spec in TABLES.items():
         data[table] = _to_dicts(getattr(instance, table), spec.row, spec.fields)
+    if not instance.rejected:
+        del data["rejected"]
     for request in data["requests"]:
         if request["seats"] == request["persons"]:
             del request["seats"]
@@ -55,16 +62,29 @@ def travel_to_dict(travel: Travel) -> dict[str, Any]:
 
 
 def write_instance(instance: Instance, path: StrPath) -> None:
-    travel = instance._travel
-    # The JSON takes its place last, so it never names matrices that are not there yet.
-    with open_atomically(path) as file:
-        if isinstance(travel, Matrices) and _needs_own_file(travel) and not is_stream(path):
-            beside = Path(path).with_suffix(".travel.npz")
-            file.write(_encode(without_travel(instance) | {"travel": {"file": beside.name}}, path))
-            with open_atomically(beside) as arrays:
-                np.savez(arrays, ids=np.array(travel.ids), seconds=travel.seconds, metres=travel.metres)
-        else:
+    travel, streets = instance._travel, instance._streets
+    # Files take their places in reverse, so the JSON never names one that is not there yet.
+    with ExitStack() as files:
+        file = files.enter_context(open_atomically(path))
+        if is_stream(path):
             file.write(_encode(to_dict(instance), path))
+            return
+        data = without_roads(instance)
+
+        def beside(part: str) -> BinaryIO:
+            own = Path(path).with_suffix(f".{part}.npz")
+            data[part] = {"file": own.name}
+            return files.enter_context(open_atomically(own))
+
+        if isinstance(travel, Matrices) and _needs_own_file(travel):
+            np.savez(beside("travel"), ids=np.array(travel.ids), seconds=travel.seconds, metres=travel.metres)
+        else:
+            data["travel"] = travel_to_dict(travel)
+        if streets is not None and streets.missing is None:
+            beside("streets").write(streets.content)
+        elif streets is not None:
+            data["streets"] = streets_to_dict(streets)
+        file.write(_encode(data, path))
 
 
 def to_json(data: dict[str, Any]) -> str:

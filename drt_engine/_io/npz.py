@@ -22,7 +22,9 @@ _SAVE = "save it with numpy.savez(file, ids=..., seconds=..., metres=...)"
 @contextlib.contextmanager
 def open_arrays(folder: Path, name: str) -> Iterator[Callable[[str], NDArray[Any]]]:
     """A function that loads ``ids``, ``seconds`` or ``metres`` from the file `name` inside `folder`."""
-    path = _locate(folder, name)
+    path = path_inside(folder, name)
+    if not os.path.isfile(path):  # opening a named pipe would hang
+        raise InputError("there is no such file in the instance's folder; copy it there too")
     with _damage_reported():
         archive = zipfile.ZipFile(path)
     with archive:
@@ -40,7 +42,7 @@ def open_arrays(folder: Path, name: str) -> Iterator[Callable[[str], NDArray[Any
         yield load
 
 
-def _locate(folder: Path, name: str) -> Path:
+def path_inside(folder: Path, name: str) -> Path:
     outside = InputError("it lies outside the instance's folder; put it there and give only its name")
     if "\0" in name or PureWindowsPath(name).anchor:
         raise outside
@@ -48,8 +50,6 @@ def _locate(folder: Path, name: str) -> Path:
     path = Path(os.path.realpath(folder / name))
     if not path.is_relative_to(home):
         raise outside
-    if not os.path.isfile(path):  # opening a named pipe would hang
-        raise InputError("there is no such file in the instance's folder; copy it there too")
     return path
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from drt_engine._instance import Rules, Weights
+from drt_engine._instance import Rules, Walking, Weights
 from drt_engine._io import values
-from drt_engine._io.fields import FORMAT, RULES, SPEED_MODEL, TABLES, WEIGHTS
+from drt_engine._io.fields import FORMAT, LABELS, RULES, SPEED_MODEL, TABLES, WALKING, WEIGHTS
+from drt_engine._io.instance_streets import FORMS
 from drt_engine._limits import MAX_AMOUNT, MAX_PLACES
 
 Schema = dict[str, Any]
@@ -21,9 +22,10 @@ def instance_schema() -> Schema:
     """Shapes, types and ranges. What relates one value to another is left to `read_instance`."""
     parts = {
         "format": {"const": FORMAT},
-        "name": values.TEXT.schema,
+        **{label: kind.schema for label, kind in LABELS.items()},
         "rules": _struct(Rules, RULES),
         "weights": _struct(Weights, WEIGHTS),
+        "walking": _struct(Walking, WALKING),
     }
     for table, spec in TABLES.items():
         row = _struct(spec.row, spec.fields, spec.required)
@@ -34,6 +36,8 @@ def instance_schema() -> Schema:
             ]
         parts[table] = {"type": "array", "maxItems": spec.limit, "items": row}
     parts["travel"] = {"oneOf": _travel_forms()}
+    forms = [_object({form: kind.schema}, (form,)) for form, kind in FORMS.items()]
+    parts["streets"] = {"type": "object", "oneOf": [{"type": "null"}, *forms]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": FORMAT,

@@ -1,8 +1,11 @@
 """The kinds of value that a field can hold. Each checks and copies a value, and knows its JSON Schema."""
 
+import datetime
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -15,6 +18,7 @@ from drt_engine._limits import MAX_AMOUNT, MAX_EXTRA_DEPTH
 from drt_engine._quote import quote
 
 MAX_EXTRA_VALUES = 1_000_000  # in one row; shared references can make a small dict expand without end
+_DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
 class Kind(NamedTuple):
@@ -114,6 +118,15 @@ def _id(value: object) -> str:
     if text := value if type(value) is str and value.isascii() else _text(value):
         return text
     raise InputError('"" is empty; give an id of at least one character')
+
+
+def _date(value: object) -> str:
+    if type(value) is datetime.date:
+        return value.isoformat()
+    if isinstance(value, str) and re.fullmatch(_DATE, value):
+        with suppress(ValueError):
+            return datetime.date.fromisoformat(value).isoformat()
+    raise InputError(f'{quote(value)} is not a date; write it as YYYY-MM-DD, like "2025-10-15"')
 
 
 def _ids(value: object) -> tuple[str, ...]:
@@ -221,6 +234,7 @@ FLAG = Kind(_flag, {"type": "boolean"})
 TEXT = Kind(_text, {"type": "string"})
 ID = Kind(_id, {"type": "string", "minLength": 1})
 IDS = Kind(_ids, {"type": "array", "items": ID.schema, "uniqueItems": True})
+DATE = Kind(_date, {"type": "string", "pattern": f"^{_DATE}$"})
 TIME = Kind(parse_time, _TIME_SCHEMA)
 INTERVAL = Kind(
     _interval,

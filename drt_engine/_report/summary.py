@@ -1,10 +1,13 @@
 """A plan's headline figures."""
 
 from collections import Counter
+from collections.abc import Sequence
 
+from drt_engine._instance import Rejected
 from drt_engine._plan import CostParts, Plan, Statistics
 from drt_engine._report.text import counted, printable
 
+_NAMED = 5
 _ENDINGS = {
     "iterations": "",
     "time_limit": ", to the time limit",
@@ -28,6 +31,8 @@ def summarise(plan: Plan) -> str:
         reasons = Counter(entry.reason or "without a reason" for entry in plan.unserved)
         why = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
         rows.append(("Unserved", f"{counted(len(plan.unserved), 'request')}: {why}"))
+    if instance.rejected:
+        rows.append(("Rejected", _rejected(instance.rejected)))
     rows.append(("Fleet", f"{moving:,} of {counted(fleet, 'vehicle')}, {counted(len(plan.trips), 'trip')}"))
     rows += cost_rows(plan.cost, plan.parts)
     if plan.statistics is not None:
@@ -46,6 +51,12 @@ def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
 
 def aligned(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:<10}{printable(text)}" for label, text in rows)
+
+
+def _rejected(bookings: Sequence[Rejected]) -> str:
+    first = [booking.id for booking in bookings[:_NAMED]]
+    more = f" and {len(bookings) - _NAMED:,} more" if len(bookings) > _NAMED else ""
+    return f"{counted(len(bookings), 'booking')}, not planned: {', '.join(first)}{more}"
 
 
 def _search(statistics: Statistics) -> str:

@@ -9,13 +9,14 @@ from drt_engine._clock import format_time
 from drt_engine._lookup import Lookup
 from drt_engine._plan import Plan
 from drt_engine._report.slack import slacks
+from drt_engine._report.text import rejection
 
 TEXT, WHOLE, WHOLE_OR_MISSING = "string", "int64", "Int64"
 
 RIDER_COLUMNS = {
     "request": TEXT,
     "name": TEXT,
-    "persons": WHOLE,
+    "persons": WHOLE_OR_MISSING,
     "served": "bool",
     "stop": TEXT,
     "stop_name": TEXT,
@@ -97,7 +98,12 @@ def riders_table(plan: Plan) -> pd.DataFrame:
                 ride_seconds=trip.arrival - visit.time,
                 wait_seconds=None if due is None else due - trip.arrival,
             )
-    return _frame(list(rows.values()), RIDER_COLUMNS)
+    rejected = [
+        {"request": row.id, "name": row.name, "persons": row.persons, "served": False}
+        | {"reason": "rejected", "detail": rejection(row)}
+        for row in plan.instance.rejected
+    ]
+    return _frame([*rows.values(), *rejected], RIDER_COLUMNS)
 
 
 def trips_table(plan: Plan) -> pd.DataFrame:

@@ -1,6 +1,11 @@
 """Words and figures for people."""
 
+from typing import TYPE_CHECKING
+
 from drt_engine._quote import escape
+
+if TYPE_CHECKING:
+    from drt_engine._instance import Rejected
 
 # No-break and ideographic spaces and the two joiners are part of ordinary spelling in many scripts.
 _HARMLESS = "\u00a0\u202f\u3000\u200c\u200d"
@@ -20,6 +25,10 @@ def counted(number: int, noun: str) -> str:
 def labelled(key: str, name: str | None) -> str:
     """An id, with its name if that says more."""
     return f"{name} [{key}]" if name and name != key else key
+
+
+def rejection(booking: "Rejected") -> str:
+    return booking.cause if booking.row is None else f"row {booking.row}: {booking.cause}"
 
 
 def duration(seconds: int) -> str:
