@@ -1,0 +1,1 @@
+"""The parts of the invented town that make_town.py writes."""

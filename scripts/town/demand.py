@@ -1,0 +1,75 @@
+"""The operator's own tables: a morning's bookings and the fleet."""
+
+import random
+
+from town import land
+from town.feed import BusStop, Call, Table, clock, terminus, train_calls
+from town.streets import Streets
+
+BOOKINGS = 120
+LONGEST_WALK = 330  # metres along streets, which leaves room for the garden path within 400
+WRONG_TRAIN, FAR_HOME = 41, 87  # the numbers of the two bookings that cannot be planned
+
+
+def make_bookings(streets: Streets, stops: list[BusStop], rng: random.Random) -> Table:
+    calls = [call for call in train_calls() if 7 * 3600 <= call.time <= 9 * 3600]
+    bookings = []
+    for number, home in enumerate(rng.sample(_homes(streets, stops), BOOKINGS), 1):
+        near_millbrook = abs(home - land.STATIONS["Millbrook"]) < 0.6 * abs(home - land.STATIONS["Central"])
+        station = "Millbrook" if near_millbrook else "Central"
+        trains = [call for call in calls if call.station == station]
+        train = rng.choices(trains, [_popularity(call) for call in trains])[0]
+        bookings.append(_booking(number, home, train, rng))
+    bookings[WRONG_TRAIN - 1] |= {"train": "07:41", "earliest": "", "latest": ""}
+    bookings[FAR_HOME - 1] |= dict(zip(("lat", "lon"), land.lat_lon(-2150 + 1450j), strict=True))
+    return bookings
+
+
+def make_fleet(streets: Streets) -> Table:
+    fleet: Table = []
+    for (kind, count, seats, cost), depot in zip(
+        (("minibus", 3, 16, 60), ("van", 3, 8, 40)), land.DEPOTS, strict=True
+    ):
+        lat, lon = land.lat_lon(streets.points[streets.nearest(depot)[0] + 2])
+        shift = {"shift_start": "06:15", "shift_end": "09:30"}
+        row = {"id": kind, "count": count, "seats": seats, "depot_lat": lat, "depot_lon": lon}
+        fleet.append(row | shift | {"fixed_cost": cost})
+    return fleet
+
+
+def _homes(streets: Streets, stops: list[BusStop]) -> list[complex]:
+    """Plots beside the side streets, near a stop but too far from the stations to walk there."""
+    walks = streets.walks_from([stop.node for stop in stops])
+    homes = []
+    for way in streets.ways:
+        if way.tags["highway"] == "residential":
+            for before, node in zip(way.nodes, way.nodes[1:-1], strict=False):
+                point = streets.points[node]
+                home = point + land.unit(point - streets.points[before]) * (14j if node % 2 else -14j)
+                if walks[node] < LONGEST_WALK and land.distance(home, list(land.STATIONS.values())) > 550:
+                    homes.append(home)
+    return homes
+
+
+def _popularity(call: Call) -> float:
+    """Most people travel east, at about eight."""
+    return (3 if call.direction == "east" else 1) * (1.5 - abs(call.time - 8 * 3600) / 3600)
+
+
+def _booking(number: int, home: complex, train: Call, rng: random.Random) -> dict[str, object]:
+    lat, lon = land.lat_lon(home)
+    persons = rng.choices([1, 2, 3], [16, 3, 1])[0]
+    five_past = train.time // 300 * 300
+    return {
+        "id": f"B{number:03}",
+        "name": f"Booking {number}",
+        "lat": lat,
+        "lon": lon,
+        "persons": persons,
+        "seats": persons + 2 if number % 50 == 0 else "",  # a wheelchair
+        "station": train.station,
+        "toward": terminus(train.direction),
+        "train": clock(train.time)[:5],
+        "earliest": clock(five_past - 25 * 60)[:5] if rng.random() < 0.3 else "",
+        "latest": clock(five_past - 5 * 60)[:5] if rng.random() < 0.15 else "",
+    }
