@@ -1,0 +1,37 @@
+"""``drt-engine trains``."""
+
+import csv
+import io
+
+import click
+
+from drt_engine._cli.terminal import note, show
+from drt_engine._report.cells import spreadsheet_safe
+from drt_engine._report.text import printable
+
+
+@click.command(short_help="List a station's departures from a GTFS feed.")
+@click.option(
+    "--gtfs", metavar="FEED", type=click.Path(readable=False), required=True, help="A zip or a folder."
+)
+@click.option("--station", metavar="ID_OR_NAME", required=True, help="A stop_id or a name of stops.txt.")
+@click.option("--date", metavar="YYYY-MM-DD", required=True, help="The day of travel.")
+def trains(gtfs: str, station: str, date: str) -> None:
+    """Print the departures that a rider can board at a station on a date, as CSV.
+
+    The day before's train at 25:10 is listed at 01:10:00, and this day's at 25:10:00.
+
+    \b
+    Example:
+      drt-engine trains --gtfs feed.zip --station Central --date 2025-10-15
+    """
+    from drt_engine._gtfs.api import trains as timetable
+
+    table = timetable(gtfs, station, date)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table.columns)
+    writer.writerows([spreadsheet_safe(printable(cell)) for cell in row] for row in table.to_numpy())
+    show(text.getvalue().encode())
+    if table.empty:
+        note(f"Nothing can be boarded at {station} on {date}; try another date or platform")

@@ -1,0 +1,1 @@
+"""Reading GTFS feeds: their stations, and what leaves them on a date."""

@@ -1,0 +1,73 @@
+"""From the bytes that feeds hold to the UTF-8 that the reference asks for."""
+
+import codecs
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+_LANGUAGES = {
+    "cp1250": "bs cs hr hu pl ro sk sl",
+    "cp1251": "be bg mk ru uk",
+    "cp1253": "el",
+    "cp1254": "tr",
+    "cp1255": "he iw",
+    "cp1256": "ar fa",
+    "cp1257": "et lt lv",
+    "cp874": "th",
+    "cp932": "ja",
+    "cp949": "ko",
+}
+_CODE_PAGES = {language: page for page, languages in _LANGUAGES.items() for language in languages.split()}
+_WESTERN = "cp1252"
+SAMPLE_BYTES = 2**16
+
+
+def without_wide_encoding(blocks: Iterator[bytes]) -> Iterable[bytes]:
+    """The blocks of a file with no byte-order mark, and in UTF-8 if they were in UTF-16 or UTF-32."""
+    first = next(blocks, b"")
+    encoding = json.detect_encoding(first[:4])
+    if encoding.startswith("utf-8"):
+        return chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+    return (text.encode() for text in codecs.iterdecode(chain([first], blocks), encoding, "replace"))
+
+
+class Decoder:
+    """Keeps to one code page for a feed, so that an id reads the same in all its files."""
+
+    def __init__(self) -> None:
+        self._code_page: str | None = None
+
+    def expect(self, language: str) -> None:
+        """Take the feed's own word for its language over any guess made so far."""
+        self._code_page = _CODE_PAGES.get(language.lower().partition("-")[0])
+
+    def to_utf8(self, lines: bytes) -> bytes:
+        if _is_utf8(lines):
+            return lines
+        # Line by line, as files that were patched together mix encodings.
+        split = lines.splitlines(keepends=True)
+        legacy = [number for number, line in enumerate(split) if not _is_utf8(line)]
+        page = self._code_page = self._code_page or _guess(b"".join(split[n] for n in legacy)[:SAMPLE_BYTES])
+        for number in legacy:
+            split[number] = split[number].decode(page, "replace").encode()
+        return b"".join(split)
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _guess(sample: bytes) -> str:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    # Accents stand alone among plain letters, and detectors cannot tell Latin code pages apart by names.
+    if sum(map(len, runs)) < 2 * len(runs):
+        return _WESTERN
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(field for field in re.split(rb"[,\r\n]", sample) if not field.isascii())
+    match = from_bytes(words, cp_isolation=[_WESTERN, *_LANGUAGES, "gb18030", "big5"]).best()
+    return match.encoding if match else _WESTERN

@@ -1,0 +1,57 @@
+"""Comparing names as riders write them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+
+from drt_engine._quote import LONGEST
+
+# Letters whose accent Unicode does not split off.
+_PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\u0131": "i", "æ": "ae", "œ": "oe"})
+_IGNORED = re.compile(
+    r"[\x00-/:-@\[-`{-\xbf"  # spaces and punctuation
+    r"\u02bc\u2000-\u206f\u2212\ufeff"  # their typographic kin
+    r"\u0300-\u036f\u0591-\u05c7\u064b-\u065f]"  # accents and vowel points
+)
+LEAST_LIKENESS = 0.2  # below this, names share only a syllable by chance
+MOST_NEAREST = 3
+
+
+def fold(name: str) -> str:
+    """The name without case, accents, spacing and punctuation, unless it has nothing else."""
+    return _IGNORED.sub("", unicodedata.normalize("NFKD", name).casefold()).translate(_PLAIN) or name
+
+
+class NearestNames:
+    """Finds names by the runs of three letters that they share, without comparing with each in turn."""
+
+    def __init__(self, weights: Mapping[str, float]) -> None:
+        self._names = sorted(weights)
+        self._weights = np.array([weights[name] for name in self._names])
+        self._sizes = np.zeros(len(self._names))
+        holders = defaultdict(list)
+        for index, name in enumerate(self._names):
+            runs = _runs(name)
+            self._sizes[index] = len(runs)
+            for run in runs:
+                holders[run].append(index)
+        self._holders = {run: np.array(indices, dtype=np.int32) for run, indices in holders.items()}
+
+    def to(self, text: str) -> list[str]:
+        runs = _runs(text)
+        holders = [self._holders[run] for run in runs if run in self._holders]
+        if not holders:
+            return []
+        indices, shared = np.unique(np.concatenate(holders), return_counts=True)
+        likeness = 2 * shared / (len(runs) + self._sizes[indices])
+        indices, likeness = indices[likeness >= LEAST_LIKENESS], likeness[likeness >= LEAST_LIKENESS]
+        best = np.argsort(-likeness * self._weights[indices], kind="stable")[:MOST_NEAREST]
+        return [self._names[index] for index in indices[best]]
+
+
+def _runs(name: str) -> set[str]:
+    padded = f"  {fold(name[:LONGEST])} "
+    return {padded[start : start + 3] for start in range(len(padded) - 2)}
