@@ -59,7 +59,7 @@ def _popularity(call: Call) -> float:
 def _booking(number: int, home: complex, train: Call, rng: random.Random) -> dict[str, object]:
     lat, lon = land.lat_lon(home)
     persons = rng.choices([1, 2, 3], [16, 3, 1])[0]
-    five_past = train.time // 300 * 300
+    round_time = train.time // 300 * 300
     return {
         "id": f"B{number:03}",
         "name": f"Booking {number}",
@@ -70,6 +70,6 @@ def _booking(number: int, home: complex, train: Call, rng: random.Random) -> dic
         "station": train.station,
         "toward": terminus(train.direction),
         "train": clock(train.time)[:5],
-        "earliest": clock(five_past - 25 * 60)[:5] if rng.random() < 0.3 else "",
-        "latest": clock(five_past - 5 * 60)[:5] if rng.random() < 0.15 else "",
+        "earliest": clock(round_time - 25 * 60)[:5] if rng.random() < 0.3 else "",
+        "latest": clock(round_time - 5 * 60)[:5] if rng.random() < 0.15 else "",
     }

@@ -1,4 +1,7 @@
-"""What is drawn rather than grown: river, railway, parks and main roads. A point is east + north * 1j, in metres."""
+"""What is drawn rather than grown: river, railway, parks and main roads.
+
+A point is east + north * 1j, in metres.
+"""
 
 import cmath
 import math
@@ -81,7 +84,7 @@ PARKS = {
     "Abbey Gardens": blob(170 - 1040j, 380, 240, 4.0),
     "West Green": blob(-1400 + 520j, 260, 220, 0.3),
 }
-# From west to east; the second pair lies in the town.
+# From west to east; Central and Millbrook lie in the town.
 STATIONS = {
     "Westhaven": -14_000 + 1500j,
     "Corrin Halt": -6500 + 500j,

@@ -18,11 +18,13 @@ from town.land import STEP, unit
 
 CLEARANCE = 58  # metres that a side street keeps from streets that it does not join
 THROUGH_KINDS = "Street", "Lane", "Avenue", "Way", "Drive", "Hill", "Row"
-STEMS = """Acorn Alder Anchor Apple Aspen Barley Beech Birch Bramble Brewery Brook Candle Castle Cedar Chapel
-Cherry Clover Copper Cress Dovecote Elder Elm Fern Ferry Finch Flint Forge Foxglove Garden Glebe Granary Harvest
-Hawthorn Hazel Heather Heron Holly Ivy Juniper Kestrel Kiln Lantern Lark Laurel Linden Maple Market Meadow Mulberry
-Oak Orchard Otter Pear Pine Plover Poplar Pottery Primrose Reed Robin Rope Rowan Saddle School Sorrel Spring Swallow
-Thistle Thyme Vine Walnut Weaver Well Willow Windmill Wren Yarrow Yew"""
+STEMS = """
+Acorn Alder Anchor Apple Aspen Barley Beech Birch Bramble Brewery Brook Candle Castle Cedar Chapel Cherry
+Clover Copper Cress Dovecote Elder Elm Fern Ferry Finch Flint Forge Foxglove Garden Glebe Granary Harvest
+Hawthorn Hazel Heather Heron Holly Ivy Juniper Kestrel Kiln Lantern Lark Laurel Linden Maple Market Meadow
+Mulberry Oak Orchard Otter Pear Pine Plover Poplar Pottery Primrose Reed Robin Rope Rowan Saddle School
+Sorrel Spring Swallow Thistle Thyme Vine Walnut Weaver Well Willow Windmill Wren Yarrow Yew
+"""
 
 
 @dataclass
