@@ -1,0 +1,8 @@
+showHeadlines();
+showTrips();
+showTimeline();
+showRiders();
+showUnserved();
+showRejected();
+showMap();
+showReminder();
