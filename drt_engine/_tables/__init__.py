@@ -1,0 +1,1 @@
+"""Reading the operator's tables as people save them."""
