@@ -9,14 +9,18 @@ import typing
 if typing.TYPE_CHECKING:
     from drt_engine import exact as exact
     from drt_engine import plot as plot
+    from drt_engine._build.api import build
     from drt_engine._check.plan import check
     from drt_engine._check.verdict import Verdict, Violation
     from drt_engine._colony import Colony
     from drt_engine._errors import InfeasibleError, InputError
+    from drt_engine._export.api import export
     from drt_engine._generate import generate
+    from drt_engine._gtfs.api import trains
     from drt_engine._instance import Instance
     from drt_engine._io import example, read_instance
     from drt_engine._io.plan_reader import read_plan
+    from drt_engine._page.api import report
     from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
     from drt_engine._solve import solve
     from drt_engine._study.batch import solve_many
@@ -38,26 +42,34 @@ __all__ = [
     "Verdict",
     "Violation",
     "Visit",
+    "build",
     "check",
     "compare",
     "example",
+    "export",
     "generate",
     "read_instance",
     "read_plan",
+    "report",
     "solve",
     "solve_many",
+    "trains",
 ]
 
 # Each name loads on first use, so that the command line can take over Ctrl-C before any slow import.
 _HOMES = {
+    "_build.api": ("build",),
     "_check.plan": ("check",),
     "_check.verdict": ("Verdict", "Violation"),
     "_colony": ("Colony",),
     "_errors": ("InfeasibleError", "InputError"),
+    "_export.api": ("export",),
     "_generate": ("generate",),
+    "_gtfs.api": ("trains",),
     "_instance": ("Instance",),
     "_io": ("example", "read_instance"),
     "_io.plan_reader": ("read_plan",),
+    "_page.api": ("report",),
     "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
     "_solve": ("solve",),
     "_study.batch": ("solve_many",),

@@ -79,6 +79,7 @@ class Request(Located, frozen=True, kw_only=True):
     train: str | None = None
     station: str  # the train's, if it has one
     stops: Mapping[str, int]
+    booked_at: int | None = None
 
 
 class Rejected(Located, frozen=True, kw_only=True):

@@ -6,12 +6,16 @@ import click
 
 from drt_engine import __version__
 from drt_engine._cli import status
+from drt_engine._cli.build import build
 from drt_engine._cli.check import check
 from drt_engine._cli.compare import compare
 from drt_engine._cli.exact import exact
+from drt_engine._cli.export import export
 from drt_engine._cli.generate import generate
+from drt_engine._cli.report import report
 from drt_engine._cli.solve import solve
 from drt_engine._cli.terminal import note
+from drt_engine._cli.trains import trains
 from drt_engine._errors import InfeasibleError, InputError
 
 
@@ -37,7 +41,7 @@ class App(click.Group):
 
 @click.group(
     cls=App,
-    commands=[solve, check, exact, compare, generate],
+    commands=[trains, build, solve, check, report, export, exact, compare, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="drt-engine")

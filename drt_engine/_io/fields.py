@@ -44,6 +44,7 @@ _REQUEST = _fields(
     train=ID,
     station=ID,
     stops=values.WALKS,
+    booked_at=values.TIME,
 )
 _REJECTED = _fields(
     row=values.whole(1, limits.MAX_AMOUNT), cause=ID, **_POSITION, persons=_REQUEST["persons"]

@@ -23,7 +23,7 @@ from drt_engine._quote import quote
 from drt_engine._travel import Matrices
 
 _ENDS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
-_TIMES = {"departure", *_ENDS["window"], *_ENDS["shift"]}
+_TIMES = {"departure", "booked_at", *_ENDS["window"], *_ENDS["shift"]}
 _WALKS = {"request": values.ID, "stop": values.ID, "seconds": values.AMOUNT}
 _NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
 _CLOSE = 0.8  # stricter than for errors, as most unknown columns are meant

@@ -70,7 +70,7 @@ def whole(low: int, high: int) -> Kind:
     return Kind(read, {"type": "integer", "minimum": low, "maximum": high})
 
 
-def real(low: int, high: int) -> Kind:
+def real(low: float, high: float) -> Kind:
     def read(value: object) -> float:
         if (type(value) is float or type(value) is int) and low <= value <= high:
             return float(value)

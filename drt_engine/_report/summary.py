@@ -1,13 +1,12 @@
 """A plan's headline figures."""
 
 from collections import Counter
-from collections.abc import Sequence
 
-from drt_engine._instance import Rejected
+from drt_engine._instance import Instance
 from drt_engine._plan import CostParts, Plan, Statistics
-from drt_engine._report.text import counted, printable
+from drt_engine._report.text import counted, printable, some_of
+from drt_engine._travel import SpeedModel
 
-_NAMED = 5
 _ENDINGS = {
     "iterations": "",
     "time_limit": ", to the time limit",
@@ -31,13 +30,22 @@ def summarise(plan: Plan) -> str:
         reasons = Counter(entry.reason or "without a reason" for entry in plan.unserved)
         why = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
         rows.append(("Unserved", f"{counted(len(plan.unserved), 'request')}: {why}"))
-    if instance.rejected:
-        rows.append(("Rejected", _rejected(instance.rejected)))
+    rows += input_rows(instance)
     rows.append(("Fleet", f"{moving:,} of {counted(fleet, 'vehicle')}, {counted(len(plan.trips), 'trip')}"))
     rows += cost_rows(plan.cost, plan.parts)
     if plan.statistics is not None:
         rows.append(("Search", _search(plan.statistics)))
     return aligned(rows)
+
+
+def input_rows(instance: Instance) -> list[tuple[str, str]]:
+    """What was left out of the instance or guessed, which whoever runs the plan must know."""
+    rows = []
+    if rejected := [booking.id for booking in instance.rejected]:
+        rows.append(("Rejected", f"{counted(len(rejected), 'booking')}, not planned: {some_of(rejected)}"))
+    if isinstance(instance._travel, SpeedModel) and instance.date is not None:  # a real day, not a study
+        rows.append(("Driving", f"an estimate from straight lines at {instance._travel.speed_kmh:g} km/h"))
+    return rows
 
 
 def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
@@ -51,12 +59,6 @@ def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
 
 def aligned(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:<10}{printable(text)}" for label, text in rows)
-
-
-def _rejected(bookings: Sequence[Rejected]) -> str:
-    first = [booking.id for booking in bookings[:_NAMED]]
-    more = f" and {len(bookings) - _NAMED:,} more" if len(bookings) > _NAMED else ""
-    return f"{counted(len(bookings), 'booking')}, not planned: {', '.join(first)}{more}"
 
 
 def _search(statistics: Statistics) -> str:

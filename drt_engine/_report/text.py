@@ -1,5 +1,6 @@
 """Words and figures for people."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from drt_engine._quote import escape
@@ -20,6 +21,11 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def labelled(key: str, name: str | None) -> str:

@@ -1,0 +1,63 @@
+"""The bookings on their way to becoming requests. Each ends as one, or among the rejected."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from drt_engine._clock import format_time
+from drt_engine._quote import quote
+from drt_engine._tables.bookings import BadBooking, Booking
+from drt_engine._walks import Positions
+
+
+class Ledger:
+    def __init__(self, label: str, rows: Iterable[Booking | BadBooking]) -> None:
+        self.label = label
+        self._open: dict[int, Booking] = {}
+        self._rejected: dict[int, dict[str, Any]] = {}
+        for row in rows:
+            if isinstance(row, Booking):
+                self._open[row.row] = row
+            else:
+                self._set_aside(row, row.cause, row.cells)
+
+    @property
+    def bookings(self) -> list[Booking]:
+        """Those not rejected so far, in the table's order."""
+        return list(self._open.values())
+
+    @property
+    def homes(self) -> Positions:
+        return np.array([(booking.lat, booking.lon) for booking in self._open.values()]).reshape(-1, 2)
+
+    @property
+    def rejected(self) -> list[dict[str, Any]]:
+        """As rows of the instance format."""
+        return [self._rejected[row] for row in sorted(self._rejected)]
+
+    def amend(self, booking: Booking) -> None:
+        self._open[booking.row] = booking
+
+    def reject(self, booking: Booking, cause: str) -> None:
+        del self._open[booking.row]
+        cells = {
+            field: format_time(value, short=True) if field in _TIMES else str(value)
+            for field in ("lat", "lon", "seats", "station", "toward", *_TIMES)
+            if (value := getattr(booking, field)) is not None
+        }
+        self._set_aside(booking, cause, cells | booking.extra)
+        if abs(booking.lat) <= 90:
+            self._rejected[booking.row] |= {"lat": booking.lat, "lon": booking.lon}
+
+    def complaints(self) -> list[str]:
+        return [
+            f"{self.label}, row {row['row']} (id {quote(row['id'])}): {row['cause']}" for row in self.rejected
+        ]
+
+    def _set_aside(self, booking: Booking | BadBooking, cause: str, cells: dict[str, str]) -> None:
+        fields = {field: getattr(booking, field) for field in ("id", "name", "row", "persons")}
+        self._rejected[booking.row] = fields | {"cause": cause, "extra": cells or None}
+
+
+_TIMES = ("train", "earliest", "latest", "booked_at")

@@ -1,0 +1,81 @@
+"""What `build` is given. Options are checked before any file is read."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from drt_engine._errors import InputError
+from drt_engine._gtfs.departures import read_date
+from drt_engine._instance import Instance, Walking
+from drt_engine._io import read_instance, values
+from drt_engine._io.faults import Faults
+from drt_engine._io.fields import FORMAT, WALKING, read_fields
+from drt_engine._quote import quote
+
+OPERATOR_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
+
+_OPTIONS = {
+    "radius_metres": values.real(0, 1_000_000),
+    "transfer_seconds": values.whole(0, 24 * 3600),
+    "walk_speed_kmh": WALKING["speed_kmh"],
+    "max_walk_metres": WALKING["max_metres"],
+    "speed_kmh": values.real(1, 200),
+    "speed_factor": values.real(0.05, 20),
+    "strict": values.FLAG,
+    "stations": values.IDS,
+}
+
+
+class Sources(NamedTuple):
+    bookings: Any
+    fleet: Any
+    gtfs: Any
+    stops: Any
+    osm: Any
+    matrix: Any
+    encoding: str | None
+
+
+class Settings(NamedTuple):
+    blank: Instance  # no tables, but the name, rules and weights
+    date: datetime.date
+    walking: Walking
+    stations: tuple[str, ...] = ()
+    radius_metres: float | None = None
+    transfer_seconds: int = 180
+    speed_kmh: float = 25.0
+    speed_factor: float = 1.0
+    strict: bool = False
+
+
+def read_settings(*, date: Any, rules: Any, weights: Any, name: Any, **given: Any) -> Settings:
+    faults = Faults()
+    if isinstance(given.get("stations"), str):
+        given["stations"] = [given["stations"]]
+    options = read_fields(given, _OPTIONS, faults, "")
+    if rules is None or isinstance(rules, Mapping):
+        rules = OPERATOR_RULES | dict(rules or {})
+    readers = {
+        "date": lambda: read_date(date),
+        "blank": lambda: read_instance(
+            {"format": FORMAT, "name": name, "rules": rules, "weights": weights, "travel": {"speed_kmh": 1}}
+        ),
+    }
+    for part, read in readers.items():
+        try:
+            options[part] = read()
+        except InputError as error:
+            faults.listed += error.faults
+    faults.raise_any()
+    walking = Walking(
+        speed_kmh=options.pop("walk_speed_kmh", Walking().speed_kmh),
+        max_metres=options.pop("max_walk_metres", Walking().max_metres),
+    )
+    return Settings(walking=walking, **options)
+
+
+def listed_feeds(gtfs: Any) -> list[Any]:
+    feeds = list(gtfs) if isinstance(gtfs, list | tuple) else [gtfs]
+    if gtfs is None or not feeds:
+        raise InputError(f"gtfs: {quote(gtfs)} is no feed; give the railway's, as a zip or a folder")
+    return feeds

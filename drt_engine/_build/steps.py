@@ -1,0 +1,157 @@
+"""The steps from an operator's files to an instance, in order."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from drt_engine._build import places, roads
+from drt_engine._build.given_matrix import OwnMatrix
+from drt_engine._build.ledger import Ledger
+from drt_engine._build.options import Settings, Sources, listed_feeds
+from drt_engine._build.places import Ids, Site, positions_of
+from drt_engine._build.rail import Rail, match_trains
+from drt_engine._build.requests import correct_homes, make_requests
+from drt_engine._clock import HORIZON
+from drt_engine._errors import InputError
+from drt_engine._gtfs.feed import open_feed
+from drt_engine._instance import Instance, StreetFile
+from drt_engine._report.text import counted
+from drt_engine._tables.bookings import read_bookings
+from drt_engine._tables.fleet import read_fleet
+from drt_engine._tables.matrix import read_matrix
+from drt_engine._tables.sheet import source_label
+from drt_engine._tables.stops import read_stops
+
+if TYPE_CHECKING:
+    from drt_engine._streets.streets import Streets
+
+Step = Callable[[str], Callable[[float], object]]
+"""Announces a step, and returns what takes the share of it that is done."""
+
+MOST_COMPLAINTS = 50
+"""Rejected bookings that get a note each. The instance holds them all."""
+
+
+def make_instance(
+    sources: Sources, settings: Settings, notes: list[str], step: Step = lambda _: lambda _: None
+) -> Instance:
+    step("Reading the tables")
+    encoding, ids = sources.encoding, Ids()
+    ledger = Ledger(
+        source_label(sources.bookings, "bookings"), read_bookings(sources.bookings, notes, encoding)
+    )
+    fleet = read_fleet(sources.fleet, notes, encoding)
+    own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
+    matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
+
+    on_progress = step("Reading the timetable")
+    feeds = [open_feed(feed) for feed in listed_feeds(sources.gtfs)]
+    shifts = [
+        (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
+    ]
+    rail = match_trains(ledger, feeds, settings, shifts, ids, notes, on_progress)
+
+    step("Choosing the stops")
+    stations = positions_of(rail.stations)
+    correct_homes(ledger, rail, notes)
+    if own_stops is None:
+        every_stop = places.feed_stops(feeds)
+    else:
+        every_stop = places.listed_stops(own_stops, source_label(sources.stops, "stops"), stations, notes)
+    walk, radius = settings.walking.max_metres, settings.radius_metres
+    stops = places.stops_in_reach(every_stop, ledger.homes, walk, stations, radius)
+    stops = [stop._replace(id=ids.claim(stop.id)) for stop in stops]
+    depots, vehicles = places.fleet_rows(fleet, source_label(sources.fleet, "fleet"), stations, ids, notes)
+
+    streets = own_matrix = None
+    if sources.osm is not None and rail.stations:
+        streets = _read_streets(sources.osm, [*depots, *stops, *rail.stations], settings, step)
+    if matrix is not None:
+        own_matrix = OwnMatrix(
+            matrix, source_label(sources.matrix, "matrix"), [*depots, *stops, *rail.stations]
+        )
+        own_matrix.require([*depots, *rail.stations])
+        stops = own_matrix.covered(stops, notes)
+    elif streets is not None:
+        rail = _on_the_map(streets, source_label(sources.osm, "osm"), depots, rail, ledger, notes)
+        stops = roads.roadside_stops(streets, stops, notes)
+
+    step("Finding the walks")
+    requests = make_requests(ledger, rail, stops, every_stop, settings.walking, streets)
+    _report_rejected(ledger, settings.strict, notes)
+
+    sites = [*depots, *stops, *rail.stations]
+    if own_matrix is not None:
+        travel = own_matrix.travel(sites, settings.speed_factor, notes)
+    elif streets is not None:
+        travel = roads.street_travel(streets, sites, step("Computing the driving times"))
+    else:
+        travel = {"speed_kmh": settings.speed_kmh * settings.speed_factor}
+    if "seconds" in travel:
+        roads.report_unreachable(travel["seconds"], depots, stops, notes)
+    _report_estimates(travel, streets, notes)
+    return settings.blank.replace(
+        date=settings.date.isoformat(),
+        timezone=rail.timezone,
+        walking=settings.walking,
+        depots=[site._asdict() for site in depots],
+        stops=[site._asdict() for site in stops],
+        stations=[site._asdict() | {"transfer_seconds": settings.transfer_seconds} for site in rail.stations],
+        trains=rail.trains,
+        vehicles=vehicles,
+        requests=requests,
+        rejected=ledger.rejected,
+        travel=travel,
+        streets=None if streets is None else StreetFile(content=streets.pack()),
+    )
+
+
+def _read_streets(osm: Any, sites: Sequence[Site], settings: Settings, step: Step) -> "Streets":
+    from drt_engine._streets.streets import read_osm
+
+    on_progress = step("Reading the streets")
+    # Homes lie up to one walk beyond the stops.
+    positions, walk = positions_of(sites), settings.walking.max_metres / 111_000
+    reach = np.array([walk, walk / max(np.cos(np.radians(positions[:, 0])).min(), 0.01)])
+    around = np.concatenate((positions, positions - reach, positions + reach)).clip((-90, -180), (90, 180))
+    return read_osm(osm, around, speed_factor=settings.speed_factor, on_progress=on_progress)
+
+
+def _on_the_map(
+    streets: "Streets", label: str, depots: Sequence[Site], rail: Rail, ledger: Ledger, notes: list[str]
+) -> Rail:
+    """`rail` without the stations that buses cannot get to, whose bookings are rejected."""
+    lost = roads.off_the_map(streets, rail.stations, "station", label, notes)
+    faults = list(roads.off_the_map(streets, depots, "depot", label, notes).values())
+    if faults or len(lost) == len(rail.stations):
+        raise InputError(*faults, *lost.values())
+    notes += lost.values()
+    for booking in ledger.bookings:
+        if cause := lost.get(rail.booked[booking.row]["station"]):
+            ledger.reject(booking, cause)
+    return rail._replace(
+        stations=[station for station in rail.stations if station.id not in lost],
+        trains=[train for train in rail.trains if train["station"] not in lost],
+    )
+
+
+def _report_rejected(ledger: Ledger, strict: bool, notes: list[str]) -> None:
+    complaints = ledger.complaints()
+    if strict and complaints:
+        raise InputError(*complaints)
+    notes += [f"rejected: {complaint}" for complaint in complaints[:MOST_COMPLAINTS]]
+    if more := complaints[MOST_COMPLAINTS:]:
+        notes.append(
+            f'rejected: {counted(len(more), "more booking")}, listed under "rejected" in the instance'
+        )
+
+
+def _report_estimates(travel: dict[str, Any], streets: "Streets | None", notes: list[str]) -> None:
+    if "speed_kmh" in travel:
+        notes.append(
+            f"driving times and walks are an estimate from straight lines, at {travel['speed_kmh']:g} km/h; "
+            "give a street map for real ones"
+        )
+    elif streets is None:
+        notes.append("walks are an estimate from straight lines; give a street map for real ones")

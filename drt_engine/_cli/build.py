@@ -1,0 +1,161 @@
+"""``drt-engine build``."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from drt_engine._cli.output import STDOUT, require_writable
+from drt_engine._cli.terminal import note, show
+
+if TYPE_CHECKING:
+    from drt_engine._build.steps import Step
+    from drt_engine._instance import Instance
+
+_RULES = (
+    "sync",
+    "max_wait_seconds",
+    "dwell_seconds",
+    "layover_seconds",
+    "max_trip_seconds",
+    "min_trip_metres",
+    "max_trip_metres",
+    "use_all_vehicles",
+    "wait_per_request",
+)
+_WEIGHTS = ("walk", "ride", "wait", "drive", "km")
+
+
+def _file(name: str, metavar: str, text: str, **more: Any) -> Any:
+    return click.option(name, metavar=metavar, type=click.Path(readable=False), help=text, **more)
+
+
+def _number(name: str, kind: type, text: str) -> Any:
+    return click.option(name, metavar="N" if kind is int else "X", type=kind, help=text)
+
+
+@click.command(short_help="Make an instance from bookings, GTFS and a street map.")
+@_file("--bookings", "TABLE", "CSV or xlsx with lat, lon, station and train.", required=True)
+@_file("--fleet", "TABLE", "CSV or xlsx with seats, depot_lat and depot_lon.", required=True)
+@_file("--gtfs", "FEED", "A zip or a folder. Repeat it for rail and bus.", required=True, multiple=True)
+@click.option("--date", metavar="YYYY-MM-DD", required=True, help="The service day.")
+@_file("--stops", "TABLE", "Your own stops, in place of the feeds' bus and tram stops.")
+@_file("--osm", "STREETS", "An OpenStreetMap extract, for driving times and footpaths.")
+@_file("--matrix", "FILE", "Your own driving times, such as OSRM's table output.")
+@click.option(
+    "-o", "--output", metavar="INSTANCE", type=click.Path(readable=False), required=True, help="Save it here."
+)
+@click.option("--strict", is_flag=True, help="Fail on a bad booking instead of setting it aside.")
+@click.option("--name", metavar="TEXT", help="A label for the instance.")
+@click.option("--encoding", metavar="NAME", help="Of CSV files, such as cp1250.  [default: detected]")
+@click.option(
+    "--station", "stations", metavar="ID_OR_NAME", multiple=True, help="Include it though unbooked."
+)
+@_number("--radius-metres", float, "Keep all stops this near a station.  [default: 3000]")
+@_number("--max-walk-metres", int, "The longest walk to a stop.  [default: 500]")
+@_number("--walk-speed-kmh", float, "[default: 4.5]")
+@_number("--transfer-seconds", int, "From the bus to the platform.  [default: 180]")
+@_number("--speed-factor", float, "Multiplies all driving speeds.  [default: 1]")
+@_number("--speed-kmh", float, "For the estimate without --osm or --matrix.  [default: 25]")
+@click.option(
+    "--sync", type=click.Choice(["hard", "soft", "none"]), help="How buses meet trains.  [default: soft]"
+)
+@_number("--max-wait-seconds", int, "The longest wait for the train.  [default: 900]")
+@_number("--dwell-seconds", int, "At each visit.  [default: 20]")
+@_number("--layover-seconds", int, "Between a vehicle's trips.  [default: 0]")
+@_number("--max-trip-seconds", int, "[default: no limit]")
+@_number("--min-trip-metres", int, "[default: no limit]")
+@_number("--max-trip-metres", int, "[default: no limit]")
+@click.option("--use-all-vehicles", is_flag=True, help="Every vehicle must make a trip.")
+@click.option("--wait-per-request", is_flag=True, help="Price a party's wait once, not once a person.")
+@_number("--walk-weight", float, "The price of a person-minute of walking.  [default: 1]")
+@_number("--ride-weight", float, "Of riding.  [default: 1]")
+@_number("--wait-weight", float, "Of waiting for the train.  [default: 1]")
+@_number("--drive-weight", float, "Of a vehicle-minute.  [default: 0]")
+@_number("--km-weight", float, "Of a vehicle-kilometre.  [default: 0]")
+def build(output: str, **options: Any) -> None:
+    """Make an instance for one day from an operator's files.
+
+    A bad booking is reported with its row and cause, and kept in the instance under "rejected". With --osm,
+    the streets that the report draws are saved beside the instance, as NAME.streets.npz.
+
+    \b
+    Example:
+      drt-engine build --bookings bookings.csv --fleet fleet.csv --gtfs rail.zip \\
+        --osm streets.osm.pbf --date 2027-03-10 -o morning.json
+    """
+    files = [options[name] for name in ("bookings", "fleet", "stops", "osm", "matrix")]
+    require_writable(output, filter(None, [*files, *options["gtfs"]]))
+
+    from drt_engine._build.options import Sources, read_settings
+    from drt_engine._build.steps import make_instance
+    from drt_engine._io.instance_writer import to_json
+
+    sources = Sources(**{field: options.pop(field) for field in Sources._fields})
+    rules = {rule: value for rule in _RULES if (value := options.pop(rule)) is not None}
+    weights = {weight: options.pop(f"{weight}_weight") for weight in _WEIGHTS}
+    settings = read_settings(rules=rules, weights=weights, **options)
+    notes: list[str] = []
+    try:
+        with _steps() as step:
+            instance = make_instance(sources, settings, notes, step)
+    finally:
+        for text in notes:
+            note(f"Warning: {text}")
+    if output == STDOUT:
+        show(to_json(instance.to_dict()).encode())
+        return
+    instance.write(output)
+    show(_summary(instance))
+    note(f"Wrote {output}")
+
+
+@contextmanager
+def _steps() -> Iterator["Step"]:
+    """A bar for each step on a terminal, and else a line."""
+    if not sys.stderr.isatty():
+
+        def announce(name: str) -> Callable[[float], object]:
+            note(name)
+            return lambda _: None
+
+        yield announce
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn(16), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=console, redirect_stdout=False) as display:
+        console.show_cursor()  # Ctrl-C ends the process with no chance to bring it back
+
+        def start(name: str | None) -> Callable[[float], object]:
+            for earlier in display.task_ids:
+                display.update(earlier, total=1, completed=1)
+            if name is None:
+                return lambda _: None
+            task = display.add_task(name, total=None)
+            return lambda done: display.update(task, total=1, completed=min(done, 0.99))
+
+        yield start
+        start(None)
+
+
+def _summary(instance: "Instance") -> str:
+    from drt_engine._report.summary import aligned, input_rows
+    from drt_engine._report.text import counted, some_of
+
+    persons = sum(request.persons for request in instance.requests)
+    stations = some_of([station.name or station.id for station in instance.stations]) or "no station"
+    fleet = sum(vehicle.count for vehicle in instance.vehicles)
+    rows = [
+        ("Date", f"{instance.date} ({instance.timezone})" if instance.timezone else f"{instance.date}"),
+        ("Requests", f"{len(instance.requests):,}, for {counted(persons, 'person')}"),
+        ("Trains", f"{len(instance.trains):,} from {stations}"),
+        ("Stops", f"{len(instance.stops):,}"),
+        ("Fleet", f"{counted(fleet, 'vehicle')} at {counted(len(instance.depots), 'depot')}"),
+    ]
+    return aligned(rows + input_rows(instance))
