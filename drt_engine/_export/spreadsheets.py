@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-import xlsxwriter
+import xlsxwriter  # type: ignore[import-untyped]
 
 from drt_engine._export.riders import DAY, Cell, Clock, Table
 from drt_engine._report.cells import spreadsheet_safe
@@ -22,7 +22,8 @@ _LINE_BREAK = re.compile(r"\r\n?|\n")
 def to_csv(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
-    for row in (table.header, *table.rows):
+    rows: list[Iterable[Cell]] = [table.header, *table.rows]
+    for row in rows:
         writer.writerow(_fitted(spreadsheet_safe(_legible(c))) if isinstance(c, str) else c for c in row)
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a legacy code page
 
