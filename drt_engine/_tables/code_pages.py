@@ -15,7 +15,7 @@ MAX_WORDS = 1000  # distinct words sampled
 _WESTERN = (
     "áàâãçéêíóôõúüºª",  # Portuguese
     "áéíñóúüºª¿¡",  # Spanish
-    "àâçéèêëîïôœùûü",  # French
+    "àâçéèêëîïôœùûüÿ",  # French
     "äöüßé",  # German
     "àèéìòù",  # Italian
     "àçèéíïòóúü·",  # Catalan
@@ -137,6 +137,8 @@ def _likeliest_script(sample: bytes, pages: list[str]) -> str:
     if capitalised and capitalised[0] == pages[0]:
         return pages[0]
     pages = [page for page in pages if not sample.decode(page, "replace").islower()] or pages
+    if "cp949" in pages:  # Korean always passes for Chinese, but seldom the reverse
+        pages = [page for page in pages if page not in ("gb18030", "cp950")]
     matches = from_bytes((sample + b" ") * (1 + 200 // len(sample)), cp_isolation=pages)
     fluency = {page: match.coherence for match in matches for page in match.could_be_from_charset}
     return max(pages, key=lambda page: fluency.get(page, -1))

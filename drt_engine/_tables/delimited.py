@@ -22,7 +22,10 @@ Fit = Callable[[Sequence[str]], int]
 def read_delimited(text: str, label: str, fit: Fit, max_rows: int) -> Grid:
     """The rows of `text`, numbered by the line that each starts on. Stops once past `max_rows`."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0\n ,;\t")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    # Spreadsheets may save a million empty rows below the table.
+    end = text.find("\n", len(text.rstrip("\n ,;\t")))
+    text = text if end < 0 else text[:end]
     _check_size(text.count("\n"), label)
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:

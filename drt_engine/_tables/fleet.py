@@ -9,7 +9,7 @@ from drt_engine._tables.headers import LATITUDE, LONGITUDE, Columns
 from drt_engine._tables.numbers import latitude, longitude, money, whole
 from drt_engine._tables.record import Record, read_ids
 from drt_engine._tables.sheet import Source
-from drt_engine._tables.table import read_table
+from drt_engine._tables.table import list_rows, read_table
 from drt_engine._tables.times import DAY, TimeReader
 
 COLUMNS = Columns(
@@ -68,8 +68,12 @@ def read_fleet(source: Source, notes: list[str], encoding: str | None = None) ->
         raise InputError(
             f"{table.label}: {total:,} vehicles are past the limit of {MAX_VEHICLES:,}; list fewer"
         )
+    if not total:
+        raise InputError(f"{table.label}: every count is 0; give at least one vehicle")
+    if idle := [row.row for row in fleet if not row.count]:
+        notes.append(f"{table.label}: vehicles with a count of 0 are left out: {list_rows(idle)}.")
     notes += clock.notes(table.label)
-    return fleet
+    return [row for row in fleet if row.count]
 
 
 def _vehicle(record: Record, key: str, clock: TimeReader) -> FleetRow | None:

@@ -50,8 +50,8 @@ def read_matrix_table(source: Any, label: str, notes: list[str], encoding: str |
     if is_frame(source):
         if numeric := _numeric_frame(source):
             return numeric
-        if source.index.names == [None] and _labels(source.index) & _labels(source.columns):
-            source = source if source.shape[0] != source.shape[1] else source.rename_axis(index=" ")
+        if source.index.names == [None] and _labels(source.index) == _labels(source.columns):
+            source = source.rename_axis(index=" ")  # a named index is read as a column
     grids = open_grids(source, label, notes, encoding, _fit, MAX_CELLS)
     if any(grid.rows and COLUMNS.is_header(header_row(grid, COLUMNS).cells) for grid in grids):
         grid = choose_sheet(grids, COLUMNS, label, notes)
@@ -159,7 +159,7 @@ def _long(table: Table, grid: Grid, notes: list[str]) -> RawMatrix:
             record.blame("to", f"{quote(start)} to {quote(end)} differs from row {given[i, j]}; keep one")
         matrices[:, i, j], given[i, j] = amounts, record.row
     table.raise_faults()
-    for matrix in (*matrices,):
+    for matrix in matrices:
         np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
     np.fill_diagonal(given, 1)
     _note_absent(given == 0, list(index), table.label, notes)
@@ -215,6 +215,8 @@ def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
         key, cells = row.cells[side], row.cells[side + 1 :]
         if row.fault or any(cells[len(labels) :]):
             faults.add("", f"row {row.number}", row.fault or "it has more cells than the header; remove them")
+        elif grid.separator and len(cells) < len(labels):
+            faults.add("", f"row {row.number}", "it has fewer cells than the header; give one for each id")
         elif key not in index:
             faults.add(
                 "", f"row {row.number}", f"no column is headed {quote(key)}; add one or remove the row"

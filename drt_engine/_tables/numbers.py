@@ -1,4 +1,4 @@
-"""Numbers and coordinates as people write them. Each reader raises `InputError` with the value and the fix."""
+"""Numbers and coordinates as people write them. A fault gives the value and the fix, not the place."""
 
 import re
 import unicodedata
@@ -103,6 +103,6 @@ def _degrees(cell: str, noun: str, sides: str, example: str) -> float:
         raise InputError(f"{quote(cell)} is not a {noun}; write it in degrees, like {example}")
     if not -180 <= value <= 180:
         raise InputError(
-            f"{quote(cell)} is too large for a {noun}; write it in degrees with a decimal point, like {example}"
+            f"{quote(cell)} is too large for a {noun}; give degrees with a decimal point, like {example}"
         )
     return value

@@ -109,7 +109,8 @@ class TimeReader:
         elif whole == "0" or (isinstance(cell, Numeric) and minutes == 25):
             sure = lead > 0 or self._habits["dotted"] > self._habits["hours"] + 1
         else:
-            sure = lead >= 0 or whole.startswith("0")
+            # One slip such as 7.65 must not put a whole table in doubt.
+            sure = lead + self._habits["dotted"] / 3 >= 0 or whole.startswith("0")
         if not sure:
             unit, name = (DAY, "a part of a day") if whole == "0" else (3600, "decimal hours")
             raise _ambiguous(cell, seconds, round(float(f"{whole}.{decimals}") * unit), name)
