@@ -47,10 +47,11 @@ def _trip(lookup: Lookup, run: NumberedTrip, trips: int) -> Markup:
         counted(sum(request.persons for request in run.riders), "person"),
         f"{lookup.drive(run.trip).metres / 1000:,.1f} km",
     )
-    return fill("trip", number=run.number, trips=trips, facts=facts, calls=join(_calls(lookup, run)))
+    start = fill("start", number=run.number, trips=trips, facts=facts)
+    return fill("trip", calls=join(_calls(lookup, run, start)))
 
 
-def _calls(lookup: Lookup, run: NumberedTrip) -> Iterator[Markup]:
+def _calls(lookup: Lookup, run: NumberedTrip, start: Markup) -> Iterator[Markup]:
     def call(action: str, time: int, place: str, details: Markup, seats: str = "") -> Markup:
         minute, _, second = format_time(time).rpartition(":")
         name, key = _name_and_id(lookup.place_name(place), place)
@@ -66,7 +67,7 @@ def _calls(lookup: Lookup, run: NumberedTrip) -> Iterator[Markup]:
         )
 
     trip, taken = run.trip, 0
-    yield call("Leave", trip.departure, trip.origin, Markup())
+    yield call("Leave", trip.departure, trip.origin, start)
     for visit in trip.visits:
         boarding = lookup.boarding(visit.requests)
         taken += sum(request.seats for request in boarding)

@@ -34,10 +34,10 @@ def test_a_sheet_gives_times_stops_parties_seats_and_trains(exported, village):
     assert "Wednesday 2027-03-10" in text
     assert "4 seats · 2 trips · 4 persons · 06:44 to 07:28" in text
     assert (
-        "Trip 1 of 2 to M · 3 persons · 6.0 km 06:44:00 Leave D "
+        "06:44:00 Leave D Trip 1 of 2 to M · 3 persons · 6.0 km "
         "06:49:00 Pick up Church A R1 2 persons 2 of 4 "
         "06:54:30 Pick up Praça B Booking 2 R2 1 person, 2 seats 4 of 4 "
-        "07:00:00 Arrive M Train 07:02 T1 · 3 persons Trip 2 of 2"
+        "07:00:00 Arrive M Train 07:02 T1 · 3 persons 07:17:30 Leave M Trip 2 of 2"
     ) in text
     assert "R4" not in text
 
