@@ -54,7 +54,6 @@ _DOUBLE_BYTE = {
 _SIGNS = "\u00a0\u2013\u2014\u2018\u2019“”„«»…°€£№"
 # Where Western languages never put a letter, but Central European text read as Western does.
 _MISPLACED = re.compile(r"õ(?!e)|[ìù][a-z]|ñ(?![aeiouáéíóú])|[èø][aeiouáí]|iæ|[a-z][ºª][a-z]|[a-z][¿¡£]")
-_WORD = re.compile(rb"[@-~\x80-\xff]+")
 
 
 class Guess(NamedTuple):
@@ -63,9 +62,10 @@ class Guess(NamedTuple):
     example: str  # a word that depends on the guess
 
 
-def guess_code_page(content: bytes) -> Guess:
-    """The likeliest code page of `content`, which has bytes beyond ASCII."""
-    words = [word[:200] for word in dict.fromkeys(_WORD.findall(content)) if not word.isascii()][:MAX_WORDS]
+def guess_code_page(words: list[bytes]) -> Guess:
+    """The likeliest code page that can decode all of `words`, each of which has bytes beyond ASCII."""
+    content = b" ".join(words)
+    words = [word[:200] for word in words[:MAX_WORDS]]
     sample = b" ".join(words)
     present = bytes(byte for byte in range(128, 256) if byte in content)
     scores: list[tuple[str, float]] = []
@@ -80,11 +80,15 @@ def guess_code_page(content: bytes) -> Guess:
     best = max(score for _, score in scores)
     # Names from several languages share a file, so a rarer code page must be clearly better.
     close = [page for page, score in scores if score >= best - (0.15 if best < 1 else 0.02)]
-    page = close[0] if close[0] in dict(_LATIN) else _likeliest_script(sample, close)
+    page = close[0] if is_latin(close[0]) else _likeliest_script(sample, close)
     for word in words:
         if len({word.decode(rival, "replace") for rival in close}) > 1:
             return Guess(page, True, word.decode(page, "replace"))
     return Guess(page, best < 0.9, words[0].decode(page, "replace"))
+
+
+def is_latin(page: str) -> bool:
+    return any(page == latin for latin, _ in _LATIN)
 
 
 def _decodes(content: bytes, page: str) -> bool:
@@ -101,7 +105,7 @@ def _alphabet_score(text: str, page: str, alphabets: tuple[str, ...]) -> float:
     letters = [set(alphabet + alphabet.upper() + _SIGNS) for alphabet in alphabets]
     in_one = max(sum(n for char, n in counts.items() if char in known) for known in letters)
     in_any = sum(n for char, n in counts.items() if any(char in known for known in letters))
-    odd = sum(_oddities(word, latin=page in dict(_LATIN)) for word in text.split(" "))
+    odd = sum(_oddities(word, is_latin(page)) for word in text.split(" "))
     if alphabets is _WESTERN:
         odd += len(_MISPLACED.findall(text.lower()))
     return ((in_one + 3 * in_any) / 4 - odd) / counts.total()

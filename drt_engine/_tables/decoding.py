@@ -1,10 +1,11 @@
 """Turning a file's bytes into text."""
 
 import codecs
+import re
 
 from drt_engine._errors import InputError
 from drt_engine._quote import quote
-from drt_engine._tables.code_pages import guess_code_page
+from drt_engine._tables.code_pages import guess_code_page, is_latin
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
+_WORD = re.compile(rb"[@-~\x80-\xff]+")  # takes in the second bytes of double-byte code pages
 _REMEDY = "save the file as UTF-8 or give its encoding"
 
 
@@ -74,16 +76,19 @@ def _decode_as(content: bytes, encoding: str, label: str) -> str:
 
 
 def _decode_by_guess(content: bytes, label: str, notes: list[str]) -> str:
-    accented = [line for line in content.splitlines() if not line.isascii()]
-    legacy = [line for line in accented if not _is_utf8(line)]
-    # A line in a code page is seldom valid UTF-8 by chance: many such lines mean two files pasted together.
-    mixed = len(legacy) <= 0.8 * len(accented)
-    page, doubtful, example = guess_code_page(b"\n".join(legacy if mixed else accented))
+    words = [word for word in dict.fromkeys(_WORD.findall(content)) if not word.isascii()]
+    unicode = {word: word.decode() for word in words if _is_utf8(word)}
+    page, doubtful, example = guess_code_page([word for word in words if word not in unicode])
+    # Two files were pasted together, unless those words are valid UTF-8 by chance.
+    mixed = 4 * sum(map(len, unicode)) >= sum(map(len, words)) or (
+        is_latin(page) and any(max(word) < "\u0180" for word in unicode.values())
+    )
     if mixed or doubtful:
         what = "only part of it is UTF-8, and the rest" if mixed else "it is not UTF-8, and"
         notes.append(
             f"{label}: {what} was read as {page}, which gives {quote(example)}; if that is wrong, {_REMEDY}."
         )
     if not mixed:
-        return content.decode(page)
-    return "".join(line.decode("utf-8" if _is_utf8(line) else page) for line in content.splitlines(True))
+        return _decode_as(content, page, label)
+    recoded = {word: word.decode(page).encode() for word in words if word not in unicode}
+    return _WORD.sub(lambda word: recoded.get(word[0], word[0]), content).decode()

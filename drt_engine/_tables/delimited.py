@@ -50,6 +50,7 @@ def _check_size(cells: int, label: str) -> None:
 def _merit(lines: list[str], separator: str, fit: Fit) -> tuple[int, int]:
     """The separator that reveals the header is right, however many decimal commas follow."""
     top = list(islice(filter(None, lines), MAX_TITLE_ROWS))
+    top = top[: max(8, 2**20 // max(map(len, top), default=1))]  # a wide matrix needs few rows
     rows = [row.cells for row in _rows(top, separator)]
     return max(map(fit, rows), default=0), filled(rows[0]) if rows else 0
 

@@ -68,7 +68,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating):
         if value != value:
             return ""
-        return Numeric(int(value) if value.is_integer() and abs(value) < 1e21 else str(value))
+        return Numeric(int(value) if value.is_integer() and abs(float(value)) < 1e21 else str(value))
     if isinstance(value, int | np.integer):
         return Numeric(value) if abs(int(value)) < 10**100 else Failed("#NUM!")
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):

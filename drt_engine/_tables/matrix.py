@@ -146,8 +146,8 @@ def _waypoints(data: Mapping[str, Any], key: str, label: str) -> NDArray[np.floa
 
 def _checked(label: str, ids: object, seconds: Any, metres: Any) -> GivenMatrix:
     """The matrices as int32, under the checks that an instance's own get."""
-    listed = seconds if ids is None else ids
-    size = len(listed) if isinstance(listed, list | tuple) or getattr(listed, "ndim", 0) else 0
+    listed: Any = seconds if ids is None else ids
+    size = len(listed) if isinstance(listed, list | tuple) or getattr(listed, "shape", None) else 0
     if not size:
         raise InputError(f"{label}: it lists no places; give a list of ids, and a row of times for each")
     if size > MAX_PLACES:

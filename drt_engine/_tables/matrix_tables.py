@@ -104,7 +104,7 @@ def _amount_reader(grid: Grid, rows: Iterable[Iterable[str]]) -> Callable[[str],
     mark = marks.pop() if len(marks) == 1 else "." if grid.separator == "," else None
 
     def read(cell: str) -> float:
-        if len(cell) < 10 and cell.isdecimal():
+        if len(cell) < 10 and (cell.replace(".", "", 1) if mark == "." else cell).isdecimal():
             return float(cell)
         if cell.casefold() in _NO_ROAD:
             return math.nan
@@ -142,6 +142,8 @@ def _long(table: Table, grid: Grid, notes: list[str]) -> RawMatrix:
     if time is None:
         seen = ", ".join(map(quote, table.layout.headers[:30]))
         raise InputError(f'{table.label}: no column "seconds" or "minutes" among the headers {seen}; add one')
+    if length is not None and not any(record.text(length[0]) for record in table.records):
+        length = None
     units = [time] if length is None else [time, length]
     ends = (record.text(end) for record in table.records for end in ("from", "to"))
     index = {str(key): k for k, key in enumerate(filter(None, dict.fromkeys(ends)))}

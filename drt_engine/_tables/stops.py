@@ -47,7 +47,8 @@ def read_stops(source: Source, notes: list[str], encoding: str | None = None) ->
         With every fault of the table.
     """
     table = read_table(source, COLUMNS, notes, encoding, MAX_STOP_ROWS)
-    boardable, others = [], []
+    boardable: list[Record] = []
+    others: list[Record] = []
     for record in table.records:
         if not record.causes:
             (others if record.optional("location_type", whole(0, 4)) else boardable).append(record)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from drt_engine._errors import InputError
 from drt_engine._io.faults import Faults
 from drt_engine._quote import quote
-from drt_engine._tables.grid import MAX_TITLE_ROWS, Failed, Grid, Row, column_letters, filled
+from drt_engine._tables.grid import MAX_TITLE_ROWS, Grid, Row, column_letters, filled
 from drt_engine._tables.headers import Columns, Layout, header_key
 from drt_engine._tables.record import Record
+from drt_engine._tables.remarks import is_comment, is_total, is_units, looks_like_data
 from drt_engine._tables.sheet import open_grids, source_label
 
 
@@ -31,7 +32,7 @@ def read_table(
 ) -> Table:
     """The table with the given columns, from whichever sheet of the source has it."""
     label = source_label(source, columns.noun)
-    read_at_most = 2 * max_rows + MAX_TITLE_ROWS  # leaves room for titles and repeated headers
+    read_at_most = max_rows + max_rows // 10 + MAX_TITLE_ROWS  # leaves room for titles and repeated headers
     grids = open_grids(source, label, notes, encoding, columns.fit, read_at_most)
     too_long = InputError(f"{label}: more than the limit of {max_rows:,} rows; split the table")
     grid = choose_sheet(grids, columns, label, notes)
@@ -109,40 +110,34 @@ def _records(
     grid: Grid, header: Row, layout: Layout, columns: Columns, label: str, notes: list[str]
 ) -> Iterator[Record]:
     titles, remarks = set(), []
-    for row in grid.rows:
+    for index, row in enumerate(grid.rows):
         if row is header:
             continue
-        if row.number < header.number and not _looks_like_data(row, layout, columns):
+        # Sorting a sheet can leave some of its data above the header.
+        if row.number < header.number and not looks_like_data(row, layout, columns):
             titles.add(tuple(filter(None, row.cells)))
         elif row.number > header.number and _may_be_header(row) and columns.is_header(row.cells):
             if row.cells != header.cells:  # two lists pasted together need not agree on the order
-                header, layout = row, _checked_layout(row, columns, label, notes)
-        elif _is_remark(row, layout, columns) or (titles and tuple(filter(None, row.cells)) in titles):
+                layout = _checked_layout(row, columns, label, notes)
+            header = row
+        elif (
+            is_comment(row, layout, columns)
+            or (titles and tuple(filter(None, row.cells)) in titles)
+            or (grid.rows[index - 1] is header and is_units(row))
+            or (row is grid.rows[-1] and is_total(row, grid.rows[:-1]))
+        ):
             remarks.append(row.number)
         else:
             if grid.separator and not row.fault and len(row.cells) > len(header.cells):
                 row = row._replace(fault=_surplus(row, header, grid.separator))
             yield Record(row, layout)
     if remarks:
-        notes.append(f"{label}: comments or repeated titles were passed over in {list_rows(remarks)}.")
+        notes.append(f"{label}: comments, titles, units or totals were passed over in {list_rows(remarks)}.")
 
 
 def _may_be_header(row: Row) -> bool:
     """A quick test that spares most rows of data the full one."""
     return not any(cell[:1].isdigit() for cell in row.cells)
-
-
-def _looks_like_data(row: Row, layout: Layout, columns: Columns) -> bool:
-    """Sorting a sheet can leave the header below some of its rows."""
-    record = Record(row, layout)
-    cells = [record.text(field) for field in layout.fields]
-    numbers = sum(cell.lstrip("-\u2212")[:1].isdigit() for cell in cells)
-    return numbers >= 2 and filled(cells) >= len(columns.required)
-
-
-def _is_remark(row: Row, layout: Layout, columns: Columns) -> bool:
-    starts_so = row.cells[0].startswith(("#", "//")) and not isinstance(row.cells[0], Failed)
-    return starts_so and not row.cells[0][1:2].isalnum() and not _looks_like_data(row, layout, columns)
 
 
 def _surplus(row: Row, header: Row, separator: str) -> str | None:

@@ -1,6 +1,7 @@
 """However a table of bookings is saved, it gives the same bookings or a message that names the cause."""
 
 import codecs
+import contextlib
 import datetime as dt
 import io
 
@@ -51,6 +52,8 @@ SAVED = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     **{name: CLEAN.encode(name) for name in ("cp1252", "cp850", "mac_roman")},
     "mixed encodings": f"{HEADER}\n{FIRST}\n".encode() + SECOND.encode("cp1252"),
+    "one stray byte": CLEAN.encode().replace("ã".encode(), b"\xe3"),
+    "units and total": f"{HEADER}\n,,°,°,-,,,hh:mm\n{FIRST}\n{SECOND}\nTotal,,,,3",
     "two marks": codecs.BOM_UTF8 * 2 + CLEAN.encode(),
     "decomposed": CLEAN.replace("ó", "o\u0301"),
     "crlf": CLEAN.replace("\n", "\r\n") + "\x1a",
@@ -128,7 +131,7 @@ def test_data_frame_of_typed_values():
             for name in ("Łódź Żabieniec", "Plzeň hlavní nádraží", "Győr", "Gdańsk", "Přerov")
         ),
         *((name, "cp1250") for name in ("Čakovec", "Timişoara", "Poznań Główny", "Košice")),
-        *((name, "cp1251") for name in ("Москва Курская", "Київ", "ТВЕРЬ", "София")),
+        *((name, "cp1251") for name in ("Москва Курская", "Київ", "ПЕРМЬ", "София")),
         ("Αθήνα", "cp1253"),
         ("Kad\u0131köy İskelesi", "cp1254"),
         ("תל אביב", "cp1255"),
@@ -234,6 +237,19 @@ def test_misspelt_and_rival_columns_are_noted(read):
     assert (booking.lat, booking.persons, booking.extra) == (1, 1, {"latitude": "9", "persns": "4"})
     assert 'not from "latitude"' in read.notes[0]
     assert '"persns" is not used; if it means "persons"' in read.notes[1]
+
+
+def test_rider_with_only_a_name_is_no_remark(read):
+    bookings = read(f"{SHORT}\nAna\n#12\nTotal,1,2,A,7:05")
+    assert [type(b) for b in bookings] == [BadBooking, BadBooking, Booking]
+
+
+@given(st.lists(st.binary(max_size=12), max_size=4))
+def test_any_bytes_are_read_or_refused(tmp_path_factory, names):
+    path = tmp_path_factory.getbasetemp() / "bytes.csv"
+    path.write_bytes(b"\n1,1,2,A,7:05,".join([f"{SHORT},name".encode(), *names]))
+    with contextlib.suppress(InputError):
+        assert len(read_bookings(path, [])) >= len(names)
 
 
 def test_header_alone(read):

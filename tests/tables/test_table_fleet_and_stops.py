@@ -63,6 +63,13 @@ def test_count_of_zero_is_left_out_with_a_note(saved):
     assert notes == ["t.csv: vehicles with a count of 0 are left out: row 2."]
 
 
+def test_total_is_no_vehicle_but_may_be_a_stop(saved):
+    notes = []
+    fleet = read_fleet(saved("id,count,seats,lat,lon\nA,2,8,41,-8\nB,3,16,41,-8\nTotal,5,24,82,-16"), notes)
+    assert ([row.id for row in fleet], notes[0][-6:]) == (["A", "B"], "row 4.")
+    assert len(read_stops(saved("name,lat,lon\nMill,41,-8\nTotal,41.1,-8.1"), [])) == 2
+
+
 def test_gtfs_stops(saved):
     text = (
         "stop_code,stop_id,stop_name,stop_desc,stop_lat,stop_lon,location_type,parent_station\n"
