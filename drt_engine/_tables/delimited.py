@@ -39,7 +39,9 @@ def read_delimited(text: str, label: str, fit: Fit, max_rows: int) -> Grid:
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _merit(lines, candidate, fit))
     _check_size(text.count(separator) + len(lines), label)
-    return Grid(list(islice(_rows(lines, separator), max_rows + 1)), separator=separator)
+    header = max(_top_rows(lines, separator), key=fit, default=[])
+    rows = _rows(lines, separator, width=max(3, filled(header)))
+    return Grid(list(islice(rows, max_rows + 1)), separator=separator)
 
 
 def _check_size(cells: int, label: str) -> None:
@@ -49,19 +51,24 @@ def _check_size(cells: int, label: str) -> None:
 
 def _merit(lines: list[str], separator: str, fit: Fit) -> tuple[int, int]:
     """The separator that reveals the header is right, however many decimal commas follow."""
-    top = list(islice(filter(None, lines), MAX_TITLE_ROWS))
-    top = top[: max(8, 2**20 // max(map(len, top), default=1))]  # a wide matrix needs few rows
-    rows = [row.cells for row in _rows(top, separator)]
+    rows = _top_rows(lines, separator)
     return max(map(fit, rows), default=0), filled(rows[0]) if rows else 0
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+def _top_rows(lines: list[str], separator: str) -> list[list[str]]:
+    top = list(islice(filter(None, lines), MAX_TITLE_ROWS))
+    top = top[: max(8, 2**20 // max(map(len, top), default=1))]  # a wide matrix needs few rows
+    return [row.cells for row in _rows(top, separator, width=MAX_CELLS)]
+
+
+def _rows(lines: list[str], separator: str, width: int) -> Iterator[Row]:
+    """`width` is how many cells make a line look like a row of its own."""
     index = 0
     while index < len(lines):
         line, used, fault = lines[index], 1, None
         if '"' not in line:
             cells = line.split(separator)
-        elif quoted := _quoted_row(lines, index, separator):
+        elif quoted := _quoted_row(lines, index, separator, width):
             cells, used = quoted
         else:
             cells, fault = line.split(separator), _UNCLOSED
@@ -71,7 +78,7 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
         index += used
 
 
-def _quoted_row(lines: list[str], first: int, separator: str) -> tuple[list[str], int] | None:
+def _quoted_row(lines: list[str], first: int, separator: str, width: int) -> tuple[list[str], int] | None:
     """The cells of the row that starts at line `first`, and its lines; None if a quote is left open."""
     last = min(first + MAX_LINES_IN_ROW, len(lines))
     # The reader asks for the line after the last only if it is still inside quotes.
@@ -82,16 +89,17 @@ def _quoted_row(lines: list[str], first: int, separator: str) -> tuple[list[str]
     except csv.Error:
         return None
     used = reader.line_num
-    if used > 1 and (first + used > last or _swallows_rows(lines[first : first + used], cells, separator)):
+    if used > 1 and (first + used > last or _swallows_rows(lines[first : first + used], separator, width)):
         return None
     return cells, used
 
 
-def _swallows_rows(lines: list[str], cells: list[str], separator: str) -> bool:
+def _swallows_rows(lines: list[str], separator: str, width: int) -> bool:
     """Whether a stray quote was closed by one in a later row, as opposed to a cell of several lines."""
     unpadded = [re.sub(f'" +(?={re.escape(separator)}|$)', '"', line) + "\n" for line in lines]
     try:
         next(csv.reader(unpadded, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
         return True
-    return sum(line.count(separator) >= max(2, len(cells) - 1) for line in lines) > 1
+    first, *middle, last = (line.count(separator) + 1 >= width for line in lines)
+    return any(middle) or (first and last)

@@ -7,7 +7,7 @@ import io
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from drt_engine import InputError
@@ -294,6 +294,7 @@ def test_not_a_readable_file(tmp_path):
 
 
 @given(st.lists(st.text(',;"\t -.:07Aé', max_size=25), max_size=8))
+@example(['"', '"'])
 def test_no_row_is_lost_among_junk(tmp_path_factory, junk):
     lines = [SHORT]
     for number, line in enumerate(junk):
