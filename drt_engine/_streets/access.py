@@ -39,8 +39,9 @@ def bus_access(tags: Tags) -> tuple[bool, bool, bool]:
     kind = tags["highway"]
     if tags.get("area") == "yes" or _too_tight(tags):
         return False, False, False
+    modes: tuple[str, ...]
     if kind in ROADS and kind != "busway" and tags.get("service") != "emergency_access":
-        modes, default = _BUS[:], _OPEN
+        modes, default = _BUS, _OPEN
     elif kind == "busway":
         modes, default = _BUS[:2], _OPEN
     elif kind in ("track", "service"):
@@ -110,13 +111,15 @@ def _too_tight(tags: Tags) -> bool:
 
 def walkable(tags: Tags) -> bool:
     kind = tags["highway"]
-    if kind in _MOTORWAYS or (kind not in ROADS and kind not in PATHS):
+    if kind in _MOTORWAYS:
         return False
     if right := _right(tags, ["foot"]):
         return right is not _CLOSED
-    if kind == "busway" or tags.get("motorroad") == "yes":
-        return tags.get("sidewalk") in ("both", "left", "right", "yes")
-    return _right(tags, _FOOT) is not _CLOSED
+    if kind not in ROADS and kind not in PATHS:  # roadworks
+        return False
+    if tags.get("sidewalk") in ("both", "left", "right", "yes") and tags.get("access") != "private":
+        return True  # access=no on such a street is meant for vehicles
+    return kind != "busway" and tags.get("motorroad") != "yes" and _right(tags, _FOOT) is not _CLOSED
 
 
 def at_street_level(tags: Tags) -> bool:

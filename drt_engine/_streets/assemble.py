@@ -25,9 +25,9 @@ def assemble(extract: Extract, speed_factor: float) -> Network:
 
 
 def _roads(extract: Extract) -> Roads:
-    driving = np.array([_driving(tags) for tags in extract.tags], dtype=float).reshape(-1, 3)
+    driving = extract.judge(_driving, float).reshape(-1, 3)
     # Closed streets are kept to tell that a place lies on one. Closed drives and yards are too many for that.
-    streets = np.array([tags.get("highway") in _STREETS for tags in extract.tags], dtype=bool)
+    streets = extract.judge(lambda tags: tags.get("highway") in _STREETS)
     used = driving[:, :2].any(axis=1) | streets
     barriers, marks = extract.nodes_where(access.stops_bus), extract.nodes_where(marks_turn)
     links = cut_into_links(extract, used, barriers, marks)
@@ -36,7 +36,7 @@ def _roads(extract: Extract) -> Roads:
     centiseconds = np.zeros(len(kmh), dtype=np.int64)
     centiseconds[is_open] = np.rint(360 * metres[is_open] / kmh[is_open]).clip(1, 2**31 - 1)
     turns = allowed_turns(extract, links, is_open)
-    boardable = _at_street_level(extract)[links.source]
+    boardable = extract.judge(access.at_street_level)[links.source]
     connected = _largest_circuit(turns, links.lines.metres * boardable)
     if not (connected & boardable).any():
         raise InputError(
@@ -54,10 +54,6 @@ def _driving(tags: access.Tags) -> tuple[float, float, bool]:
     return bus_speed(tags, "forward") if forward else 0, bus_speed(tags, "backward") if backward else 0, local
 
 
-def _at_street_level(extract: Extract) -> Flags:
-    return np.array([access.at_street_level(tags) for tags in extract.tags], dtype=bool)
-
-
 def _largest_circuit(turns: Turns, metres: Floats) -> Flags:
     """The links with an arc in the strongly connected part that has the most `metres`."""
     if not len(turns.before):
@@ -66,7 +62,7 @@ def _largest_circuit(turns: Turns, metres: Floats) -> Flags:
     circuit = np.zeros(len(part), dtype=bool)  # a lone arc is a part too, but no bus can return to it
     circuit[turns.before[part[turns.before] == part[turns.after]]] = True
     largest = np.bincount(part, np.repeat(metres, 2) * circuit).argmax()
-    inside = circuit & (part == largest)
+    inside: Flags = circuit & (part == largest)
     return inside[::2] | inside[1::2]
 
 
@@ -76,10 +72,10 @@ def _parts(tails: Indices, heads: Indices, size: int, directed: bool) -> Indices
 
 
 def _footpaths(extract: Extract) -> Footpaths:
-    used = np.array(["highway" in tags and access.walkable(tags) for tags in extract.tags], dtype=bool)
+    used = extract.judge(lambda tags: "highway" in tags and access.walkable(tags))
     barriers = extract.nodes_where(access.stops_walker)
     links = cut_into_links(extract, used, barriers, barriers)
-    enterable = _at_street_level(extract)[links.source]
+    enterable = extract.judge(access.at_street_level)[links.source]
     if len(links.lines):
         part = _parts(links.tails, links.heads, int(links.tails.max()) + 1, directed=False)[links.tails[::2]]
         metres = np.bincount(part, links.lines.metres * enterable)
@@ -89,7 +85,7 @@ def _footpaths(extract: Extract) -> Footpaths:
 
 def _background(extract: Extract) -> Background:
     closed = (extract.nodes[extract.lines.first] == extract.nodes[extract.lines.last]).tolist()
-    names = map(layer_of, extract.tags)
+    names = extract.judge(layer_of, object)
     layers = np.array(
         [
             LAYERS.index(name) if name and (ring or name not in AREAS) else -1

@@ -3,9 +3,9 @@
 A vertex is the start of an arc. Each place gets one more, with the turns that follow its own link.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from drt_engine._streets.lines import Flags, Floats, Indices, Points, in_space, joined, spans
 from drt_engine._streets.network import Roads
-from drt_engine._streets.snapping import Snap, Snapper
+from drt_engine._streets.snapping import Snapper
 
 # A cost is three whole numbers in one float, which adds them exactly: entries into streets for local
 # traffic, then centiseconds, then decimetres. So one search gives a route's time and its length.
@@ -25,24 +25,35 @@ _CLEARLY_NEARER_METRES = 30  # more than the width of a street and the error of 
 _LIKELY_SECONDS, _LIKELY_SECONDS_A_METRE = 120, 0.25  # few drives take longer, by the straight line
 
 
-class _Places:
-    """Snapped places. Each array has a row for the arc along a place's link and one for the arc against it."""
+class _Berths(NamedTuple):
+    """Where a bus can stand for each of some places: on either arc of a link, or on any at a junction.
 
-    def __init__(self, roads: Roads, snaps: list[Snap]) -> None:
-        self.snaps = snaps
-        link = np.array([snap.link for snap in snaps], dtype=np.int64)
-        along = np.array([snap.along for snap in snaps])
-        self.arcs = 2 * np.maximum(link, 0) + np.array([[0], [1]])
-        self.open = (roads.centiseconds[self.arcs] > 0) & (link >= 0)
-        share = along / np.maximum(roads.links.metres[link], 1e-9)
-        self.behind = _cost(roads, self.arcs, np.array([share, 1 - share]))
-        self.arrival = np.where(self.open, self.behind, np.inf)
+    Every place has berths, one after another, even if none of them is open.
+    """
 
+    place: Indices
+    arc: Indices
+    along: Floats  # metres from the first point of the link
+    is_open: Flags
+    behind: Floats  # the cost from the start of the arc
 
-def _cost(roads: Roads, arcs: Indices, share: Floats | float = 1.0) -> Floats:
-    decimetres = 10 * roads.links.metres[arcs // 2]
-    cost: Floats = np.rint(roads.centiseconds[arcs] * share) * _CENTISECOND + np.rint(decimetres * share)
-    return cost
+    def of(self, places: Indices | list[int]) -> "_Berths":
+        low, high = np.searchsorted(self.place, places), np.searchsorted(self.place, places, "right")
+        place, index = spans(low, high - low)
+        return _Berths(place, self.arc[index], self.along[index], self.is_open[index], self.behind[index])
+
+    def least(self, cost: Floats, axis: int) -> Floats:
+        """From a cost for each berth to the least for each place."""
+        return np.minimum.reduceat(cost, np.flatnonzero(np.diff(self.place, prepend=-1)), axis=axis)
+
+    def cost_of_arriving(self, reached: Floats) -> Floats:
+        return np.where(self.is_open, reached[..., self.arc] + self.behind, np.inf)
+
+    def cost_of_staying(self, targets: "_Berths") -> Floats:
+        """From each berth to each of `targets` that lies ahead on the same arc."""
+        ahead = targets.behind - self.behind[:, None]
+        possible = (self.arc[:, None] == targets.arc) & self.is_open[:, None] & targets.is_open & (ahead >= 0)
+        return np.where(possible, ahead, np.inf)
 
 
 class Driver:
@@ -53,7 +64,7 @@ class Driver:
         self._arcs = len(roads.centiseconds)
         self._first_turn = np.searchsorted(roads.turn_from, np.arange(self._arcs + 1))
         enters = roads.local[roads.turn_to // 2] & ~roads.local[roads.turn_from // 2]
-        self._turn_cost = _cost(roads, roads.turn_from) + roads.turn_seconds * 100 * _CENTISECOND
+        self._turn_cost = self._cost(roads.turn_from) + roads.turn_seconds * 100 * _CENTISECOND
         self._turn_cost += enters * _ENTRY
 
     @cached_property
@@ -65,19 +76,21 @@ class Driver:
 
     def cut_off(self, points: Points) -> Flags:
         stray = np.array([snap.gap for snap in self._stray_snapper.snap(points)], dtype=float)
-        return self.gaps(points) > np.maximum(stray + _CLEARLY_NEARER_METRES, 2 * stray)
+        farther: Flags = self.gaps(points) > np.maximum(stray + _CLEARLY_NEARER_METRES, 2 * stray)
+        return farther
 
     def matrix(
         self, points: Points, on_progress: Callable[[float], object]
     ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        places = _Places(self._roads, self._snapper.snap(points))
-        graph, size = self._graph(places), len(points)
+        berths, size = self._berths(points), len(points)
+        graph = self._graph(berths, size)
         seconds, metres = np.empty((size, size), dtype=np.int32), np.empty((size, size), dtype=np.int32)
-        step = max(1, _CELLS // (self._arcs + 4 * size))
+        step = max(1, _CELLS // (self._arcs + 4 * len(berths.arc)))
         for first in range(0, size, step):
             rows = np.arange(first, min(first + step, size))
-            reached = dijkstra(graph, indices=self._arcs + rows)
-            cost = _options(places, rows, reached, places, np.arange(size)).min(axis=1)
+            sources = berths.of(rows)
+            turning = berths.cost_of_arriving(dijkstra(graph, indices=self._arcs + rows))
+            cost = berths.least(np.minimum(turning, sources.least(sources.cost_of_staying(berths), 0)), 1)
             found = np.isfinite(cost)
             centiseconds, decimetres = np.divmod(np.where(found, cost, 0) % _ENTRY, _CENTISECOND)
             seconds[rows] = np.where(found, np.rint(centiseconds / (100 * self._speed_factor)), -1)
@@ -88,70 +101,73 @@ class Driver:
         return seconds, metres
 
     def paths(self, starts: Points, ends: Points) -> list[Points | None]:
-        distinct, source = np.unique(starts, axis=0, return_inverse=True)
-        sources, targets = (_Places(self._roads, self._snapper.snap(points)) for points in (distinct, ends))
-        graph = self._graph(sources)
-        pairs = defaultdict(list)
-        for pair, row in enumerate(source.ravel().tolist()):
-            if sources.snaps[row].link >= 0 and targets.snaps[pair].link >= 0:
-                pairs[row].append(pair)
+        distinct, rows = np.unique(starts, axis=0, return_inverse=True)
+        sources, targets = self._berths(distinct), self._berths(ends)
+        graph = self._graph(sources, len(distinct))
         paths: list[Points | None] = [None] * len(starts)
-        for row, wanted in pairs.items():
-            farthest = np.linalg.norm(in_space(ends[wanted]) - in_space(distinct[row]), axis=1).max()
+        for row in np.unique(sources.place[sources.is_open]).tolist():
+            pairs = np.flatnonzero(rows.ravel() == row)
+            source, wanted = sources.of([row]), targets.of(pairs)
+            farthest = np.linalg.norm(in_space(ends[pairs]) - in_space(distinct[row]), axis=1).max()
             likely = (_LIKELY_SECONDS + _LIKELY_SECONDS_A_METRE * farthest) * 100 * _CENTISECOND
+            staying = source.cost_of_staying(wanted).min(axis=0)
             for limit in (likely, np.inf):
-                reached, previous = dijkstra(
-                    graph, indices=self._arcs + row, limit=limit, return_predecessors=True
-                )
-                options = _options(sources, np.array([row]), reached[None], targets, np.array(wanted))[0]
-                if options.min(axis=0).max() <= limit:
+                reached, previous = dijkstra(graph, True, [self._arcs + row], True, limit=limit)
+                if wanted.least(np.minimum(wanted.cost_of_arriving(reached[0]), staying), 0).max() <= limit:
                     break
-            for pair, costs in zip(wanted, options.T, strict=True):
-                if np.isfinite(costs.min()):
-                    ends_at = targets.snaps[pair]
-                    paths[pair] = self._trace(sources, row, ends_at, int(costs.argmin()), previous)
+            for pair in pairs.tolist():
+                paths[pair] = self._trace(source, targets.of([pair]), reached[0], previous[0])
         return paths
 
-    def _departures(self, places: _Places, rows: Indices) -> tuple[Indices, Indices, Floats]:
-        """The turns that a bus can first make from each of the places, with the cost of getting through."""
-        arcs, is_open, behind = (
-            each[:, rows].T.ravel() for each in (places.arcs, places.open, places.behind)
-        )
-        owner, turns = spans(self._first_turn[arcs], np.diff(self._first_turn)[arcs] * is_open)
-        return owner // 2, turns, self._turn_cost[turns] - behind[owner]
+    def _cost(self, arcs: Indices, share: Floats | float = 1.0) -> Floats:
+        centiseconds, decimetres = self._roads.centiseconds[arcs], 10 * self._roads.links.metres[arcs // 2]
+        cost: Floats = np.rint(centiseconds * share) * _CENTISECOND + np.rint(decimetres * share)
+        return cost
 
-    def _graph(self, places: _Places) -> "csr_matrix[np.float64]":
-        count = len(places.snaps)
-        place, turns, cost = self._departures(places, np.arange(count))
-        first = np.r_[self._first_turn, len(self._turn_cost) + np.cumsum(np.bincount(place, minlength=count))]
-        heads = np.r_[self._roads.turn_to, self._roads.turn_to[turns]]
-        # Built from its rows as they are: other forms drop costs of 0 and add up the two ways round a loop.
+    def _berths(self, points: Points) -> _Berths:
+        rows = [
+            (place, 2 * snap.link + against, snap.along)
+            for place, point in enumerate(points)
+            for snap in self._snapper.nearest(point)
+            for against in (0, 1)
+        ]
+        table = np.array(rows, dtype=float).reshape(-1, 3)
+        (place, arc), along = table[:, :2].astype(np.int64).T, table[:, 2]
+        is_open = (arc >= 0) & (self._roads.centiseconds[arc] > 0)
+        share = along / np.maximum(self._roads.links.metres[arc // 2], 1e-9)
+        return _Berths(place, arc, along, is_open, self._cost(arc, np.where(arc % 2, 1 - share, share)))
+
+    def _departures(self, berths: _Berths) -> tuple[Indices, Indices, Floats]:
+        """Each first turn that a bus can make: its berth, the arc that it enters and the cost so far."""
+        first = self._first_turn[berths.arc]
+        berth, turns = spans(first, (self._first_turn[berths.arc + 1] - first) * berths.is_open)
+        return berth, self._roads.turn_to[turns], self._turn_cost[turns] - berths.behind[berth]
+
+    def _graph(self, berths: _Berths, places: int) -> "csr_matrix[np.float64]":
+        berth, arcs, cost = self._departures(berths)
+        ends = len(self._turn_cost) + np.cumsum(np.bincount(berths.place[berth], minlength=places))
+        heads, first = np.r_[self._roads.turn_to, arcs], np.r_[self._first_turn, ends]
+        # Built from its rows as they are: other forms drop costs of 0 and add up parallel edges.
         rows = np.r_[self._turn_cost, cost], heads.astype(np.int32), first.astype(np.int32)
-        return csr_matrix(rows, shape=(self._arcs + count, self._arcs + count))
+        return csr_matrix(rows, shape=(self._arcs + places, self._arcs + places))
 
     def _trace(
-        self, sources: _Places, row: int, end: Snap, option: int, previous: NDArray[np.int32]
-    ) -> Points:
-        links, start = self._roads.links, sources.snaps[row]
-        if option < 2:
-            return joined([links.stretch(start.link, start.along, end.along)])
-        arcs = [2 * end.link + option - 2]
+        self, source: _Berths, target: _Berths, reached: Floats, previous: NDArray[np.int32]
+    ) -> Points | None:
+        links = self._roads.links
+        staying, turning = source.cost_of_staying(target), target.cost_of_arriving(reached)
+        if staying.min() == turning.min() == np.inf:
+            return None
+        if staying.min() <= turning.min():
+            start, end = divmod(int(staying.argmin()), len(target.arc))
+            return joined([links.stretch(source.arc[start] // 2, source.along[start], target.along[end])])
+        end = int(turning.argmin())
+        arcs = [int(target.arc[end])]
         while (arc := int(previous[arcs[-1]])) < self._arcs:
             arcs.append(arc)
-        _, turns, cost = self._departures(sources, np.array([row]))
-        turn = turns[np.where(self._roads.turn_to[turns] == arcs[-1], cost, np.inf).argmin()]
-        leaves_at = 0.0 if self._roads.turn_from[turn] % 2 else links.metres[start.link]
-        enters_at = links.metres[end.link] if arcs[0] % 2 else 0.0
-        first, last = (
-            links.stretch(start.link, start.along, leaves_at),
-            links.stretch(end.link, enters_at, end.along),
-        )
-        return joined([first, links.trace(arcs[:0:-1]), last])
-
-
-def _options(sources: _Places, rows: Indices, reached: Floats, targets: _Places, columns: Indices) -> Floats:
-    """Costs by source, option and target. Options 0 and 1 stay on one arc; 2 and 3 turn into the last."""
-    arcs, arrival = targets.arcs[:, columns], targets.arrival[:, columns]
-    ahead = arrival - sources.behind[:, rows].T[:, :, None]
-    stays = (sources.arcs[:, rows].T[:, :, None] == arcs) & sources.open[:, rows].T[:, :, None] & (ahead >= 0)
-    return np.concatenate([np.where(stays, ahead, np.inf), reached[:, arcs] + arrival], axis=1)
+        berth, entered, cost = self._departures(source)
+        start = int(berth[np.where(entered == arcs[-1], cost, np.inf).argmin()])
+        (first, against_first), (last, against_last) = divmod(source.arc[start], 2), divmod(arcs[0], 2)
+        leaving = links.stretch(first, source.along[start], 0.0 if against_first else links.metres[first])
+        arriving = links.stretch(last, links.metres[last] if against_last else 0.0, target.along[end])
+        return joined([leaving, links.trace(arcs[:0:-1]), arriving])

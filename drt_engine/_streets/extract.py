@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import osmium
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from drt_engine._errors import InputError
 from drt_engine._quote import escape
@@ -22,7 +22,11 @@ MARGIN_METRES = 5_000  # room for the way round by a ring road or the next bridg
 MARGIN_SHARE = 0.25  # of the places' extent, where that is more
 MAX_NODES = 4_000_000  # in the ways that are kept; they take about 1 GB to build
 _NODE_TAGS = ("traffic_signals", "turning_circle", "turning_loop", "mini_roundabout")
+_IRRELEVANT = ("name", "alt_name", "old_name", "loc_name", "ref", "addr:", "note", "tiger:", "wiki")
+_WANTED = [*DRAWN_TAGS, ("highway", "construction")]  # roadworks are often open on foot
 _NOWHERE = 2**31 - 1  # osmium's coordinate for a node that the file lacks
+
+Pairs = tuple[tuple[str, str], ...]
 
 
 class Box(NamedTuple):
@@ -52,9 +56,14 @@ class Extract:
     lines: Lines
     nodes: Indices  # the id of each point
     ways: Indices  # the id of each line
-    tags: list[Tags]  # of each line
+    taggings: list[Tags]  # each set of tags once, as most ways differ only in name
+    tagging: Indices  # of each line
     node_tags: dict[int, Tags]
     restrictions: list[Restriction]
+
+    def judge(self, rule: Callable[[Tags], Any], kind: DTypeLike = bool) -> NDArray[Any]:
+        """What `rule` makes of the tags of each line."""
+        return np.array([rule(tags) for tags in self.taggings], dtype=kind)[self.tagging]
 
     def nodes_where(self, test: Callable[[Tags], bool]) -> Indices:
         return np.array([node for node, tags in self.node_tags.items() if test(tags)], dtype=np.int64)
@@ -75,8 +84,9 @@ def read_extract(path: str, box: Box, on_progress: Callable[[float], object]) ->
         node_tags = dict(_guarded(_tagged_nodes(source, locations)))
         on_progress(0.15)
         rows, ways = array("q"), {}
+        taggings: dict[Pairs, int] = {}
         for way, tags, nodes in _guarded(_ways_near(source, locations, box)):
-            ways[way] = len(rows) // 3, len(nodes) // 3, tags  # merged extracts may hold a way twice
+            ways[way] = len(rows) // 3, len(nodes) // 3, taggings.setdefault(tags, len(taggings))
             rows.extend(nodes)
             if len(rows) > 3 * MAX_NODES:
                 raise InputError(f"the area has more than the limit of {MAX_NODES:,} nodes; {CUT}")
@@ -87,7 +97,8 @@ def read_extract(path: str, box: Box, on_progress: Callable[[float], object]) ->
             found = dict(_guarded(_draft_nodes(source)))
             table[drafts, 1:] = [found.get(node, (_NOWHERE, _NOWHERE)) for node in table[drafts, 0].tolist()]
         restrictions = list(_guarded(_restrictions(source)))
-    return Extract(*_unbroken_lines(table, ways, box), node_tags, restrictions)
+    lines, nodes, ids, tagging = _unbroken_lines(table, ways, box)
+    return Extract(lines, nodes, ids, [dict(tags) for tags in taggings], tagging, node_tags, restrictions)
 
 
 def _guarded(items: Iterator[Any]) -> Iterator[Any]:
@@ -122,14 +133,14 @@ def _draft_nodes(source: tuple[str, str]) -> Iterator[tuple[int, tuple[int, int]
             yield node.id, (node.location.y, node.location.x)
 
 
-def _ways_near(source: tuple[str, str], locations: Any, box: Box) -> Iterator[tuple[int, Tags, list[int]]]:
-    for way in _objects(source, osmium.osm.WAY, osmium.filter.TagFilter(*DRAWN_TAGS), locations):
+def _ways_near(source: tuple[str, str], locations: Any, box: Box) -> Iterator[tuple[int, Pairs, list[int]]]:
+    for way in _objects(source, osmium.osm.WAY, osmium.filter.TagFilter(*_WANTED), locations):
         if way.visible and len(way.nodes) > 1 and _may_reach(way.nodes, box):
             row: list[int] = []
             for node in way.nodes:
                 place = node.location
                 row += node.ref, place.y, place.x
-            yield way.id, _tags(way), row
+            yield way.id, tuple(tag for tag in _tags(way).items() if not tag[0].startswith(_IRRELEVANT)), row
 
 
 def _may_reach(nodes: Any, box: Box) -> bool:
@@ -153,11 +164,11 @@ def _restrictions(source: tuple[str, str]) -> Iterator[Restriction]:
 
 
 def _unbroken_lines(
-    table: NDArray[np.int64], ways: dict[int, tuple[int, int, Tags]], box: Box
-) -> tuple[Lines, Indices, Indices, list[Tags]]:
+    table: NDArray[np.int64], ways: dict[int, tuple[int, int, int]], box: Box
+) -> tuple[Lines, Indices, Indices, Indices]:
     """Break the ways where nodes are missing: to bridge the gap would invent a road."""
     ids = np.array(sorted(ways), dtype=np.int64)
-    starts, sizes = np.array([ways[way][:2] for way in ids.tolist()], dtype=np.int64).reshape(-1, 2).T
+    starts, sizes, tagging = np.array([ways[way] for way in ids.tolist()], dtype=np.int64).reshape(-1, 3).T
     owner, index = spans(starts, sizes)
     table = table[index]
     fresh = np.ones(len(table), dtype=bool)
@@ -169,5 +180,5 @@ def _unbroken_lines(
     _, first, sizes = np.unique(run, return_index=True, return_counts=True)
     lines = Lines(table[:, 1:].astype(np.int32), sizes)
     kept = (sizes > 1) & lines.touching(*box)
-    ids = ids[owner[first[kept]]]
-    return lines.select(kept), table[np.repeat(kept, sizes), 0], ids, [ways[way][2] for way in ids.tolist()]
+    way = owner[first[kept]]
+    return lines.select(kept), table[np.repeat(kept, sizes), 0], ids[way], tagging[way]

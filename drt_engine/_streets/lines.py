@@ -22,7 +22,8 @@ def in_space(points: Points) -> Floats:
     """Metres from the Earth's centre, so that short distances are Euclidean on any part of the globe."""
     radians = np.radians(points)
     (cos_lat, cos_lon), (sin_lat, sin_lon) = np.cos(radians).T, np.sin(radians).T
-    return EARTH_METRES * np.array([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]).T
+    space: Floats = EARTH_METRES * np.array([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]).T
+    return space
 
 
 def spans(starts: Indices, counts: Indices) -> tuple[Indices, Indices]:
@@ -95,8 +96,7 @@ class Lines:
         """Which lines have a bounding box that meets this one."""
         low = np.minimum.reduceat(self.points, self.first)
         high = np.maximum.reduceat(self.points, self.first)
-        meets: Flags = ((low <= (north, east)) & (high >= (south, west))).all(axis=1)
-        return meets
+        return np.asarray(((low <= (north, east)) & (high >= (south, west))).all(axis=1))
 
     def simplified(self, tolerance: float) -> "Lines":
         """Douglas and Peucker's simplification to `tolerance` metres, a level of all lines at a time."""

@@ -16,7 +16,7 @@ class Links(NamedTuple):
 
     @property
     def heads(self) -> Indices:
-        return self.tails[np.arange(len(self.tails)) ^ 1]
+        return self.tails.reshape(-1, 2)[:, ::-1].ravel()
 
 
 def cut_into_links(extract: Extract, used: Flags, barriers: Indices, marks: Indices) -> Links:

@@ -11,6 +11,7 @@ from drt_engine._streets.lines import Flags, Lines, Points, in_space, project, s
 REACH_METRES = 5_000.0  # a place farther than this from every link is off the map
 _PIECE_METRES = 40.0  # segments are indexed by the middles of pieces no longer than this
 _MOST_PIECES = 4_000_000
+_SAME_METRES = 0.25  # more than is lost by rounding a position to six decimals
 
 
 class Snap(NamedTuple):
@@ -39,23 +40,29 @@ class Snapper:
 
     def snap(self, points: Points) -> list[Snap]:
         # One by one, so that a place snaps to the last bit alike whatever others come with it.
-        return [self._nearest(point) for point in points]
+        return [self.nearest(point)[0] for point in points]
 
-    def _nearest(self, point: Points) -> Snap:
+    def nearest(self, point: Points) -> list[Snap]:
+        """The nearest point of any link, followed by the same spot on other links, as at a junction."""
         if not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
-            return OFF_MAP
+            return [OFF_MAP]
         place = in_space(point)
         bound = self._tree.query(place, distance_upper_bound=REACH_METRES + self._piece)[0]
         if bound == math.inf:
-            return OFF_MAP
+            return [OFF_MAP]
         # A nearer point than that middle lies within half a piece of the middle of its own piece.
-        near = self._segment[self._tree.query_ball_point(place, bound + self._piece / 2, return_sorted=True)]
-        share, gap = project(place - self._origin[near], self._direction[near])
-        best = gap.argmin()
+        pieces = self._tree.query_ball_point(place, bound + self._piece / 2 + _SAME_METRES)
+        near = np.unique(self._segment[np.array(pieces, dtype=np.int64)])
+        offset, direction = place - self._origin[near], self._direction[near]
+        share, gap = project(offset, direction)
+        best = int(gap.argmin())
         if gap[best] > REACH_METRES:
-            return OFF_MAP
-        segment, along = near[best], self._links.along
-        link = int(self._link[segment])
-        before = along[self._start[segment]] - along[self._links.first[link]]
-        metres = min(before + share[best] * self._metres[segment], self._links.metres[link])
-        return Snap(link, float(metres), float(gap[best]))
+            return [OFF_MAP]
+        aside = offset - share[:, None] * direction
+        same = np.flatnonzero(np.abs(aside - aside[best]).max(axis=1) <= _SAME_METRES).tolist()
+        return [self._on(near[k], share[k], gap[k]) for k in sorted(same, key=lambda k: k != best)]
+
+    def _on(self, segment: int, share: float, gap: float) -> Snap:
+        links, link = self._links, int(self._link[segment])
+        before = links.along[self._start[segment]] - links.along[links.first[link]]
+        return Snap(link, float(min(before + share * self._metres[segment], links.metres[link])), float(gap))

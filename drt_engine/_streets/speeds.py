@@ -11,25 +11,25 @@ class Pace(NamedTuple):
 
 
 ROADS = {
-    "motorway": Pace(80, 90),
+    "motorway": Pace(75, 85),
     "motorway_link": Pace(45, 50),
-    "trunk": Pace(55, 80),
+    "trunk": Pace(55, 75),
     "trunk_link": Pace(40, 45),
-    "primary": Pace(40, 65),
+    "primary": Pace(42, 65),
     "primary_link": Pace(30, 40),
-    "secondary": Pace(36, 60),
+    "secondary": Pace(40, 60),
     "secondary_link": Pace(30, 35),
-    "tertiary": Pace(32, 50),
+    "tertiary": Pace(36, 50),
     "tertiary_link": Pace(25, 30),
-    "busway": Pace(32, 50),
-    "unclassified": Pace(28, 40),
-    "residential": Pace(24, 28),
-    "road": Pace(24, 28),
+    "busway": Pace(36, 50),
+    "unclassified": Pace(30, 40),
+    "residential": Pace(25, 30),
+    "road": Pace(25, 30),
     "service": Pace(14, 15),
     "living_street": Pace(10, 12),
 }
 _OTHER = Pace(10, 12)  # tracks and pedestrian streets that are open to buses
-SHARE_OF_LIMIT = 0.75  # traffic, crossings and bends take the rest
+SHARE_OF_LIMIT = 0.8  # traffic, crossings and bends take the rest
 _ROUGH_KMH = 20
 _ROUNDABOUT_KMH = 25
 _ROUGH = frozenset({"unpaved", "gravel", "dirt", "earth", "ground", "grass", "sand", "mud"})

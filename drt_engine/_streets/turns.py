@@ -11,8 +11,8 @@ from drt_engine._streets.lines import Flags, Floats, Indices, Lines, spans
 from drt_engine._streets.links import Links
 from drt_engine._streets.source import CUT
 
-CORNER_SECONDS = 4  # to brake for a corner at a junction and pull away
-SIGNAL_SECONDS = 6  # for each set of lights passed; a crossroads is often mapped with two
+CORNER_SECONDS = 3  # to brake for a corner at a junction and pull away
+SIGNAL_SECONDS = 5  # for each set of lights passed; a crossroads is often mapped with two
 TURN_ROUND_SECONDS = 45  # a three-point turn, or a hairpin into the other carriageway
 MAX_TURNS = 20_000_000
 _CORNER_DEGREES, _HAIRPIN_DEGREES = 45, 155
