@@ -17,9 +17,9 @@ _WHOLE = re.compile(r"([0-9]{1,18})(?:\.0*)?")
 
 
 class Column(NamedTuple):
-    """Row ``k`` holds ``values[codes[k]]``. Timetables repeat so much that this saves time and memory."""
+    """Row ``k`` holds ``values[codes[k]]``, or ``values[k]`` if there are no codes."""
 
-    codes: NDArray[Any]
+    codes: NDArray[Any] | None
     values: NDArray[Any]
 
     @classmethod
@@ -34,7 +34,16 @@ class Column(NamedTuple):
         return Column(self.codes, np.fromiter(map(convert, self.values), dtype, len(self.values)))
 
     def at(self, rows: NDArray[Any] | slice = slice(None)) -> NDArray[Any]:
-        return self.values[self.codes[rows]]
+        return np.asarray(self.values[rows if self.codes is None else self.codes[rows]])
+
+    def packed(self) -> "Column":
+        """The same rows in whichever form takes least memory."""
+        cells = self.at()
+        if len(self.values) == 1:
+            return Column(None, np.broadcast_to(self.values, len(cells)))
+        if self.codes is None or self.codes.nbytes + self.values.nbytes < cells.nbytes:
+            return self
+        return Column(None, cells)
 
 
 class Chunk(NamedTuple):

@@ -13,7 +13,7 @@ from drt_engine._gtfs.columns import Chunk, Column
 from drt_engine._gtfs.decoding import Decoder, without_wide_encoding
 from drt_engine._gtfs.limits import MAX_COLUMNS, MAX_LINE_BYTES
 
-BLOCK_BYTES = 2**24  # parsing a block takes about five times its size
+BLOCK_BYTES = 2**23  # parsing a block takes about ten times its size in memory
 MOST_CELLS = 5_000_000  # parsed in one piece; only a block of nearly empty rows has more
 HEADER_LINES = 20  # how far down the header is looked for
 _LINE = re.compile(rb"([^\r\n]*)(?:\r*\n|\r|$)")

@@ -17,9 +17,12 @@ _LANGUAGES = {
     "cp874": "th",
     "cp932": "ja",
     "cp949": "ko",
+    "cp950": "zh-hant zh-hk zh-tw",
+    "gb18030": "zh",
 }
 _CODE_PAGES = {language: page for page, languages in _LANGUAGES.items() for language in languages.split()}
 _WESTERN = "cp1252"
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(_WESTERN, "replace") for byte in range(0x80, 0x100)}
 SAMPLE_BYTES = 2**16
 
 
@@ -40,7 +43,8 @@ class Decoder:
 
     def expect(self, language: str) -> None:
         """Take the feed's own word for its language over any guess made so far."""
-        self._code_page = _CODE_PAGES.get(language.lower().partition("-")[0])
+        tag = language.lower()
+        self._code_page = _CODE_PAGES.get(tag) or _CODE_PAGES.get(tag.partition("-")[0])
 
     def to_utf8(self, lines: bytes) -> bytes:
         if _is_utf8(lines):
@@ -50,8 +54,14 @@ class Decoder:
         legacy = [number for number, line in enumerate(split) if not _is_utf8(line)]
         page = self._code_page = self._code_page or _guess(b"".join(split[n] for n in legacy)[:SAMPLE_BYTES])
         for number in legacy:
-            split[number] = split[number].decode(page, "replace").encode()
+            split[number] = _decode(split[number], page).encode()
         return b"".join(split)
+
+
+def _decode(line: bytes, page: str) -> str:
+    if page == _WESTERN:  # whose text is hardly ever UTF-8 by chance, so keep the letters that are
+        return line.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    return line.decode(page, "replace")
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -63,11 +73,14 @@ def _is_utf8(content: bytes) -> bool:
 
 def _guess(sample: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
+    text = sample.decode(errors="replace")
+    if text.count("\ufffd") < len(re.findall("[\xc0-\xff]", text)):  # UTF-8 with a few stray bytes
+        return _WESTERN
     # Accents stand alone among plain letters, and detectors cannot tell Latin code pages apart by names.
     if sum(map(len, runs)) < 2 * len(runs):
         return _WESTERN
     from charset_normalizer import from_bytes
 
     words = b" ".join(field for field in re.split(rb"[,\r\n]", sample) if not field.isascii())
-    match = from_bytes(words, cp_isolation=[_WESTERN, *_LANGUAGES, "gb18030", "big5"]).best()
+    match = from_bytes(words, cp_isolation=[_WESTERN, *_LANGUAGES]).best()
     return match.encoding if match else _WESTERN

@@ -45,11 +45,14 @@ class NearestNames:
         holders = [self._holders[run] for run in runs if run in self._holders]
         if not holders:
             return []
-        indices, shared = np.unique(np.concatenate(holders), return_counts=True)
-        likeness = 2 * shared / (len(runs) + self._sizes[indices])
-        indices, likeness = indices[likeness >= LEAST_LIKENESS], likeness[likeness >= LEAST_LIKENESS]
-        best = np.argsort(-likeness * self._weights[indices], kind="stable")[:MOST_NEAREST]
-        return [self._names[index] for index in indices[best]]
+        shared = np.bincount(np.concatenate(holders), minlength=len(self._names))
+        likeness = 2 * shared / (len(runs) + self._sizes)
+        scores = likeness * self._weights * (likeness >= LEAST_LIKENESS)
+        nearest: list[str] = []
+        while len(nearest) < MOST_NEAREST and scores[best := int(scores.argmax())]:
+            nearest.append(self._names[best])
+            scores[best] = 0
+        return nearest
 
 
 def _runs(name: str) -> set[str]:

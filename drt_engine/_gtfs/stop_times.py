@@ -1,14 +1,13 @@
-"""stop_times.txt, read once and kept as small numbers: about 20 bytes a row."""
+"""stop_times.txt, read once and kept as small numbers: about 25 bytes a row."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._errors import InputError
-from drt_engine._gtfs.columns import BLANK, Chunk, Column, read_decimal, read_time, read_whole
+from drt_engine._gtfs.columns import BLANK, DAY, Chunk, Column, read_decimal, read_time, read_whole
 from drt_engine._gtfs.stops import Stops
 from drt_engine._gtfs.tables import A_TIME, MOST_FAULTS, Tables
 from drt_engine._gtfs.trips import Trips
@@ -57,8 +56,20 @@ class _Part(NamedTuple):
     columns: dict[str, Column]  # named as the fields of `Calls`
 
     def rows_with(self, column: str, chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
-        codes, indices = self.columns[column]
-        return np.flatnonzero(chosen[indices][codes] & self.usable)
+        return np.flatnonzero(chosen[self.columns[column].at()] & self.usable)
+
+
+class _Memory(dict[str, int]):
+    """Parses each time of day once. `lru_cache` would spend longer on keeping its order."""
+
+    def __init__(self, read: Callable[[str], int]) -> None:
+        self._read = read
+
+    def __missing__(self, text: str) -> int:
+        value = self._read(text)
+        if len(self) < 4 * DAY and len(text) < 16:
+            self[text] = value
+        return value
 
 
 class StopTimes:
@@ -77,7 +88,7 @@ class StopTimes:
         self._trip_count = len(trips.ids)
         self._unread: dict[str, int] = {}
         self._parts: list[_Part] = []
-        read = lru_cache(maxsize=2**18)(lambda text: self._number(text, read_time) if text else BLANK)
+        read = _Memory(lambda text: self._number(text, read_time) if text else BLANK).__getitem__
         for chunk in tables.chunks("stop_times", _REQUIRED, _OPTIONAL):
             self._parts.append(self._pack(chunk, stops, trips, read))
             if on_progress:
@@ -135,7 +146,7 @@ class StopTimes:
         }
         on_demand = text["start_pickup_drop_off_window"].map(bool, bool).at()
         usable = (columns["trip"].at() != BLANK) & (columns["stop"].at() != BLANK) & ~on_demand
-        return _Part(chunk.first_row, usable, columns)
+        return _Part(chunk.first_row, usable, {name: column.packed() for name, column in columns.items()})
 
     def _number(self, text: str, read: Callable[[str], int | None]) -> int:
         """The value, or a number below `BLANK` from which the text can be found again."""

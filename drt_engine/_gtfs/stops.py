@@ -95,4 +95,5 @@ def centre(places: list[Place]) -> tuple[float, float] | tuple[None, None]:
 def positions(places: list[Place]) -> NDArray[np.float64]:
     """Points in space, in metres, so that near places are their distance apart; NaN if unknown."""
     lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], dtype=float)).T
-    return EARTH_RADIUS * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    radius = EARTH_RADIUS * np.cos(lat)
+    return np.column_stack([radius * np.cos(lon), radius * np.sin(lon), EARTH_RADIUS * np.sin(lat)])

@@ -33,8 +33,7 @@ def _shares(calls: Calls, stops: Stops) -> NDArray[Any]:
         legs = np.linalg.norm(np.diff(points, axis=0), axis=1)
     if not _measured(legs):
         legs = np.ones(len(legs))
-    along = np.concatenate([[0], np.cumsum(legs)])
-    return along / float(along[-1])
+    return np.concatenate([[0], np.cumsum(legs) / legs.sum()])
 
 
 def _measured(legs: NDArray[Any]) -> bool:

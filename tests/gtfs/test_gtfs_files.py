@@ -47,12 +47,19 @@ def test_a_feed_reads_the_same_however_it_was_saved(tmp_path, monkeypatch, save,
         ("Łódź Żabieniec", "cp1250", "pl"),
         ("Москва Курская, пригородный вокзал", "cp1251", ""),
         ("東京", "cp932", "ja-JP"),
+        ("北京南", "gbk", "zh-CN"),
+        ("臺北", "big5", "zh-TW"),
     ],
 )
 def test_legacy_code_pages(tmp_path, name, encoding, language):
     stops = TABLES["stops"].replace("Fórum Central", f'"{name}"').encode(encoding)
     feed = write_feed(tmp_path, stops=stops, agency=f"agency_timezone,agency_lang\nUTC,{language}\n")
     assert times(feed, name) == ["07:10:00"]
+
+
+def test_a_stray_byte_does_not_spoil_the_utf_8_around_it(tmp_path):
+    stops = TABLES["stops"].encode().replace(b"West", "Güvä ".encode() + "Olsøya".encode("cp1252"))
+    assert open_feed(write_feed(tmp_path, stops=stops)).stops.places[0].name == "Güvä Olsøya"
 
 
 @pytest.mark.parametrize("block", range(80, 120, 3))
