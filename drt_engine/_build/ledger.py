@@ -41,14 +41,14 @@ class Ledger:
 
     def reject(self, booking: Booking, cause: str) -> None:
         del self._open[booking.row]
+        position = {"lat": booking.lat, "lon": booking.lon} if abs(booking.lat) <= 90 else {}
         cells = {
             field: format_time(value, short=True) if field in _TIMES else str(value)
             for field in ("lat", "lon", "seats", "station", "toward", *_TIMES)
-            if (value := getattr(booking, field)) is not None
+            if (value := getattr(booking, field)) is not None and field not in position
         }
         self._set_aside(booking, cause, cells | booking.extra)
-        if abs(booking.lat) <= 90:
-            self._rejected[booking.row] |= {"lat": booking.lat, "lon": booking.lon}
+        self._rejected[booking.row] |= position
 
     def complaints(self) -> list[str]:
         return [

@@ -20,7 +20,7 @@ _OPTIONS = {
     "walk_speed_kmh": WALKING["speed_kmh"],
     "max_walk_metres": WALKING["max_metres"],
     "speed_kmh": values.real(1, 200),
-    "speed_factor": values.real(0.05, 20),
+    "speed_factor": values.real(0.1, 10),
     "strict": values.FLAG,
     "stations": values.IDS,
 }
