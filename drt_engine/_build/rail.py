@@ -1,6 +1,6 @@
 """The stations and trains of an instance, and each booking's train."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from drt_engine._build.ledger import Ledger
@@ -29,12 +29,11 @@ def match_trains(
     shifts: Sequence[tuple[int, int]],
     ids: Ids,
     notes: list[str],
-    on_progress: Callable[[float], object],
 ) -> Rail:
     """Rejects the bookings whose station or train does not exist."""
     named = _stations(ledger, feeds, settings.stations)
     stations = sorted(set(named.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
-    leaving = departures(stations, settings.date, on_progress) if stations else {}
+    leaving = departures(stations, settings.date) if stations else {}
     sites = {station: _site(station, ids) for station in stations}
     boards = {station: Board(station.place.name, leaving[station], shifts) for station in stations}
     train_ids = Ids()

@@ -45,12 +45,15 @@ def make_instance(
     own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
     matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
 
-    on_progress = step("Reading the timetable")
     feeds = [open_feed(feed) for feed in listed_feeds(sources.gtfs)]
+    if len(feeds) == 1:  # before the long read; with several, only those of the stations must cover it
+        feeds[0].calendar.require(settings.date)
+    for feed in feeds:
+        feed.stop_times(step(f"Reading the timetable in {feed.label}"))
     shifts = [
         (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
     ]
-    rail = match_trains(ledger, feeds, settings, shifts, ids, notes, on_progress)
+    rail = match_trains(ledger, feeds, settings, shifts, ids, notes)
 
     step("Choosing the stops")
     stations = positions_of(rail.stations)

@@ -9,6 +9,7 @@ import click
 
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.terminal import note, show
+from drt_engine._report.text import printable
 
 if TYPE_CHECKING:
     from drt_engine._build.steps import Step
@@ -128,7 +129,11 @@ def _steps() -> Iterator["Step"]:
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = progress.TextColumn("{task.description}"), progress.BarColumn(16), progress.TimeElapsedColumn()
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(16),
+        progress.TimeElapsedColumn(),
+    )
     with progress.Progress(*columns, console=console, redirect_stdout=False) as display:
         console.show_cursor()  # Ctrl-C ends the process with no chance to bring it back
 
@@ -137,7 +142,7 @@ def _steps() -> Iterator["Step"]:
                 display.update(earlier, total=1, completed=1)
             if name is None:
                 return lambda _: None
-            task = display.add_task(name, total=None)
+            task = display.add_task(printable(name), total=None)
             return lambda done: display.update(task, total=1, completed=min(done, 0.99))
 
         yield start
