@@ -39,23 +39,19 @@ def figures(plan: Plan, verdict: Verdict, riders: Sequence[Entry]) -> list[Figur
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
 
     requests = f"{len(served):,} of {counted(len(instance.requests), 'request')}"
-    rejected = f"{counted(len(instance.rejected), 'booking')} rejected"
     left = counted(len(instance.requests) - len(served), "request")
+    rejected = Figure("Bookings rejected", f"{len(instance.rejected):,}", "", "not in the other figures")
     load = f", {carried / len(plan.trips):.1f} persons a trip" if plan.trips else ""
     hours, minutes = divmod(max(0, round(parts.drive)), 60)
     driving = f"{hours:,} h {minutes} min" if hours else f"{minutes} min"
     return [
         Figure("Persons served", f"{carried:,}", f"of {persons:,}", requests),
-        Figure(
-            "Persons not served",
-            f"{persons - carried:,}",
-            "",
-            f"{left}; {rejected}" if instance.rejected else left,
-        ),
+        Figure("Persons not served", f"{persons - carried:,}", "", left),
+        *([rejected] if instance.rejected else []),
         _journey(served, carried),
         Figure("Vehicles used", f"{moving:,}", f"of {fleet:,}", counted(len(plan.trips), "trip") + load),
         Figure("Distance driven", f"{parts.km:,.1f}", "km", f"in {driving}"),
-        Figure("Cost", f"{verdict.cost:,.1f}", "", "weighted score; lower is better"),
+        Figure("Cost", f"{verdict.cost:,.2f}", "", "weighted score; lower is better"),
     ]
 
 

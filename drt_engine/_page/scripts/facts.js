@@ -71,6 +71,7 @@ riders.forEach((rider, k) =>
 
 const tripsInOrder = [...trips].sort((a, b) => a.departure - b.departure);
 const stations = places.filter((place) => place.kind === "station");
+const severalStations = new Set(riders.map((rider) => rider.station).filter(Boolean)).size > 1;
 const unserved = riders.filter((rider) => rider.status === "unserved");
 const rejected = riders.filter((rider) => rider.status === "rejected");
 

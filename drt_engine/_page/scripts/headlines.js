@@ -2,7 +2,10 @@
 
 function showHeadlines() {
   fill(find("#day"), joined(facts.day.map(isolated)));
-  fill(find("#notices"), facts.notices.map((text) => element("p.notice", {}, text)));
+  fill(
+    find("#notices"),
+    facts.notices.map((text) => element("p.notice", {}, text)),
+  );
   fill(find("#figures"), facts.figures.map(figure));
   const late = (time) => time >= 24 * 3600;
   find("#past-midnight").hidden = !(
@@ -24,9 +27,16 @@ function figure([label, value, unit, note]) {
 
 function showViolations() {
   const item = ({ message, trip }) =>
-    element("li", {}, message, " ", trip !== null && button("link", () => select(trips[trip]), "Show the trip"));
+    element(
+      "li",
+      {},
+      message,
+      " ",
+      trip !== null && button("link", () => select(trips[trip]), "Show the trip"),
+    );
   find("#violations").hidden = false;
-  find("#violations h2").textContent = `This plan is not valid: ${counted(facts.violations.length, "violation")}`;
+  find("#violations h2").textContent =
+    `This plan is not valid: ${counted(facts.violations.length, "violation")}`;
   fill(find("#violations ul"), facts.violations.map(item));
 }
 

@@ -12,7 +12,11 @@ function highlight({ trip, rider }) {
     layers.push(pin(rider.home, element("i.halo"), 28, { interactive: false }));
   }
   const points = trip
-    ? [...(trip.route ?? []), ...trip.visits.map((visit) => visit.stop.point), ...aboard.map((party) => party.home)]
+    ? [
+        ...(trip.route ?? []),
+        ...trip.visits.map((visit) => visit.stop.point),
+        ...aboard.map((party) => party.home),
+      ]
     : [rider?.home, rider?.station.point];
   return { layers, points: points.filter(Boolean) };
 }

@@ -2,7 +2,10 @@
 
 function whyLeftOut(rider) {
   const heading = rider.status === "unserved" ? reasonOf(rider) : rider.row !== null && `Row ${rider.row}`;
-  return joined([heading && element("b", {}, isolated(heading)), rider.detail && element("span", {}, rider.detail)], ": ");
+  return joined(
+    [heading && element("b", {}, isolated(heading)), rider.detail && element("span", {}, rider.detail)],
+    ": ",
+  );
 }
 
 function showUnserved() {
@@ -10,9 +13,13 @@ function showUnserved() {
   section.querySelector(".scroller").hidden = !unserved.length;
   section.querySelector("p").textContent = unserved.length
     ? `${counted(unserved.length, "request")}, ${counted(personsIn(unserved), "person")}`
-    : "Nobody: the plan serves every request.";
+    : `The plan serves every request${rejected.length ? ", but not the rejected bookings below" : ""}.`;
   const row = (rider) =>
-    bookingRow(rider, cell("td.train", "Train", destination(rider)), element("td.wide", {}, whyLeftOut(rider)));
+    bookingRow(
+      rider,
+      cell("td.train", "Train", destination(rider)),
+      element("td.wide", {}, whyLeftOut(rider)),
+    );
   const rows = new Map(unserved.map((rider) => [rider, row(rider)]));
   fill(section.querySelector("tbody"), [...rows.values()]);
   onSelect(() => markChosen(rows));

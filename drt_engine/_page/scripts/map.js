@@ -1,6 +1,6 @@
 // The map: its frame, and how it follows the selection.
 
-const PADDING = { padding: [36, 36] };
+const PADDING = { paddingTopLeft: [36, 24], paddingBottomRight: [36, 52] }; // room for a station's name below it
 
 function showMap() {
   const points = pointsOfThePlan();
@@ -40,6 +40,7 @@ function createMap(whole) {
     scrollWheelZoom: false,
     zoomAnimation: !calm,
     inertia: !calm,
+    inertiaMaxSpeed: 1200, // pixels a second: a harder fling would leave the streets behind
   });
   map.fitBounds(whole, PADDING);
   map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
@@ -70,6 +71,9 @@ function followSelection(map, whole) {
   });
   find("#show-walks").addEventListener("change", redraw);
   map.on("click", () => (selection.trip || selection.rider) && clearSelection());
+  const recentre = L.control({ position: "topright" });
+  recentre.onAdd = () => button("recentre", frame, "Fit to view");
+  L.DomEvent.disableClickPropagation(recentre.addTo(map).getContainer());
 
   const refit = () => {
     map.invalidateSize({ animate: false });

@@ -6,7 +6,11 @@ const MOST_NAMED_STATIONS = 12;
 
 // Leaflet reads a string as HTML, so tooltips and popups are always given elements.
 const withTip = (layer, content) =>
-  layer.bindTooltip(() => element("div.tip", {}, content()), { sticky: true, direction: "top", offset: [0, -6] });
+  layer.bindTooltip(() => element("div.tip", {}, content()), {
+    sticky: true,
+    direction: "top",
+    offset: [0, -6],
+  });
 
 function pin(point, symbol, size, options = {}) {
   const icon = L.divIcon({ html: symbol, className: "pin", iconSize: [size, size] });
@@ -26,10 +30,16 @@ function drawOverview(map) {
   const common = { renderer, bubblingMouseEvents: false };
   const stops = places.filter((place) => place.kind === "stop" && place.point);
   const layers = {
-    otherStops: L.featureGroup(stops.filter((stop) => !stop.calls.length).map((stop) => otherStop(stop, common))),
-    walks: L.featureGroup(riders.filter((rider) => rider.trip && rider.home).flatMap((rider) => walk(rider, common))),
+    otherStops: L.featureGroup(
+      stops.filter((stop) => !stop.calls.length).map((stop) => otherStop(stop, common)),
+    ),
+    walks: L.featureGroup(
+      riders.filter((rider) => rider.trip && rider.home).flatMap((rider) => walk(rider, common)),
+    ),
     routes: L.featureGroup(tripsInOrder.filter((trip) => trip.route).map((trip) => route(trip, common))),
-    stops: L.featureGroup(stops.filter((stop) => stop.calls.length).map((stop) => chosenStop(map, stop, common))),
+    stops: L.featureGroup(
+      stops.filter((stop) => stop.calls.length).map((stop) => chosenStop(map, stop, common)),
+    ),
   };
   const switches = { otherStops: find("#show-other-stops"), walks: find("#show-walks") };
   const restack = () => {
@@ -59,15 +69,23 @@ function scaleWithZoom(map, layers) {
 }
 
 function route(trip, common) {
-  const line = L.polyline(trip.route, { ...common, color: trip.vehicle.colour, opacity: 0.8 });
+  const line = L.polyline(trip.route, { ...common, color: trip.vehicle.colour });
   return withTip(line, () => [tripName(trip), ` · ${hoursOf(trip)}`]).on("click", () => select(trip));
 }
 
 function walk(rider, common) {
-  const home = L.circleMarker(rider.home, { ...common, stroke: false, fillColor: WALK_COLOUR, fillOpacity: 0.9 });
+  const home = L.circleMarker(rider.home, {
+    ...common,
+    stroke: false,
+    fillColor: WALK_COLOUR,
+    fillOpacity: 0.9,
+  });
   withTip(home, () => riderTip(rider)).on("click", () => selectRider(rider));
   if (!rider.path) return [home];
-  return [L.polyline(rider.path, { ...common, color: WALK_COLOUR, dashArray: "1 3", interactive: false }), home];
+  return [
+    L.polyline(rider.path, { ...common, color: WALK_COLOUR, dashArray: "1 3", interactive: false }),
+    home,
+  ];
 }
 
 function otherStop(stop, common) {
@@ -86,7 +104,14 @@ function chosenStop(map, stop, common) {
 
 function callsAt(stop) {
   const choice = ({ trip, time }) =>
-    button("call", () => select(trip), element("b", {}, clock(time)), " ", swatch(trip.vehicle), tripName(trip));
+    button(
+      "call",
+      () => select(trip),
+      element("b", {}, clock(time)),
+      " ",
+      swatch(trip.vehicle),
+      tripName(trip),
+    );
   const calls = [...stop.calls].sort((a, b) => a.time - b.time);
   return element("div.calls", {}, element("strong", {}, isolated(stop.name)), calls.map(choice));
 }
@@ -94,13 +119,23 @@ function callsAt(stop) {
 function drawPins(map) {
   for (const rider of unserved.filter((rider) => rider.home)) {
     const mark = pin(rider.home, element("i.symbol.unserved"), 14, { zIndexOffset: -1000 });
-    withTip(mark, () => riderTip(rider)).on("click", () => selectRider(rider)).addTo(map);
+    withTip(mark, () => riderTip(rider))
+      .on("click", () => selectRider(rider))
+      .addTo(map);
   }
   for (const place of places.filter((place) => place.kind !== "stop" && place.point)) {
     const isStation = place.kind === "station";
-    const mark = pin(place.point, element(`i.symbol.${place.kind}`), 22, { zIndexOffset: isStation ? 1000 : 0 });
+    const mark = pin(place.point, element(`i.symbol.${place.kind}`), 22, {
+      zIndexOffset: isStation ? 1000 : 0,
+    });
     if (isStation && stations.length <= MOST_NAMED_STATIONS) {
-      const label = { permanent: true, direction: "bottom", offset: [0, 6], opacity: 1, className: "station-name" };
+      const label = {
+        permanent: true,
+        direction: "bottom",
+        offset: [0, 6],
+        opacity: 1,
+        className: "station-name",
+      };
       mark.bindTooltip(element("div", { dir: "auto" }, place.name), label);
     } else {
       withTip(mark, () => [`${sentence(place.kind)}: `, isolated(place.name)]);

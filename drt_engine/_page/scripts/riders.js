@@ -1,6 +1,7 @@
 // The searchable list of every booking: served, unserved or rejected.
 
 const ROWS_AT_ONCE = 200; // more would make each keystroke slow
+const MOST_ROWS_UNASKED = 1000; // that are laid out only to scroll to a chosen rider
 
 /** Without case and accents, so that "joao" finds "João". */
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
@@ -22,7 +23,8 @@ function showRiders() {
     find("#riders table").hidden = !found.length;
     find("#more").hidden = shown.length === found.length;
     find("#more").textContent = `Show more (${grouped(found.length - shown.length)} left)`;
-    find("#found").textContent = `${found === riders ? "" : `${grouped(found.length)} of `}${counted(riders.length, "booking")}`;
+    find("#found").textContent =
+      `${found === riders ? "" : `${grouped(found.length)} of `}${counted(riders.length, "booking")}`;
   };
   const filter = () => {
     const matching = matches(texts, search.value);
@@ -52,9 +54,9 @@ function showRiders() {
       filter();
     }
     const first = rider ? found.indexOf(rider) : found.findIndex((other) => trip && other.trip === trip);
-    if (first >= 0) showUpTo(first + 1);
+    if (first < MOST_ROWS_UNASKED) showUpTo(Math.ceil((first + 1) / ROWS_AT_ONCE) * ROWS_AT_ONCE);
     markChosen(rows);
-    if (first >= 0) reveal(scroller, rowOf(found[first]), { top: 40 });
+    if (first >= 0 && first < limit) reveal(scroller, rowOf(found[first]), { top: 40 });
   });
   draw();
 }
@@ -100,7 +102,7 @@ function riderRow(rider) {
     rider,
     cell("td.stop", "Stop", isolated(rider.stop.name)),
     cell("td.time", "Pickup", clock(rider.pickup)),
-    cell("td.half", "Trip", swatch(trip.vehicle), tripName(trip)),
+    cell("td.trip", "Trip", swatch(trip.vehicle), tripName(trip)),
     cell("td.train", "Train", destination(rider)),
     ["walk", "ride", "wait"].map((part) => cell("td.number", sentence(part), minutes(rider[part]))),
   );
@@ -110,7 +112,11 @@ function riderRow(rider) {
 /** A row that starts with who booked. A click anywhere on it chooses the rider; its button serves the keyboard. */
 function bookingRow(rider, ...cells) {
   const choosable = rider.status !== "rejected";
-  const name = element(choosable ? "button.link" : "b", choosable ? { type: "button" } : {}, isolated(riderName(rider)));
+  const name = element(
+    choosable ? "button.link" : "b",
+    choosable ? { type: "button" } : {},
+    isolated(riderName(rider)),
+  );
   const row = element(
     `tr.${rider.status}`,
     {},
@@ -118,12 +124,13 @@ function bookingRow(rider, ...cells) {
     cell("td.number.persons", "Persons", rider.persons !== null && String(rider.persons)),
     cells,
   );
-  if (choosable) row.addEventListener("click", () => (rider === selection.rider ? clearSelection() : selectRider(rider)));
+  if (choosable)
+    row.addEventListener("click", () => (rider === selection.rider ? clearSelection() : selectRider(rider)));
   return row;
 }
 
 function destination({ train, station }) {
   if (!train) return isolated(station.name);
-  const from = stations.length > 1 && ["from ", isolated(station.name)];
-  return [element("time", {}, clock(train.departure)), " ", element("small", {}, joined([isolated(train.name), from], " "))];
+  const from = severalStations && [" from ", isolated(station.name)];
+  return [clock(train.departure), element("small", {}, from, " · ", isolated(train.name))];
 }

@@ -29,20 +29,28 @@ function showTimeline() {
       "div.group",
       {},
       element("div.guides", {}, own.filter((train) => train.met).map(guide)),
-      chartRow("trains", isolated(station.name), own.map((train) => marks.get(train))),
+      chartRow(
+        "trains",
+        isolated(station.name),
+        own.map((train) => marks.get(train)),
+      ),
       fleet.map(lane),
     );
   };
   fill(chart, element("div.row.axis", {}, element("div.label"), axis), groups.map(group));
   styled(chart, { "--least-width": `${(scale.seconds / 60) * LEAST_PIXELS_A_MINUTE}px` });
-  rove(chart, groups.flatMap(([, fleet]) => fleet.map((vehicle) => vehicle.trips.map((trip) => bars.get(trip)))));
+  rove(
+    chart,
+    groups.flatMap(([, fleet]) => fleet.map((vehicle) => vehicle.trips.map((trip) => bars.get(trip)))),
+  );
 
   const relabel = () => labelTimes(axis, marks, scale);
   new ResizeObserver(relabel).observe(axis);
   matchMedia("print").addEventListener("change", relabel);
   onSelect(({ trip: chosen, rider }) => {
     for (const [trip, bar] of bars) bar.setAttribute("aria-pressed", trip === chosen);
-    for (const [train, mark] of marks) mark.classList.toggle("chosen", chosenTrains(chosen, rider).includes(train));
+    for (const [train, mark] of marks)
+      mark.classList.toggle("chosen", chosenTrains(chosen, rider).includes(train));
     relabel();
     if (chosen) reveal(chart.parentElement, bars.get(chosen), { top: 64, left: axis.offsetLeft });
   });
@@ -51,7 +59,11 @@ function showTimeline() {
 const chosenTrains = (trip, rider) => trip?.trains ?? [rider?.train];
 
 function timeScale() {
-  const times = trips.flatMap((trip) => [trip.departure, trip.arrival, ...trip.trains.map((train) => train.departure)]);
+  const times = trips.flatMap((trip) => [
+    trip.departure,
+    trip.arrival,
+    ...trip.trains.map((train) => train.departure),
+  ]);
   const [first, last] = [Math.min, Math.max].map((pick) => times.reduce((a, b) => pick(a, b)));
   const margin = Math.max(240, (last - first) / 40);
   const start = first - margin;
@@ -62,7 +74,8 @@ function timeScale() {
     seconds,
     holds: (time) => time >= start + margin / 2 && time <= last + margin / 2,
     at: (node, time) => styled(node, { left: share(time - start) }),
-    between: (node, from, to) => styled(node, { left: share(from - start), width: share(Math.max(0, to - from)) }),
+    between: (node, from, to) =>
+      styled(node, { left: share(from - start), width: share(Math.max(0, to - from)) }),
   };
 }
 

@@ -8,9 +8,13 @@ function showTrips() {
     ? `${counted(trips.length, "trip")} by departure. Choose one to follow it.`
     : "This plan has no trips.";
   const scroller = fill(list.querySelector(".scroller"), [...entries.values()]);
-  rove(scroller, [...entries.values()].map((entry) => [entry]));
+  rove(
+    scroller,
+    [...entries.values()].map((entry) => [entry]),
+  );
 
-  const step = (by) => () => select(tripsInOrder.at((tripsInOrder.indexOf(selection.trip) + by) % trips.length));
+  const step = (by) => () =>
+    select(tripsInOrder.at((tripsInOrder.indexOf(selection.trip) + by) % trips.length));
   find("#previous-trip").addEventListener("click", step(-1));
   find("#next-trip").addEventListener("click", step(1));
   find("#all-trips").addEventListener("click", clearSelection);
@@ -33,14 +37,19 @@ function showTrips() {
 }
 
 function tripEntry(trip) {
-  const met = trip.trains.map((train) => clock(train.departure)).join(", ");
-  const goal = joined([stations.length > 1 && isolated(trip.station.name), met && `for the ${met}`], " ");
+  const [first, ...later] = trip.trains;
+  const met = first && clock(first.departure) + (later.length ? ` +${later.length}` : "");
+  const goal = joined([severalStations && isolated(trip.station.name), met && `for the ${met}`], " ");
   const entry = button(
     "trip-entry",
     () => select(trip),
     element("b", {}, tripName(trip)),
     element("span.hours", {}, hoursOf(trip)),
-    element("small", {}, joined([counted(trip.persons, "person"), counted(trip.visits.length, "stop"), goal.length && goal])),
+    element(
+      "small",
+      {},
+      joined([counted(trip.persons, "person"), counted(trip.visits.length, "stop"), goal.length && goal]),
+    ),
   );
   return coloured(entry, trip.vehicle);
 }
@@ -62,7 +71,7 @@ function describeTrip(details, trip, chosenRider) {
       joined([
         isolated(riderName(rider)),
         rider.persons !== 1 && counted(rider.persons, "person"),
-        rider.walk > 0 && `walks ${minutes(rider.walk)}`,
+        rider.walk > 0 && `walks\u00a0${minutes(rider.walk)}`,
       ]),
     );
   const note = (text) => element("small", {}, text);
@@ -100,6 +109,9 @@ function call(time, symbol, name, notes) {
 
 function describeUnserved(details, rider) {
   fill(details.querySelector("h2"), isolated(riderName(rider)));
-  fill(details.querySelector("header p"), joined(["Not served", counted(rider.persons, "person"), destination(rider)]));
+  fill(
+    details.querySelector("header p"),
+    joined(["Not served", counted(rider.persons, "person"), destination(rider)]),
+  );
   fill(details.querySelector(".scroller"), element("p.why", {}, whyLeftOut(rider)));
 }
