@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from drt_engine._build.steps import Step
     from drt_engine._instance import Instance
 
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
 _RULES = (
     "sync",
     "max_wait_seconds",
@@ -29,11 +31,11 @@ _RULES = (
 _WEIGHTS = ("walk", "ride", "wait", "drive", "km")
 
 
-def _file(name: str, metavar: str, text: str, **more: Any) -> Any:
+def _file(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
     return click.option(name, metavar=metavar, type=click.Path(readable=False), help=text, **more)
 
 
-def _number(name: str, kind: type, text: str) -> Any:
+def _number(name: str, kind: type, text: str) -> _Decorator:
     return click.option(name, metavar="N" if kind is int else "X", type=kind, help=text)
 
 
