@@ -1,7 +1,7 @@
 """What `build` is given. Options are checked before any file is read."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from drt_engine._errors import InputError
@@ -55,7 +55,7 @@ def read_settings(*, date: Any, rules: Any, weights: Any, name: Any, **given: An
     options = read_fields(given, _OPTIONS, faults, "")
     if rules is None or isinstance(rules, Mapping):
         rules = OPERATOR_RULES | dict(rules or {})
-    readers = {
+    readers: dict[str, Callable[[], Any]] = {
         "date": lambda: read_date(date),
         "blank": lambda: read_instance(
             {"format": FORMAT, "name": name, "rules": rules, "weights": weights, "travel": {"speed_kmh": 1}}

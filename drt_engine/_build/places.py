@@ -122,7 +122,7 @@ def stops_in_reach(
             f"{kept.sum():,} stops are in reach, past the limit of {MAX_PLACES:,} places; build one "
             "instance for each district, or shorten the longest walk or the radius"
         )
-    return [stops[k] for k in np.flatnonzero(kept)]
+    return [stops[k] for k in np.flatnonzero(kept).tolist()]
 
 
 def _checked(

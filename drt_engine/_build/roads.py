@@ -66,7 +66,7 @@ def report_unreachable(
     first, end = len(depots), len(depots) + len(stops)
     if not stops or end == len(seconds):
         return
-    roads = seconds >= 0
+    roads: Any = seconds >= 0
     fetched = roads[:first, first:end].any(axis=0) | roads[end:, first:end].any(axis=0)
     _tell(stops, ~fetched, "without a direct route from any depot or station", notes)
     _tell(stops, ~roads[first:end, end:].any(axis=1), "without a direct route to any station", notes)
@@ -76,5 +76,5 @@ def report_unreachable(
 
 
 def _tell(stops: Sequence[Site], chosen: NDArray[np.bool_], what: str, notes: list[str]) -> None:
-    if names := [stops[k].label for k in np.flatnonzero(chosen)]:
+    if names := [stops[k].label for k in np.flatnonzero(chosen).tolist()]:
         notes.append(f"{counted(len(names), 'stop')} {what}: {some_of(names, 20)}")
