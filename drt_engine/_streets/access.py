@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from drt_engine._streets.speeds import ROADS
+from drt_engine._streets.speeds import ROADS, speed_limit
 
 Tags = Mapping[str, str]
 
@@ -23,7 +23,9 @@ _ONEWAY = {
 PATHS = frozenset(
     {"footway", "pedestrian", "path", "steps", "track", "cycleway", "bridleway", "corridor", "platform"}
 )
+_SIDEWALKS = ("both", "left", "right", "yes")
 _MOTORWAYS = ("motorway", "motorway_link")
+_TOWN_KMH = 65  # bus routes do have stops on avenues of 60 km/h or 40 mph that are closed to walkers
 _NO_OBSTACLE = frozenset(
     {"no", "border_control", "bus_trap", "cattle_grid", "entrance", "height_restrictor", "kerb", "toll_booth"}
     | {"gate", "lift_gate", "sally_port", "sliding_gate", "swing_gate", "bump_gate", "sump_buster"}
@@ -117,7 +119,7 @@ def walkable(tags: Tags) -> bool:
         return right is not _CLOSED
     if kind not in ROADS and kind not in PATHS:  # roadworks
         return False
-    if tags.get("sidewalk") in ("both", "left", "right", "yes") and tags.get("access") != "private":
+    if tags.get("sidewalk") in _SIDEWALKS and tags.get("access") != "private":
         return True  # access=no on such a street is meant for vehicles
     return kind != "busway" and tags.get("motorroad") != "yes" and _right(tags, _FOOT) is not _CLOSED
 
@@ -125,6 +127,17 @@ def walkable(tags: Tags) -> bool:
 def at_street_level(tags: Tags) -> bool:
     """Whether a place beside the way on the map can be said to be on it."""
     return tags.get("highway") not in _MOTORWAYS and tags.get("motorroad") != "yes" and not in_tunnel(tags)
+
+
+def may_board(tags: Tags) -> bool:
+    """Whether riders can get on and off. A station often lies nearer an expressway than its own street."""
+    if not at_street_level(tags):
+        return False
+    if _right(tags, ["foot"]) is not _CLOSED or tags.get("sidewalk") in (*_SIDEWALKS, "separate"):
+        return True
+    if limit := speed_limit(tags, "forward"):
+        return limit <= _TOWN_KMH
+    return tags.get("highway") not in ("trunk", "trunk_link")
 
 
 def in_tunnel(tags: Tags) -> bool:

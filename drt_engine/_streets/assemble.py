@@ -36,7 +36,7 @@ def _roads(extract: Extract) -> Roads:
     centiseconds = np.zeros(len(kmh), dtype=np.int64)
     centiseconds[is_open] = np.rint(360 * metres[is_open] / kmh[is_open]).clip(1, 2**31 - 1)
     turns = allowed_turns(extract, links, is_open)
-    boardable = extract.judge(access.at_street_level)[links.source]
+    boardable = extract.judge(access.may_board)[links.source]
     connected = _largest_circuit(turns, links.lines.metres * boardable)
     if not (connected & boardable).any():
         raise InputError(

@@ -52,7 +52,7 @@ _ZONES = {
 def bus_speed(tags: Mapping[str, str], side: str) -> float:
     """Km/h on a way, where `side` is ``forward`` or ``backward``."""
     pace = ROADS.get(tags["highway"], _OTHER)
-    limit = _limit(tags, side)
+    limit = speed_limit(tags, side)
     speed = min(pace.top, SHARE_OF_LIMIT * limit) if limit else pace.usual
     if tags.get("surface") in _ROUGH:
         speed = min(speed, _ROUGH_KMH)
@@ -61,7 +61,7 @@ def bus_speed(tags: Mapping[str, str], side: str) -> float:
     return speed
 
 
-def _limit(tags: Mapping[str, str], side: str) -> float | None:
+def speed_limit(tags: Mapping[str, str], side: str) -> float | None:
     keys = (f"maxspeed:bus:{side}", "maxspeed:bus", f"maxspeed:{side}", "maxspeed")
     for key in (*keys, "maxspeed:type", "zone:maxspeed", "source:maxspeed"):
         if key in tags and (limits := list(filter(None, map(_kmh, tags[key].lower().split(";"))))):

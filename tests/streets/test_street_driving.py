@@ -245,11 +245,27 @@ def test_a_long_segment_beats_a_nearer_node(tmp_path):
     assert sketch.read().distance_to_road(at((0, 14), (0, 20))) == pytest.approx([14, 10], abs=0.02)
 
 
-@pytest.mark.parametrize("tags", ["highway=motorway", "highway=motorway_link", "tunnel=yes"])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        "highway=motorway",
+        "highway=motorway_link",
+        "tunnel=yes",
+        "foot=no maxspeed=80",
+        "highway=trunk foot=no",
+    ],
+)
 def test_no_place_snaps_to_a_motorway_or_into_a_tunnel(tmp_path, tags):
     streets = bypassed(tmp_path, tags).read()
     assert streets.distance_to_road(at((400, 0))) == pytest.approx([400], abs=0.02)
     assert not streets.cut_off(at((400, 0)))[0]
+
+
+@pytest.mark.parametrize(
+    "tags", ["maxspeed=80", "foot=no maxspeed=50", "foot=no maxspeed=80 sidewalk=separate"]
+)
+def test_a_bus_stops_on_a_road_that_is_only_fast_or_only_closed_to_walkers(tmp_path, tags):
+    assert bypassed(tmp_path, tags).read().distance_to_road(at((400, 0))) == pytest.approx([0], abs=0.02)
 
 
 def test_roads_that_a_bus_cannot_reach_or_leave_cut_a_place_off(tmp_path):
