@@ -11,7 +11,7 @@ from drt_engine._io.files import is_stream
 from drt_engine._io.plan_reader import read_plan
 from drt_engine._page.document import document
 from drt_engine._page.drawing import drawing
-from drt_engine._page.headlines import day, figures, notices
+from drt_engine._page.headlines import day, figures, notices, title
 from drt_engine._page.rows import Rows
 from drt_engine._plan import Plan
 from drt_engine._report.geometry import trace
@@ -48,4 +48,4 @@ def compose(
         warnings.append(
             f"The plan is not valid: the page lists {counted(len(verdict.violations), 'violation')}."
         )
-    return Page(document(instance.name or "Feeder bus plan", facts), warnings)
+    return Page(document(title(instance), facts), warnings)

@@ -9,7 +9,7 @@ from drt_engine._instance import Instance
 from drt_engine._page.rows import Entry
 from drt_engine._plan import Plan
 from drt_engine._report.geometry import Geometry
-from drt_engine._report.text import counted
+from drt_engine._report.text import counted, some_of
 from drt_engine._travel import SpeedModel
 
 
@@ -18,6 +18,15 @@ class Figure(NamedTuple):
     value: str
     unit: str
     note: str
+
+
+def title(instance: Instance) -> str:
+    if instance.name:
+        return instance.name
+    stations = list(dict.fromkeys(station.name for station in instance.stations if station.name))
+    if not stations:
+        return "Feeder bus plan"
+    return f"Feeder buses to {' and '.join(stations) if len(stations) == 2 else some_of(stations, 3)}"
 
 
 def day(instance: Instance) -> list[str]:

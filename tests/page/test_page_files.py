@@ -112,3 +112,19 @@ def test_a_crowded_base_map_sheds_its_finest_classes(town_plan, monkeypatch):
     points = sum(len(line) // 2 for lines in whole.values() for line in lines)
     monkeypatch.setattr(drawing, "MOST_BASE_POINTS", points - 1)
     assert set(whole) - set(drawing.drawing(town_plan, geometry)["base"]) == {"path"}
+
+
+@pytest.mark.parametrize(
+    ("name", "station", "title"),
+    [
+        ("Monday", "Mid", "Monday"),
+        (None, "<Mid>", "Feeder buses to &lt;Mid&gt;"),
+        (None, None, "Feeder bus plan"),
+    ],
+)
+def test_an_instance_without_a_name_is_called_after_its_station(
+    village, village_plan, tmp_path, name, station, title
+):
+    stations = [place | {"name": station} for place in village["stations"]]
+    drt_engine.report(village | {"name": name, "stations": stations}, village_plan, tmp_path / "page.html")
+    assert f"<title>{title}</title>" in (tmp_path / "page.html").read_text(encoding="utf-8")
