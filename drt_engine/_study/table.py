@@ -8,6 +8,7 @@ import pandas as pd
 from drt_engine._errors import InfeasibleError
 from drt_engine._lookup import Lookup, duties
 from drt_engine._plan import Plan
+from drt_engine._report.cells import spreadsheet_safe
 from drt_engine._report.text import printable
 from drt_engine._study.borrowing import BORROWED, borrow_hard_plans
 from drt_engine._study.scenarios import Scenario
@@ -108,8 +109,4 @@ def encode_csv(table: pd.DataFrame) -> bytes:
 
 
 def _inert(text: Any) -> str:
-    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
-    pieces = printable(text).split(";")
-    return ";".join(
-        f"'{piece}" if piece.lstrip(' "').startswith(tuple("=+-@")) else piece for piece in pieces
-    )
+    return spreadsheet_safe(printable(text))

@@ -49,3 +49,7 @@ def test_the_start_of_a_formula_is_disarmed(text):
 @pytest.mark.parametrize("text", ["", "A-1", "07:00:00"])
 def test_other_text_is_left_alone(text):
     assert spreadsheet_safe(text) == text
+
+
+def test_a_formula_after_a_semicolon_or_line_break_is_defused_too():
+    assert spreadsheet_safe('a;=1+1; "@x\n-2; b=c') == "a;'=1+1;' \"@x\n'-2; b=c"
