@@ -58,14 +58,20 @@ class StopFinder:
 
     def candidates(self, origins: Positions) -> list[dict[str, int]]:
         """For each origin its stops and walking seconds, the nearest first."""
-        walking = self._walking
-        if self._walker is not None and len(origins):
-            found, detour = self._walker.walks(origins, walking.max_metres), 1.0
-        else:
-            detour = walking.detour
-            found = [self._crow.within(origin, walking.max_metres / detour) for origin in origins]
-        pace = detour * 3.6 / walking.speed_kmh
+        pace = 3.6 / self._walking.speed_kmh
         return [
-            {self._ids[stop]: int(walks[stop] * pace + 0.5) for stop in sorted(walks, key=walks.__getitem__)}
+            {stop: int(metres * pace + 0.5) for stop, metres in walks.items()}
+            for walks in self.metres(origins, self._walking.max_metres)
+        ]
+
+    def metres(self, origins: Positions, limit: float) -> list[dict[str, float]]:
+        """For each origin the length of each walk up to `limit`, the shortest first."""
+        if self._walker is not None and len(origins):
+            found, detour = self._walker.walks(origins, limit), 1.0
+        else:
+            detour = self._walking.detour
+            found = [self._crow.within(origin, limit / detour) for origin in origins]
+        return [
+            {self._ids[stop]: walks[stop] * detour for stop in sorted(walks, key=walks.__getitem__)}
             for walks in found
         ]

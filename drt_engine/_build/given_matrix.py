@@ -26,13 +26,14 @@ class OwnMatrix:
         self._matrix, self._label = matrix, label
         self._rows = self._locate(sites)
 
-    def require(self, sites: Sequence[Site]) -> None:
-        """Depots and stations cannot be left out."""
+    def lacking(self, sites: Sequence[Site]) -> dict[str, str]:
+        """What to say of each depot or station that it lacks, by id."""
         how = "that id" if self._matrix.ids is not None else f"a point within {SNAP_METRES} m"
-        if missing := [site for site in sites if site.id not in self._rows]:
-            raise InputError(
-                *(f"{self._label}: {s.label} at {s.lat}, {s.lon} is not in it; add {how}" for s in missing)
-            )
+        return {
+            site.id: f"{self._label}: {site.label} at {site.lat}, {site.lon} is not in it; add {how}"
+            for site in sites
+            if site.id not in self._rows
+        }
 
     def covered(self, stops: Sequence[Site], notes: list[str]) -> list[Site]:
         if missing := [stop.label for stop in stops if stop.id not in self._rows]:
@@ -65,7 +66,8 @@ class OwnMatrix:
         if matrix.points is None:
             raise InputError(
                 f"{self._label}: it has {len(matrix.seconds):,} rows and neither ids nor positions, for "
-                f"{len(sites):,} places; build without it, and list that instance's places in their order"
+                f"{len(sites):,} places; build with neither it nor a street map, and list that "
+                "instance's places in their order"
             )
         crow = Crow(matrix.points)
         near = {site.id: crow.within(at, SNAP_METRES) for site, at in zip(sites, positions, strict=True)}

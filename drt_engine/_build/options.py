@@ -1,6 +1,7 @@
 """What `build` is given. Options are checked before any file is read."""
 
 import datetime
+import os
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -78,4 +79,6 @@ def listed_feeds(gtfs: Any) -> list[Any]:
     feeds = list(gtfs) if isinstance(gtfs, list | tuple) else [gtfs]
     if gtfs is None or not feeds:
         raise InputError(f"gtfs: {quote(gtfs)} is no feed; give the railway's, as a zip or a folder")
-    return feeds
+    # A feed that is given twice would make each of its stations ambiguous.
+    keys = (os.path.abspath(feed) if isinstance(feed, str | os.PathLike) else id(feed) for feed in feeds)
+    return list(dict(zip(keys, feeds, strict=True)).values())

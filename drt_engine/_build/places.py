@@ -42,6 +42,9 @@ class Ids:
         self._taken: set[str] = set()
         self._repeats: Counter[str] = Counter()
 
+    def __contains__(self, key: str) -> bool:
+        return key in self._taken
+
     def claim(self, wanted: str) -> str:
         key = wanted
         while key in self._taken:
@@ -49,6 +52,13 @@ class Ids:
             key = f"{wanted}-{self._repeats[wanted] + 1}"
         self._taken.add(key)
         return key
+
+
+def with_own_ids(sites: Sequence[Site], ids: Ids) -> list[Site]:
+    """Ids that are free go first, so that a second "7" does not take the id of the stop "7-2"."""
+    firsts = {site.id: number for number, site in reversed(list(enumerate(sites))) if site.id not in ids}
+    kept = {number: ids.claim(key) for key, number in firsts.items()}
+    return [site._replace(id=kept.get(number) or ids.claim(site.id)) for number, site in enumerate(sites)]
 
 
 def positions_of(sites: Iterable[Site | StopRow]) -> Positions:

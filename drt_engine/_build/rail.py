@@ -1,18 +1,21 @@
 """The stations and trains of an instance, and each booking's train."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from drt_engine._build.ledger import Ledger
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Ids, Site
-from drt_engine._build.timetable import Board, window_for
-from drt_engine._clock import HORIZON, format_time
+from drt_engine._build.timetable import Board, line_of, trains_among, window_for
+from drt_engine._clock import format_time
 from drt_engine._errors import InputError
-from drt_engine._gtfs.departures import departures
+from drt_engine._gtfs.departures import Departure, departures
+from drt_engine._gtfs.directory import Directory
 from drt_engine._gtfs.feed import Feed
 from drt_engine._gtfs.stations import Station, find_stations
 from drt_engine._quote import quote
+from drt_engine._report.text import labelled
 
 
 class Rail(NamedTuple):
@@ -20,6 +23,19 @@ class Rail(NamedTuple):
     trains: list[dict[str, Any]]  # as rows of the instance format
     booked: dict[int, dict[str, Any]]  # by the booking's row
     timezone: str | None
+
+    def without(self, lost: Mapping[str, str], ledger: Ledger, notes: list[str]) -> "Rail":
+        """Rejects the bookings at the stations that buses cannot get to. `lost` has the causes by id."""
+        if lost and len(lost) == len(self.stations):
+            raise InputError(*lost.values())
+        notes += lost.values()
+        for booking in ledger.bookings:
+            if cause := lost.get(self.booked[booking.row]["station"]):
+                ledger.reject(booking, cause)
+        return self._replace(
+            stations=[station for station in self.stations if station.id not in lost],
+            trains=[train for train in self.trains if train["station"] not in lost],
+        )
 
 
 def match_trains(
@@ -32,25 +48,26 @@ def match_trains(
 ) -> Rail:
     """Rejects the bookings whose station or train does not exist."""
     named = _stations(ledger, feeds, settings.stations)
-    stations = sorted(set(named.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
-    leaving = departures(stations, settings.date) if stations else {}
+    wholes = _wholes(set(named.values()))
+    leaving = _trains(ledger, named, {*wholes, *wholes.values()}, settings)
+    boards, bases = {}, {}
+    for part in leaving.keys() & wholes.keys():
+        # A station's bus bay stays a place of its own, as the station lists only its trains.
+        bases[part] = base = wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
+        name = part.place.name if part == base else labelled(part.place.id, part.place.name)
+        boards[part] = Board(part, name, leaving[part], shifts)
+    stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
     sites = {station: _site(station, ids) for station in stations}
-    boards = {station: Board(station.place.name, leaving[station], shifts) for station in stations}
     train_ids = Ids()
-    trains = {station: _rows(boards[station], sites[station], train_ids) for station in stations}
+    trains = {station: _rows(leaving[station], sites[station], train_ids) for station in stations}
     booked = {}
     for booking in ledger.bookings:
-        station = named[booking.station]
+        part = named[booking.station]
         try:
-            train = trains[station][boards[station].find(booking)]
+            train = trains[bases[part]][boards[part].find(booking)]
+            earliest, latest = window_for(booking, train["departure"])
         except InputError as error:
             ledger.reject(booking, str(error))
-            continue
-        earliest, latest = window_for(booking, train["departure"])
-        if (earliest or 0) > (HORIZON if latest is None else latest) or max(
-            earliest or 0, latest or 0
-        ) > HORIZON:
-            ledger.reject(booking, "its window does not fit the night of its train; write times like 24:30")
             continue
         booked[booking.row] = train
         ledger.amend(booking._replace(earliest=earliest, latest=latest))
@@ -59,7 +76,7 @@ def match_trains(
         notes.append(
             f"the stations' feeds are in the time zones {', '.join(map(quote, zones))}; none is converted"
         )
-    listed = [train for rows in trains.values() for train in rows]
+    listed = [train for rows in trains.values() for train in rows.values()]
     return Rail(list(sites.values()), listed, booked, zones[0] if zones else feeds[0].timezone)
 
 
@@ -77,19 +94,46 @@ def _stations(ledger: Ledger, feeds: Sequence[Feed], wanted: Sequence[str]) -> d
     return {text: station for text, station in found.items() if isinstance(station, Station)}
 
 
+def _wholes(named: Collection[Station]) -> dict[Station, Station]:
+    """Where a table names one station in several ways, such as by its platforms, buses need one place."""
+    directories = {feed: Directory(feed) for feed in {station.feed for station in named}}
+    wholes = {part: directories[part.feed].whole(part) for part in named}
+    uses = Counter(wholes.values())
+    return {part: whole if uses[whole] > 1 else part for part, whole in wholes.items()}
+
+
+def _trains(
+    ledger: Ledger, named: Mapping[str, Station], stations: Collection[Station], settings: Settings
+) -> dict[Station, list[Departure]]:
+    """A feed that fails, as by not covering the date, costs only its own bookings if another serves."""
+    leaving: dict[Station, list[Departure]] = {}
+    failed: dict[Feed, InputError] = {}
+    for feed in dict.fromkeys(named[text].feed for text in sorted(named)):
+        try:
+            leaving |= departures([station for station in stations if station.feed is feed], settings.date)
+        except InputError as error:
+            failed[feed] = error
+    if failed and (not leaving or any(named[text].feed in failed for text in settings.stations)):
+        raise InputError(*(fault for error in failed.values() for fault in error.faults))
+    for booking in ledger.bookings:
+        if cause := failed.get(named[booking.station].feed):
+            ledger.reject(booking, f'column "station": {quote(booking.station)} is in {cause}')
+    return {station: trains_among(found) for station, found in leaving.items()}
+
+
 def _site(station: Station, ids: Ids) -> Site:
     place = station.place
     return Site(ids.claim(place.id), place.name or None, place.lat or 0.0, place.lon or 0.0)
 
 
-def _rows(board: Board, station: Site, ids: Ids) -> list[dict[str, Any]]:
-    return [
-        {
+def _rows(trains: Sequence[Departure], station: Site, ids: Ids) -> dict[Departure, dict[str, Any]]:
+    return {
+        train: {
             "id": ids.claim("T" + format_time(train.seconds)[:5].replace(":", "")),
             "name": " to ".join(filter(None, (train.route, train.headsign))) or None,
             "station": station.id,
             "departure": train.seconds,
-            "line": train.onward[0].name or train.onward[0].id,
+            "line": line_of(train),
         }
-        for train in board.trains
-    ]
+        for train in dict.fromkeys(trains)
+    }

@@ -1,5 +1,6 @@
 """From bookings with a train to requests with candidate stops."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +12,13 @@ from drt_engine._build.rail import Rail
 from drt_engine._build.swaps import NEARBY_METRES, unswapped
 from drt_engine._instance import Walking
 from drt_engine._tables.bookings import Booking
-from drt_engine._walks import Positions, StopFinder, straight_metres
+from drt_engine._walks import StopFinder, straight_metres
 
 if TYPE_CHECKING:
     from drt_engine._streets.streets import Streets
+
+FARTHER_METRES = 500
+"""How far past the longest walk a stop is sought, to tell a rejected booking what it missed by."""
 
 
 def correct_homes(ledger: Ledger, rail: Rail, notes: list[str]) -> None:
@@ -44,11 +48,11 @@ def make_requests(
 ) -> list[dict[str, Any]]:
     """Rows of the instance format. A booking with no stop to walk to is rejected."""
     finder = StopFinder([stop.id for stop in stops], positions_of(stops), walking, streets)
-    everywhere, usable = positions_of(every_stop), {(stop.lat, stop.lon) for stop in stops}
+    causes = _NoStop(finder, stops, every_stop, walking.max_metres)
     requests = []
     for booking, walks in zip(ledger.bookings, finder.candidates(ledger.homes), strict=True):
         if not walks:
-            ledger.reject(booking, _no_stop(booking, every_stop, everywhere, usable, walking))
+            ledger.reject(booking, causes.of(booking))
             continue
         kept = ("id", "name", "lat", "lon", "persons", "seats", "booked_at")
         requests.append(
@@ -59,19 +63,29 @@ def make_requests(
     return requests
 
 
-def _no_stop(
-    booking: Booking,
-    stops: Sequence[Site],
-    positions: Positions,
-    usable: set[tuple[float, float]],
-    walking: Walking,
-) -> str:
-    cause = f"no stop is within a walk of {walking.max_metres:,} m"
-    if not stops:
-        return f"{cause}; add one"
-    metres = straight_metres(np.array([booking.lat, booking.lon]), positions)
-    nearest = stops[int(metres.argmin())]
-    cause += f": the nearest, {nearest.label}, is {metres.min():,.0f} m away in a straight line"
-    if metres.min() <= walking.max_metres and (nearest.lat, nearest.lon) not in usable:
-        return f"{cause}, but no driving times to it are known; extend the map or the matrix"
-    return f"{cause}; check the position, add a stop, or allow a longer walk"
+class _NoStop:
+    """Says why a booking has no stop. `stops` are those of `every_stop` that the instance has."""
+
+    def __init__(
+        self, finder: StopFinder, stops: Sequence[Site], every_stop: Sequence[Site], limit: int
+    ) -> None:
+        self._finder, self._limit = finder, limit
+        self._labels = {stop.id: stop.label for stop in stops}
+        self._usable = {(stop.lat, stop.lon) for stop in stops}
+        self._every_stop, self._positions = every_stop, positions_of(every_stop)
+
+    def of(self, booking: Booking) -> str:
+        cause = f"no stop is within a walk of {self._limit:,} m"
+        fix = "check the position, add a stop, or allow a longer walk"
+        home = np.array([booking.lat, booking.lon])
+        metres = straight_metres(home, self._positions)
+        nearest = self._every_stop[int(metres.argmin())]
+        crow = f"the nearest, {nearest.label}, is {metres.min():,.0f} m away in a straight line"
+        if metres.min() > self._limit:
+            return f"{cause}: {crow}; {fix}"
+        if (nearest.lat, nearest.lon) not in self._usable:
+            return f"{cause}: {crow}, but no driving times to it are known; extend the map or the matrix"
+        if walks := self._finder.metres(home[None], self._limit + FARTHER_METRES)[0]:
+            stop, walk = next(iter(walks.items()))
+            return f"{cause}: {self._labels[stop]} is {math.ceil(walk):,} m away on foot; {fix}"
+        return f"{cause}: {crow}, but much farther on foot; {fix}"

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from drt_engine._build import places, roads
+from drt_engine._build.dates import keep_to_the_day
 from drt_engine._build.given_matrix import OwnMatrix
 from drt_engine._build.ledger import Ledger
 from drt_engine._build.options import Settings, Sources, listed_feeds
 from drt_engine._build.places import Ids, Site, positions_of
-from drt_engine._build.rail import Rail, match_trains
+from drt_engine._build.rail import match_trains
 from drt_engine._build.requests import correct_homes, make_requests
 from drt_engine._clock import HORIZON
 from drt_engine._errors import InputError
@@ -41,6 +42,7 @@ def make_instance(
     ledger = Ledger(
         source_label(sources.bookings, "bookings"), read_bookings(sources.bookings, notes, encoding)
     )
+    keep_to_the_day(ledger, settings.date, notes)
     fleet = read_fleet(sources.fleet, notes, encoding)
     own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
     matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
@@ -64,7 +66,7 @@ def make_instance(
         every_stop = places.listed_stops(own_stops, source_label(sources.stops, "stops"), stations, notes)
     walk, radius = settings.walking.max_metres, settings.radius_metres
     stops = places.stops_in_reach(every_stop, ledger.homes, walk, stations, radius)
-    stops = [stop._replace(id=ids.claim(stop.id)) for stop in stops]
+    stops = places.with_own_ids(stops, ids)
     depots, vehicles = places.fleet_rows(fleet, source_label(sources.fleet, "fleet"), stations, ids, notes)
 
     streets = own_matrix = None
@@ -74,10 +76,15 @@ def make_instance(
         own_matrix = OwnMatrix(
             matrix, source_label(sources.matrix, "matrix"), [*depots, *stops, *rail.stations]
         )
-        own_matrix.require([*depots, *rail.stations])
+        lost = own_matrix.lacking(rail.stations)
+        _require_depots(own_matrix.lacking(depots), lost)
+        rail = rail.without(lost, ledger, notes)
         stops = own_matrix.covered(stops, notes)
     elif streets is not None:
-        rail = _on_the_map(streets, source_label(sources.osm, "osm"), depots, rail, ledger, notes)
+        label = source_label(sources.osm, "osm")
+        lost = roads.off_the_map(streets, rail.stations, "station", label, notes)
+        _require_depots(roads.off_the_map(streets, depots, "depot", label, notes), lost)
+        rail = rail.without(lost, ledger, notes)
         stops = roads.roadside_stops(streets, stops, notes)
 
     step("Finding the walks")
@@ -121,22 +128,10 @@ def _read_streets(osm: Any, sites: Sequence[Site], settings: Settings, step: Ste
     return read_osm(osm, around, speed_factor=settings.speed_factor, on_progress=on_progress)
 
 
-def _on_the_map(
-    streets: "Streets", label: str, depots: Sequence[Site], rail: Rail, ledger: Ledger, notes: list[str]
-) -> Rail:
-    """`rail` without the stations that buses cannot get to, whose bookings are rejected."""
-    lost = roads.off_the_map(streets, rail.stations, "station", label, notes)
-    faults = list(roads.off_the_map(streets, depots, "depot", label, notes).values())
-    if faults or len(lost) == len(rail.stations):
-        raise InputError(*faults, *lost.values())
-    notes += lost.values()
-    for booking in ledger.bookings:
-        if cause := lost.get(rail.booked[booking.row]["station"]):
-            ledger.reject(booking, cause)
-    return rail._replace(
-        stations=[station for station in rail.stations if station.id not in lost],
-        trains=[train for train in rail.trains if train["station"] not in lost],
-    )
+def _require_depots(depots: dict[str, str], stations: dict[str, str]) -> None:
+    """Both hold the causes of those that buses cannot get to."""
+    if depots:
+        raise InputError(*depots.values(), *stations.values())
 
 
 def _report_rejected(ledger: Ledger, strict: bool, notes: list[str]) -> None:

@@ -1,76 +1,115 @@
 """Which train a booking means."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
 
 from drt_engine._clock import HORIZON, format_time
 from drt_engine._errors import InputError
+from drt_engine._fold import fold
 from drt_engine._gtfs.departures import Departure
+from drt_engine._gtfs.directory import Station, loose_id
+from drt_engine._gtfs.stops import Place, Stops
 from drt_engine._io.faults import closest
 from drt_engine._quote import escape, quote
 from drt_engine._tables.bookings import Booking
+from drt_engine._tables.times import DAY
 
-DAY = 24 * 3600
+
+def trains_among(departures: Sequence[Departure]) -> list[Departure]:
+    """Buses count only where no train leaves."""
+    usable = [train for train in departures if 0 <= train.seconds <= HORIZON]
+    return [train for train in usable if not train.by_road] or usable
+
+
+def line_of(train: Departure) -> str:
+    return train.onward[0].name
+
+
+class Goals:
+    """The trains that go to a stop or under a headsign, each with the number of stops on the way."""
+
+    def __init__(self, trains: Sequence[Departure], stops: Stops) -> None:
+        patterns: dict[tuple[str, tuple[Place, ...]], list[int]] = defaultdict(list)
+        for number, train in enumerate(trains):
+            patterns[train.headsign, train.onward].append(number)
+        self._ids: dict[str, dict[int, int]] = defaultdict(dict)
+        self._names: dict[str, dict[int, int]] = defaultdict(dict)
+        self._loose_ids: dict[str, dict[int, int]] = defaultdict(dict)
+        names = set()
+        for (headsign, onward), numbers in patterns.items():
+            names |= {headsign, *(place.name for place in onward)}
+            self._names[fold(headsign)] |= dict.fromkeys(numbers, len(onward))
+            for between, station in reversed(list(enumerate(onward))):  # a loop's first call counts
+                ways = dict.fromkeys(numbers, between)
+                for place in (stops.places[stop] for stop in stops.family(stops.index[station.id])):
+                    self._ids[place.id] |= ways
+                    self._names[fold(place.name)] |= ways
+                    self._loose_ids[loose_id(place.id)] |= ways
+        self.names = sorted(names)
+
+    def trains_to(self, goal: str) -> dict[int, int]:
+        return self._ids.get(goal) or self._names.get(fold(goal)) or self._loose_ids.get(loose_id(goal), {})
 
 
 class Board:
-    """A station's departures on the day. Buses count only where no train leaves."""
+    """The trains from a station, or from one of its platforms."""
 
-    def __init__(self, name: str, departures: Sequence[Departure], shifts: Sequence[tuple[int, int]]) -> None:
-        usable = [train for train in departures if train.onward and 0 <= train.seconds <= HORIZON]
-        self.trains = [train for train in usable if not train.by_road] or usable
-        self._name, self._shifts = escape(name), shifts
+    def __init__(
+        self, station: Station, name: str, trains: Sequence[Departure], shifts: Sequence[tuple[int, int]]
+    ) -> None:
+        self.trains, self._name, self._shifts = trains, escape(name), shifts
+        self._goals = Goals(trains, station.feed.stops)
         self._by_minute: dict[int, list[int]] = defaultdict(list)
-        self._by_goal: dict[str, set[int]] = defaultdict(set)
-        self._goals: set[str] = set()
-        for number, train in enumerate(self.trains):
+        for number, train in enumerate(trains):
             self._by_minute[train.seconds // 60].append(number)
-            names = {train.headsign, *(place.name for place in train.onward)}
-            self._goals |= names
-            for goal in (*names, *(place.id for place in train.onward)):
-                self._by_goal[_plain(goal)].add(number)
         self._found: dict[tuple[int, bool, str | None], int | str] = {}
 
-    def find(self, booking: Booking) -> int:
-        """The booking's position in `trains`. Raises `InputError` with the cause if it has none."""
+    def find(self, booking: Booking) -> Departure:
+        """The booking's train. Raises `InputError` with the cause if it has none."""
         key = booking.train, booking.to_the_second, booking.toward
         if key not in self._found:
             self._found[key] = self._match(*key)
         found = self._found[key]
         if isinstance(found, str):
             raise InputError(found)
-        return found
+        return self.trains[found]
 
     def _match(self, time: int, to_the_second: bool, toward: str | None) -> int | str:
         if not self.trains:
             return f'column "station": no train leaves {self._name} on this day; check the date'
-        if toward is not None and _plain(toward) not in self._by_goal:
-            like = closest(toward, sorted(self._goals))
+        suiting = dict.fromkeys(range(len(self.trains)), 0) if toward is None else self._goals.trains_to(toward)
+        if toward is not None and not suiting:
+            like = closest(toward, self._goals.names)
             fix = f"did you mean {quote(like)}?" if like else "name a later stop, or the headsign"
             return f'column "toward": no train from {self._name} goes to {quote(toward)}; {fix}'
-        suiting = range(len(self.trains)) if toward is None else self._by_goal[_plain(toward)]
-        for moment in self._readings(time):
+        readings = self._readings(time)
+        for moment in readings:
             found = [
                 number
                 for number in self._by_minute.get(moment // 60, ())
                 if number in suiting and (not to_the_second or self.trains[number].seconds == moment)
             ]
-            lines = sorted({self.trains[number].onward[0].name for number in found})
+            lines = sorted({line_of(self.trains[number]) for number in found})
             if len(lines) > 1 and toward is None:
                 return (
                     f'column "toward": {len(found)} trains leave {self._name} at {_clock(time)}; '
                     f"say which, with {' or '.join(map(quote, lines))}"
                 )
             if found:
-                return found[0]  # who is in time for the first is in time for all
+                # Both directions of a ring lead everywhere, so the shorter way is meant.
+                line = line_of(self.trains[min(found, key=suiting.__getitem__)])
+                # Who is in time for a line's first train is in time for all.
+                return next(number for number in found if line_of(self.trains[number]) == line)
         times = {self.trains[number].seconds for number in suiting}
-        return f'column "train": {self._nearest(time, toward, times)}'
+        return f'column "train": {self._nearest(readings[0], toward, times)}'
 
     def _readings(self, time: int) -> list[int]:
-        """00:20 is early on the date, or else the night after it; a shift may tell which."""
-        return sorted((time, time + DAY), key=lambda at: not any(a <= at <= b for a, b in self._shifts))
+        """00:20 is early on the date, or else the night after it: first the one nearer a shift."""
+
+        def off_shift(at: int) -> int:
+            return min(max(start - at, at - end, 0) for start, end in self._shifts)
+
+        return sorted((time, time + DAY), key=off_shift) if time < DAY // 2 else [time]
 
     def _nearest(self, time: int, toward: str | None, times: set[int]) -> str:
         before = max((other for other in times if other <= time), default=None)
@@ -89,15 +128,11 @@ def window_for(booking: Booking, departure: int) -> tuple[int | None, int | None
     def moved(end: int | None) -> int | None:
         return end + DAY if end is not None and departure >= DAY and end < departure - DAY // 2 else end
 
-    return moved(booking.earliest), moved(booking.latest)
+    earliest, latest = moved(booking.earliest), moved(booking.latest)
+    if not (earliest or 0) <= (HORIZON if latest is None else latest) <= HORIZON:
+        raise InputError("its window does not fit the night of its train; write times like 24:30")
+    return earliest, latest
 
 
 def _clock(seconds: int) -> str:
     return format_time(seconds, short=True)
-
-
-@lru_cache(maxsize=4096)
-def _plain(text: str) -> str:
-    """Without case, accents, spacing or leading zeros, which riders and spreadsheets do not keep."""
-    letters = "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if char.isalnum())
-    return letters.lstrip("0") or text

@@ -1,5 +1,6 @@
 """``drt-engine build``."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ import click
 
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.terminal import note, show
+from drt_engine._errors import InputError
 from drt_engine._report.text import printable
 
 if TYPE_CHECKING:
@@ -91,6 +93,7 @@ def build(output: str, **options: Any) -> None:
     """
     files = [options[name] for name in ("bookings", "fleet", "stops", "osm", "matrix")]
     require_writable(output, filter(None, [*files, *options["gtfs"]]))
+    _keep_matrix(options["matrix"], output)
 
     from drt_engine._build.options import Sources, read_settings
     from drt_engine._build.steps import make_instance
@@ -113,6 +116,13 @@ def build(output: str, **options: Any) -> None:
     instance.write(output)
     show(_summary(instance))
     note(f"Wrote {output}")
+
+
+def _keep_matrix(matrix: str | None, output: str) -> None:
+    """A large instance's own matrices go to a file beside it, which must not be the one given."""
+    beside = f"{os.path.splitext(output)[0]}.travel.npz"
+    if matrix and os.path.realpath(matrix) == os.path.realpath(beside):
+        raise InputError(f"{output}: its matrices could overwrite the input {matrix}; choose another name")
 
 
 @contextmanager

@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from drt_engine._tables.code_pages import decodes, foreign_words, guess_code_page
+
 _LANGUAGES = {
     "cp1250": "bs cs hr hu pl ro sk sl",
     "cp1251": "be bg mk ru uk",
@@ -23,7 +25,7 @@ _LANGUAGES = {
 _CODE_PAGES = {language: page for page, languages in _LANGUAGES.items() for language in languages.split()}
 _WESTERN = "cp1252"
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(_WESTERN, "replace") for byte in range(0x80, 0x100)}
-SAMPLE_BYTES = 2**16
+SAMPLE_LINES = 1000
 
 
 def without_wide_encoding(blocks: Iterator[bytes]) -> Iterable[bytes]:
@@ -47,12 +49,12 @@ class Decoder:
         self._code_page = _CODE_PAGES.get(tag) or _CODE_PAGES.get(tag.partition("-")[0])
 
     def to_utf8(self, lines: bytes) -> bytes:
-        if _is_utf8(lines):
+        if decodes(lines):
             return lines
         # Line by line, as files that were patched together mix encodings.
         split = lines.splitlines(keepends=True)
-        legacy = [number for number, line in enumerate(split) if not _is_utf8(line)]
-        page = self._code_page = self._code_page or _guess(b"".join(split[n] for n in legacy)[:SAMPLE_BYTES])
+        legacy = [number for number, line in enumerate(split) if not decodes(line)]
+        page = self._code_page = self._code_page or _guess(b"".join(split[n] for n in legacy[:SAMPLE_LINES]))
         for number in legacy:
             split[number] = _decode(split[number], page).encode()
         return b"".join(split)
@@ -64,23 +66,8 @@ def _decode(line: bytes, page: str) -> str:
     return line.decode(page, "replace")
 
 
-def _is_utf8(content: bytes) -> bool:
-    try:
-        return content.isascii() or bool(content.decode())
-    except UnicodeDecodeError:
-        return False
-
-
 def _guess(sample: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", sample)
     text = sample.decode(errors="replace")
     if text.count("\ufffd") < len(re.findall("[\xc0-\xff]", text)):  # UTF-8 with a few stray bytes
         return _WESTERN
-    # Accents stand alone among plain letters, and detectors cannot tell Latin code pages apart by names.
-    if sum(map(len, runs)) < 2 * len(runs):
-        return _WESTERN
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(field for field in re.split(rb"[,\r\n]", sample) if not field.isascii())
-    match = from_bytes(words, cp_isolation=[_WESTERN, *_LANGUAGES]).best()
-    return match.encoding if match else _WESTERN
+    return guess_code_page(foreign_words(sample)).encoding

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drt_engine._fold import fold
 from drt_engine._gtfs.feed import Feed
-from drt_engine._gtfs.names import fold
 from drt_engine._gtfs.stops import Place, centre, positions
 from drt_engine._gtfs.trips import Mode
 
@@ -66,7 +66,7 @@ class Directory:
 
     def with_loose_id(self, text: str) -> list[Station]:
         """By an id in another case, or one that a spreadsheet took for a number."""
-        return [self._station(stop) for stop in self._by_loose_id.get(_loose(text), [])]
+        return [self._station(stop) for stop in self._by_loose_id.get(loose_id(text), [])]
 
     def with_name(self, text: str) -> list[Station]:
         """By the station's own name, or else that of a platform or an entrance."""
@@ -80,13 +80,19 @@ class Directory:
         platforms = [stop for stop in sorted(lone) if self._services[stop] >= min(best, Service.TRAM)]
         return [*map(self._station, sorted(tops - lone)), *map(self._joined, self._clusters(platforms))]
 
+    def whole(self, part: Station) -> Station:
+        """The station of a platform: its parent, or it and its namesakes nearby. Else `part` itself."""
+        parent = self._station(self._stops.station(self._stops.index[min(part.stop_ids)]))
+        wider = parent, *self.with_name(part.place.name)
+        return next((station for station in wider if station.stop_ids > part.stop_ids), part)
+
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
         return self._grouped(lambda place: fold(place.name))
 
     @cached_property
     def _by_loose_id(self) -> dict[str, list[int]]:
-        return self._grouped(lambda place: _loose(place.id))
+        return self._grouped(lambda place: loose_id(place.id))
 
     def _grouped(self, key: Callable[[Place], str]) -> dict[str, list[int]]:
         groups = defaultdict(list)
@@ -130,7 +136,8 @@ class Directory:
         return list(clusters.values())
 
 
-def _loose(stop_id: str) -> str:
+def loose_id(stop_id: str) -> str:
+    """Without the case and the leading zeros that spreadsheets do not keep."""
     if re.fullmatch(r"[0-9]+(\.0)?", stop_id):
         return stop_id.removesuffix(".0").lstrip("0") or "0"
     return stop_id.casefold()

@@ -1,28 +1,15 @@
-"""Comparing names as riders write them."""
+"""Suggesting names for one that is misspelt."""
 
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 
+from drt_engine._fold import fold
 from drt_engine._quote import LONGEST
 
-# Letters whose accent Unicode does not split off.
-_PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\u0131": "i", "æ": "ae", "œ": "oe"})
-_IGNORED = re.compile(
-    r"[\x00-/:-@\[-`{-\xbf"  # spaces and punctuation
-    r"\u02bc\u2000-\u206f\u2212\ufeff"  # their typographic kin
-    r"\u0300-\u036f\u0591-\u05c7\u064b-\u065f]"  # accents and vowel points
-)
 LEAST_LIKENESS = 0.2  # below this, names share only a syllable by chance
 MOST_NEAREST = 3
-
-
-def fold(name: str) -> str:
-    """The name without case, accents, spacing and punctuation, unless it has nothing else."""
-    return _IGNORED.sub("", unicodedata.normalize("NFKD", name).casefold()).translate(_PLAIN) or name
 
 
 class NearestNames:

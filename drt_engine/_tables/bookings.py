@@ -1,12 +1,10 @@
 """The table of bookings. A row that cannot be used is handed on with its cause, not raised."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from drt_engine._clock import HORIZON, format_time
 from drt_engine._errors import InputError
 from drt_engine._limits import MAX_AMOUNT, MAX_PERSONS, MAX_REQUESTS
-from drt_engine._quote import quote
 from drt_engine._tables.headers import LATITUDE, LONGITUDE, Columns
 from drt_engine._tables.numbers import latitude, longitude, whole
 from drt_engine._tables.record import Record, read_ids
@@ -56,6 +54,7 @@ class Booking(NamedTuple):
     latest: int | None
     booked_at: int | None
     extra: dict[str, str]
+    date: str | None = None  # as written in front of the train's time
 
 
 class BadBooking(NamedTuple):
@@ -116,7 +115,8 @@ def _booking(record: Record, key: str, clock: TimeReader) -> Booking | BadBookin
             extra[record.header("booked_at")] = str(text)
     name = str(record.text("name")) or None
     times = train, train % 60 != 0, earliest, latest, booked_at
-    return Booking(record.row, key, name, lat, lon, persons, seats, station, toward, *times, extra)
+    date = date_part(record.text("train"))
+    return Booking(record.row, key, name, lat, lon, persons, seats, station, toward, *times, extra, date)
 
 
 def _times(record: Record, clock: TimeReader) -> tuple[int | None, int | None, int | None]:
@@ -143,13 +143,6 @@ def _rejected(record: Record, key: str, persons: int | None) -> BadBooking:
 
 def _notes_on_times(table: Table, bookings: list[Booking | BadBooking]) -> list[str]:
     notes = []
-    dates = Counter(filter(None, (date_part(record.text("train")) for record in table.records)))
-    if len(dates) > 1:
-        first, second = (quote(date) for date, _ in dates.most_common(2))
-        notes.append(
-            f"{table.label}: the trains have {len(dates):,} different dates, such as {first} and {second}; "
-            "only the time of day is read, so remove the bookings for other days."
-        )
     unread = [
         booking.row
         for record, booking in zip(table.records, bookings, strict=True)

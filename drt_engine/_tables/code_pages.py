@@ -11,6 +11,7 @@ from collections import Counter
 from typing import NamedTuple
 
 MAX_WORDS = 1000  # distinct words sampled
+WORD = re.compile(rb"[@-~\x80-\xff]+")  # takes in the second bytes of double-byte code pages
 
 _WESTERN = (
     "áàâãçéêíóôõúüºª",  # Portuguese
@@ -70,12 +71,12 @@ def guess_code_page(words: list[bytes]) -> Guess:
     present = bytes(byte for byte in range(128, 256) if byte in content)
     scores: list[tuple[str, float]] = []
     for page, alphabets in (*_LATIN, *_OTHER):
-        if _decodes(present, page):
+        if decodes(present, page):
             scores.append((page, _alphabet_score(sample.decode(page), page, alphabets)))
     scores += [
         (page, _double_byte_score(sample.decode(page, "replace"), page))
         for page in _DOUBLE_BYTE
-        if _decodes(content, page)
+        if decodes(content, page)
     ]
     best = max(score for _, score in scores)
     # Names from several languages share a file, so a rarer code page must be clearly better.
@@ -87,11 +88,16 @@ def guess_code_page(words: list[bytes]) -> Guess:
     return Guess(page, best < 0.9, words[0].decode(page, "replace"))
 
 
+def foreign_words(content: bytes) -> list[bytes]:
+    """The distinct words with bytes beyond ASCII."""
+    return [word for word in dict.fromkeys(WORD.findall(content)) if not word.isascii()]
+
+
 def is_latin(page: str) -> bool:
     return any(page == latin for latin, _ in _LATIN)
 
 
-def _decodes(content: bytes, page: str) -> bool:
+def decodes(content: bytes, page: str = "utf-8") -> bool:
     try:
         content.decode(page)
     except UnicodeDecodeError:

@@ -1,11 +1,10 @@
 """Turning a file's bytes into text."""
 
 import codecs
-import re
 
 from drt_engine._errors import InputError
 from drt_engine._quote import quote
-from drt_engine._tables.code_pages import guess_code_page, is_latin
+from drt_engine._tables.code_pages import WORD, decodes, foreign_words, guess_code_page, is_latin
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -14,7 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
-_WORD = re.compile(rb"[@-~\x80-\xff]+")  # takes in the second bytes of double-byte code pages
 _REMEDY = "save the file as UTF-8 or give its encoding"
 
 
@@ -28,7 +26,7 @@ def decode(content: bytes, label: str, notes: list[str], encoding: str | None) -
     if len(start) - len(start.translate(None, _CONTROLS)) > len(start) // 50 + 1 and encoding is None:
         raise InputError(f"{label}: this is neither text nor a workbook; save the table as CSV or xlsx")
     content = content.removeprefix(codecs.BOM_UTF8)
-    if _is_utf8(content):
+    if decodes(content):
         return content.decode()
     if encoding is not None:
         return _decode_as(content, encoding, label)
@@ -56,14 +54,6 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
 def _decode_as(content: bytes, encoding: str, label: str) -> str:
     try:
         return content.decode(encoding)
@@ -76,8 +66,8 @@ def _decode_as(content: bytes, encoding: str, label: str) -> str:
 
 
 def _decode_by_guess(content: bytes, label: str, notes: list[str]) -> str:
-    words = [word for word in dict.fromkeys(_WORD.findall(content)) if not word.isascii()]
-    unicode = {word: word.decode() for word in words if _is_utf8(word)}
+    words = foreign_words(content)
+    unicode = {word: word.decode() for word in words if decodes(word)}
     page, doubtful, example = guess_code_page([word for word in words if word not in unicode])
     # Two files were pasted together, unless those words are valid UTF-8 by chance.
     mixed = 4 * sum(map(len, unicode)) >= sum(map(len, words)) or (
@@ -91,4 +81,4 @@ def _decode_by_guess(content: bytes, label: str, notes: list[str]) -> str:
     if not mixed:
         return _decode_as(content, page, label)
     recoded = {word: word.decode(page).encode() for word in words if word not in unicode}
-    return _WORD.sub(lambda word: recoded.get(word[0], word[0]), content).decode()
+    return WORD.sub(lambda word: recoded.get(word[0], word[0]), content).decode()

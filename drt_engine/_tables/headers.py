@@ -1,11 +1,11 @@
 """Telling which field a column holds from its header."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from drt_engine._fold import fold
 from drt_engine._io.faults import closest
 from drt_engine._quote import quote
 from drt_engine._tables.grid import column_letters
@@ -25,8 +25,7 @@ def header_key(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _key(header: str) -> str:
-    plain = unicodedata.normalize("NFKD", header).casefold()
-    return "".join(filter(str.isalnum, plain))
+    return "".join(filter(str.isalnum, fold(header)))
 
 
 class Layout(NamedTuple):

@@ -46,6 +46,8 @@ def test_a_feed_reads_the_same_however_it_was_saved(tmp_path, monkeypatch, save,
     [
         ("Łódź Żabieniec", "cp1250", "pl"),
         ("Москва Курская, пригородный вокзал", "cp1251", ""),
+        ("Łódź Żabieniec", "cp1250", ""),
+        ("Şişli Mecidiyeköy", "cp1254", ""),
         ("東京", "cp932", "ja-JP"),
         ("北京南", "gbk", "zh-CN"),
         ("臺北", "big5", "zh-TW"),

@@ -82,6 +82,12 @@ def test_a_refusal_writes_nothing(root, tmp_path, options, fault):
     assert fault in done.stderr.partition("Error: ")[2]
 
 
+def test_a_given_matrix_is_not_overwritten_by_the_instances_own(tmp_path):
+    done = command(tmp_path, "--gtfs gtfs --date 2027-03-10 --matrix town.travel.npz", "town.json")
+    assert done.returncode == 2
+    assert "could overwrite the input town.travel.npz" in done.stderr
+
+
 def test_a_map_of_somewhere_else_is_refused(root, build):
     with pytest.raises(drt_engine.InputError, match=r"streets\.osm\.pbf"):
         build({}, osm=root / "instances" / "town" / "streets.osm.pbf")

@@ -39,7 +39,7 @@ def read(tmp_path):
 
 
 def assert_clean(bookings):
-    assert [booking[1:-1] for booking in bookings] == EXPECTED
+    assert [booking[1:-2] for booking in bookings] == EXPECTED
     assert [booking.extra for booking in bookings] == [{"note": "12"}, {}]
 
 
@@ -207,7 +207,7 @@ def test_bad_value_spoils_one_row(read, old, new, cause):
     bad, good = read(CLEAN.replace(old, new))
     assert cause in bad.cause
     assert (bad.row, bad.id, bad.name, bad.cells["note"]) == (2, "007", "João", "12")
-    assert good[1:-1] == EXPECTED[1]
+    assert good[1:-2] == EXPECTED[1]
 
 
 def test_every_cause_is_given(read):
@@ -227,9 +227,9 @@ def test_unreadable_booking_time_does_not_reject(read):
     assert "row 3" in read.notes[0]
 
 
-def test_several_dates_are_noted(read):
-    read(f"{SHORT}\n1,1,2,A,2025-10-15 07:05\n2,1,2,A,2025-10-16 07:05")
-    assert "2 different dates" in read.notes[0]
+def test_a_trains_date_is_kept_as_written(read):
+    bookings = read(f"{SHORT}\n1,1,2,A,2025-10-15 07:05\n2,1,2,A,16/10/2025 7:05\n3,1,2,A,7:05")
+    assert [booking.date for booking in bookings] == ["2025-10-15", "16/10/2025", None]
 
 
 def test_misspelt_and_rival_columns_are_noted(read):
