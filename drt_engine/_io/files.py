@@ -152,6 +152,12 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
         file.write(content.encode() if isinstance(content, str) else content)
 
 
+def side_file(path: StrPath, part: str) -> Path:
+    """Where a file's large part goes. Only ``.json`` is dropped, or ``day.1`` and ``day.2`` would clash."""
+    path = Path(path)
+    return path.with_name(f"{path.name.removesuffix('.json')}.{part}.npz")
+
+
 def is_stream(path: StrPath) -> bool:
     """Whether `path` is a pipe, a device or a standard stream, which can be written but not replaced."""
     if _DESCRIPTOR.fullmatch(os.fspath(path)):

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable
 from contextlib import ExitStack
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -15,7 +14,7 @@ from drt_engine._errors import InputError
 from drt_engine._frozen import thaw
 from drt_engine._instance import Instance, Walking
 from drt_engine._io.fields import FORMAT, LABELS, RULES, TABLES, WALKING, WEIGHTS
-from drt_engine._io.files import StrPath, is_stream, open_atomically
+from drt_engine._io.files import StrPath, is_stream, open_atomically, side_file
 from drt_engine._io.instance_streets import streets_to_dict
 from drt_engine._limits import MAX_JSON_BYTES
 from drt_engine._quote import escape
@@ -72,7 +71,7 @@ def write_instance(instance: Instance, path: StrPath) -> None:
         data = without_roads(instance)
 
         def beside(part: str) -> BinaryIO:
-            own = Path(path).with_suffix(f".{part}.npz")
+            own = side_file(path, part)
             data[part] = {"file": own.name}
             return files.enter_context(open_atomically(own))
 

@@ -52,6 +52,12 @@ def test_the_streets_travel_with_the_instance(town, tmp_path):
     assert drt_engine.Instance.from_frames(**instance.to_frames()) == instance
 
 
+def test_names_that_differ_in_their_suffix_keep_their_own_streets(town, tmp_path):
+    for name in ("day.1", "day.2"):
+        drt_engine.read_instance(town[1]).write(tmp_path / name)
+    assert sorted(path.name for path in tmp_path.glob("*.npz")) == ["day.1.streets.npz", "day.2.streets.npz"]
+
+
 def test_an_instance_opens_without_its_streets_and_keeps_their_name(town, tmp_path):
     instance = drt_engine.read_instance(shutil.copy(town[1], tmp_path))
     assert instance.requests == drt_engine.read_instance(town[1]).requests
