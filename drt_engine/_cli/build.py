@@ -120,7 +120,7 @@ def build(output: str, **options: Any) -> None:
 
 def _keep_matrix(matrix: str | None, output: str) -> None:
     """A large instance's own matrices go to a file beside it, which must not be the one given."""
-    beside = f"{os.path.splitext(output)[0]}.travel.npz"
+    beside = f"{output.removesuffix('.json')}.travel.npz"
     if matrix and os.path.realpath(matrix) == os.path.realpath(beside):
         raise InputError(f"{output}: its matrices could overwrite the input {matrix}; choose another name")
 
