@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from drt_engine._colony import Colony, as_colony
 from drt_engine._errors import InputError
+from drt_engine._io.plan_parser import parse_plan
 from drt_engine._numbers import is_number, is_whole
-from drt_engine._plan import Progress
+from drt_engine._plan import Plan, Progress, Trip
 from drt_engine._quote import quote
 
 METHODS = ("auto", "aco")
@@ -24,6 +25,7 @@ class Options(NamedTuple):
     method: str
     colony: Colony
     on_progress: Callable[[Progress], object] | None
+    start: tuple[Trip, ...] | None
 
 
 def available_cores() -> int:
@@ -40,6 +42,7 @@ def read_options(
     method: Any = "auto",
     colony: Any = None,
     on_progress: Any = None,
+    start: Any = None,
 ) -> Options:
     faults = []
 
@@ -62,6 +65,10 @@ def read_options(
         colony = as_colony(colony)
     except InputError as error:
         faults += error.faults
+    try:
+        start = None if start is None else (start if isinstance(start, Plan) else parse_plan(start)).trips
+    except InputError as error:
+        faults += [f"start: {fault}" for fault in error.faults]
     if faults:
         raise InputError(*faults)
     return Options(
@@ -72,4 +79,5 @@ def read_options(
         method=METHODS[METHODS.index(method)],
         colony=colony,
         on_progress=on_progress,
+        start=start,
     )

@@ -22,6 +22,7 @@ def solve(
     method: Literal["auto", "aco"] = "auto",
     colony: Colony | Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    start: Plan | str | os.PathLike[str] | Mapping[str, Any] | None = None,
 ) -> Plan:
     """Plan who walks to which stop, which bus fetches them, in what order and when.
 
@@ -48,6 +49,9 @@ def solve(
     on_progress
         Called on the calling thread with a `Progress` each time the search reports a better plan.
         Returning a true value stops the search.
+    start
+        A plan to continue from, or its path or dict. It is repaired where the instance has changed. If it
+        is valid as it is, the result is never worse.
 
     Raises
     ------
@@ -65,6 +69,7 @@ def solve(
         method=method,
         colony=colony,
         on_progress=on_progress,
+        start=start,
     )
 
 
@@ -85,7 +90,7 @@ def run(
     instance = read_instance(instance)
     reading = perf_counter() - called
 
-    from drt_engine._search import driver
+    from drt_engine._search import auto, driver
 
-    driver.load_kernels(options.method, on_compile)
+    driver.load_kernels(options.method, on_compile, *(() if options.start is None else auto.START_KERNELS))
     return driver.make_plan(instance, options, perf_counter() - reading, on_tick)

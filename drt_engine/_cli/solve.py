@@ -34,6 +34,12 @@ if TYPE_CHECKING:
     show_default=True,
     help="auto gives the best plans; aco is the paper's ant colony.",
 )
+@click.option(
+    "--start",
+    metavar="PLAN",
+    type=click.Path(readable=False),
+    help="Continue from this plan, repaired where the instance has changed.",
+)
 @click.option("-q", "--quiet", is_flag=True, help="Print the summary without the timetable.")
 def solve(instance: str | None, example: bool, output: str | None, quiet: bool, **options: Any) -> None:
     """Plan INSTANCE, a JSON file, and print each vehicle's timetable.

@@ -1,6 +1,7 @@
 """A plan in its most compact form: what the searches keep, compare and hand over."""
 
-from drt_engine._kernels.edits import discard, launch, open_trip
+from drt_engine._kernels.duties import kind_of
+from drt_engine._kernels.edits import discard, launch, mend, open_trip
 from drt_engine._kernels.journal import commit
 from drt_engine._kernels.problem import NONE, Problem
 from drt_engine._kernels.routing import Routing, terminus_of
@@ -94,16 +95,41 @@ def clear(routing: Routing) -> None:
 
 
 @kernel
+def board_trip(routing: Routing, roster: Roster, first: int) -> int:
+    """Open the trip that starts at the entry `first`, last in its duty. Returns the entry after it."""
+    problem, entry, row = routing.problem, roster.entries[first], first
+    station = problem.requests[problem.candidates[entry.candidate].request].station
+    end = terminus_of(routing, open_trip(routing, entry.vehicle, NONE, station))
+    while row == first or (row < roster.size and not roster.entries[row].opens_trip):
+        link(routing, roster.entries[row].candidate, end)
+        row += 1
+    return row
+
+
+@kernel
 def load(routing: Routing, roster: Roster) -> None:
     """Make a routing follow a roster that keeps every rule, and commit."""
-    problem, index = routing.problem, NONE
     clear(routing)
-    for row in range(roster.size):
-        entry = roster.entries[row]
-        if entry.opens_trip:
-            station = problem.requests[problem.candidates[entry.candidate].request].station
-            index = open_trip(routing, entry.vehicle, NONE, station)
-        link(routing, entry.candidate, terminus_of(routing, index))
-        if row + 1 == roster.size or roster.entries[row + 1].opens_trip:
-            launch(routing, index)
+    row = 0
+    while row < roster.size:
+        row = board_trip(routing, roster, row)
+        launch(routing, routing.vehicles[roster.entries[row - 1].vehicle].last)
+    commit(routing)
+
+
+@kernel
+def salvage(routing: Routing, roster: Roster) -> None:
+    """Like `load`, but leaves out riders until times, seats and limits hold. Each trip has one station,
+    and visits no stop twice.
+    """
+    clear(routing)
+    row = 0
+    while row < roster.size:
+        vehicle = roster.entries[row].vehicle
+        kind, row = kind_of(routing, vehicle), board_trip(routing, roster, row)
+        index = routing.vehicles[vehicle].last
+        routing.trips[index].deadline = (
+            kind.shift_end if routing.vehicles[vehicle].trips <= kind.max_trips else NONE
+        )
+        mend(routing, index)
     commit(routing)

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
@@ -10,24 +11,30 @@ from numpy.typing import NDArray
 
 from drt_engine._clock import HORIZON
 from drt_engine._instance import Instance
+from drt_engine._instance import Request as Row
 from drt_engine._kernels.matrices import fold_dwell, transpose
 from drt_engine._kernels.problem import NO_ROAD, Candidate, Kind, Problem, Request
 from drt_engine._kernels.runtime import Int32, Matrix, Table
 
 KERNELS = (fold_dwell, transpose)
 
+Arrivals = dict[str | None, tuple[int, int]]
+
+ANY_TIME = 0, HORIZON
 _NO_LIMIT = 2**60
 
 
-def build_problem(instance: Instance) -> Problem:
+def build_problem(instance: Instance, most_requests: int | None = None) -> Problem:
+    """The fleet is cut down to what its own requests could use, or `most_requests`."""
     rules, weights = instance.rules, instance.weights
     seconds, metres = _matrices(instance)
     walk, ride, drive, metre = weights.walk / 60, weights.ride / 60, weights.drive / 60, weights.km / 1000
-    requests = _requests(instance)
-    kinds, depots, best_depot = _fleet(instance, seconds.array, metres.array, drive, metre)
+    requests, candidates = _demand(instance, instance.requests, arrivals_by_train(instance))
+    most = most_requests or len(requests)
+    kinds, depots, best_depot = _fleet(instance, most, seconds.array, metres.array, drive, metre)
     problem = Problem(
         requests=requests,
-        candidates=_candidates(instance, requests.array),
+        candidates=candidates,
         kinds=kinds,
         depots=depots,
         best_depot=best_depot,
@@ -48,7 +55,7 @@ def build_problem(instance: Instance) -> Problem:
         use_all_vehicles=rules.use_all_vehicles,
         counts_metres=bool(metre or rules.min_trip_metres or rules.max_trip_metres is not None),
     )
-    _price_direct_rides(problem)
+    price_direct_rides(problem)
     return problem
 
 
@@ -72,7 +79,7 @@ def _transposed(matrix: Matrix[Int32]) -> Matrix[Int32]:
     return result
 
 
-def _arrivals(instance: Instance) -> dict[str | None, tuple[int, int]]:
+def arrivals_by_train(instance: Instance) -> Arrivals:
     """The earliest and latest arrival for each train; the latest is its due time."""
     rules = instance.rules
     if rules.sync == "none":
@@ -81,7 +88,7 @@ def _arrivals(instance: Instance) -> dict[str | None, tuple[int, int]]:
     lines = defaultdict(list)
     for train in sorted(instance.trains, key=lambda train: train.departure):
         lines[train.station, train.line].append(train.departure)
-    arrivals: dict[str | None, tuple[int, int]] = {}
+    arrivals: Arrivals = {}
     for train in instance.trains:
         due, line = train.departure - transfer[train.station], lines[train.station, train.line]
         earlier = bisect_left(line, train.departure) if rules.sync == "hard" else 0
@@ -92,9 +99,23 @@ def _arrivals(instance: Instance) -> dict[str | None, tuple[int, int]]:
     return arrivals
 
 
-def _requests(instance: Instance) -> Table[Request]:
-    rows, places, arrivals = instance.requests, instance.places, _arrivals(instance)
-    any_time = 0, HORIZON
+def with_requests(problem: Problem, instance: Instance, rows: Sequence[Row], arrivals: Arrivals) -> Problem:
+    """The same roads and fleet, for other requests."""
+    requests, candidates = _demand(instance, rows, arrivals)
+    changed = problem.replace(requests=requests, candidates=candidates)
+    price_direct_rides(changed)
+    return changed
+
+
+def _demand(
+    instance: Instance, rows: Sequence[Row], arrivals: Arrivals
+) -> tuple[Table[Request], Table[Candidate]]:
+    requests = _requests(instance, rows, arrivals)
+    return requests, _candidates(instance, rows, requests.array)
+
+
+def _requests(instance: Instance, rows: Sequence[Row], arrivals: Arrivals) -> Table[Request]:
+    places = instance.places
     columns = [
         (
             row.persons,
@@ -103,7 +124,7 @@ def _requests(instance: Instance) -> Table[Request]:
             len(row.stops),
             row.train in arrivals,
             *row.window,
-            *arrivals.get(row.train, any_time),
+            *arrivals.get(row.train, ANY_TIME),
         )
         for row in rows
     ]
@@ -126,8 +147,8 @@ def _requests(instance: Instance) -> Table[Request]:
     )
 
 
-def _candidates(instance: Instance, requests: NDArray[Any]) -> Table[Candidate]:
-    rows, places = instance.requests, instance.places
+def _candidates(instance: Instance, rows: Sequence[Row], requests: NDArray[Any]) -> Table[Candidate]:
+    places = instance.places
     request = np.repeat(np.arange(len(rows)), requests["end_candidate"] - requests["first_candidate"])
     stop = np.array([places[stop] for row in rows for stop in row.stops], np.int64)
     seconds = np.fromiter(chain.from_iterable(row.stops.values() for row in rows), np.int64)
@@ -135,8 +156,8 @@ def _candidates(instance: Instance, requests: NDArray[Any]) -> Table[Candidate]:
     return Table.of(Candidate, len(stop), request=request, stop=stop, walk_seconds=walked)
 
 
-def _price_direct_rides(problem: Problem) -> None:
-    """Fill in the `direct_cost`s, and sort each request's candidates by them."""
+def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
+    """Fill in the `direct_cost`s, and sort each request's candidates by them. Returns their old rows."""
     requests, candidates = problem.requests.array, problem.candidates.array
     request = candidates["request"]
     direct = problem.seconds.array[candidates["stop"], requests["station"][request]].astype(np.int64)
@@ -149,17 +170,23 @@ def _price_direct_rides(problem: Problem) -> None:
     out_and_back = direct[order] + problem.seconds.array[requests["station"][request], candidates["stop"]]
     requests["round_trip"][some] = np.minimum.reduceat(out_and_back, requests["first_candidate"][some])
     requests["direct_cost"][some] = candidates["direct_cost"][requests["first_candidate"][some]]
+    return order
 
 
 def _fleet(
-    instance: Instance, seconds: NDArray[np.int32], metres: NDArray[np.int32], drive: float, metre: float
+    instance: Instance,
+    requests: int,
+    seconds: NDArray[np.int32],
+    metres: NDArray[np.int32],
+    drive: float,
+    metre: float,
 ) -> tuple[Table[Kind], Table[Int32], Matrix[Int32]]:
     everywhere = tuple(depot.id for depot in instance.depots)
     sets: dict[tuple[str, ...], tuple[int, int, int]] = {}  # kinds with the same depots share their rows
     depots: list[int] = []
     best_depot = []
     kinds: Table[Kind] = Table(Kind, len(instance.vehicles))
-    first_vehicle, requests = 0, len(instance.requests)
+    first_vehicle = 0
     for index, vehicle in enumerate(instance.vehicles):
         ids = everywhere if vehicle.depots is None else vehicle.depots
         if ids not in sets:

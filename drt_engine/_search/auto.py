@@ -13,11 +13,11 @@ from drt_engine._kernels.improve.tuning import Tuning
 from drt_engine._kernels.improve.worker import Worker, new_worker
 from drt_engine._kernels.matrices import reorder
 from drt_engine._kernels.problem import NO_ROAD, Problem
-from drt_engine._kernels.roster import Roster, load, save
+from drt_engine._kernels.roster import Roster, load, salvage, save
 from drt_engine._kernels.runtime import Int32, Table
 from drt_engine._search import tuning
 from drt_engine._search.budget import Budget
-from drt_engine._search.cooling import cool_in_rounds
+from drt_engine._search.cooling import cool_in_rounds, refine
 from drt_engine._search.crew import new_crew
 from drt_engine._search.neighbours import neighbours_of
 from drt_engine._search.shortage import bus_seconds, serve_most
@@ -25,6 +25,7 @@ from drt_engine._search.team import Team
 from drt_engine._search.variants import with_local_stops
 
 KERNELS = (reorder, find_neighbours, construct, take_stock, anneal, load, save, below)
+START_KERNELS = (*KERNELS, salvage)
 
 _INSERTIONS_PER_SLICE = 2000
 """Of the first plan, so that Ctrl-C is seen."""
@@ -47,8 +48,9 @@ def search(
     budget: Budget,
     team: Team,
     seed: int,
+    start: Roster | None = None,
 ) -> Roster:
-    """`alone` tells, for every request, whether it could ride alone."""
+    """`alone` tells, for every request, whether it could ride alone. `start` may break rules."""
     problem = with_local_stops(problem)
     settings = tuning.new_tuning(len(servable), bool(alone[servable].all()))
     neighbours = neighbours_of(problem, servable, settings.ruin_neighbours)
@@ -59,11 +61,11 @@ def search(
         return new_worker(problem, by_station, neighbours, settings, new_chance(seed, number))
 
     leader = hire(0)
-    first = _first_plan(leader)
+    first = first_plan(leader, start)
     budget.report(first)
     if budget.over:
         return first
-    _fit(settings, problem, first)
+    fit(settings, problem, first)
     workers = [leader]
     # Each takes time to set up, which a short limit on many cores does not have.
     while len(workers) < team.size and (len(workers) < 2 or budget.fraction < _HIRING_SHARE):
@@ -71,6 +73,8 @@ def search(
     crew = new_crew(workers, team, budget, first)
     budget.open()
     serve_most(crew, alone)
+    if start is not None and start.size > len(servable) / 2:
+        refine(crew)
     cool_in_rounds(crew)
     if budget.stopped_by != "on_progress":
         crew.finish()
@@ -83,8 +87,11 @@ def _buses_return(problem: Problem) -> bool:
     return bool((problem.kinds.array["max_trips"] > 1).any())
 
 
-def _first_plan(worker: Worker) -> Roster:
+def first_plan(worker: Worker, start: Roster | None) -> Roster:
     """Insert the last train's requests first, as duties are timed backwards, and the farthest first."""
+    if start is not None:
+        salvage(worker.routing, start)
+        take_stock(worker)
     problem, listed = worker.routing.problem, worker.requests
     requests = problem.requests.array[listed.array]
     stop = problem.candidates.array["stop"][requests["first_candidate"]]
@@ -109,7 +116,7 @@ def _first_plan(worker: Worker) -> Roster:
     return worker.best
 
 
-def _fit(settings: Tuning, problem: Problem, first: Roster) -> None:
+def fit(settings: Tuning, problem: Problem, first: Roster) -> None:
     """Set what depends on the scale and the shape of the plan."""
     requests = problem.requests.array
     settings.unit = first.cost / max(first.size, 1) or float(requests["direct_cost"].mean()) or 1.0

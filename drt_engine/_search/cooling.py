@@ -19,6 +19,13 @@ def cool_in_rounds(crew: Crew) -> None:
         length, number = length * tuning.ROUND_GROWTH, number + 1
 
 
+def refine(crew: Crew) -> None:
+    """A round too cold to melt the plan, for one that is good already. A long budget goes on afresh."""
+    crew.step(tuning.SHORTEST_STEP, tuning.COLD)  # shows the pace
+    length = tuning.REFINING_SWEEPS * len(crew.requests) / crew.parts
+    _cool(crew, length if crew.budget.share(1) > 3 * length else math.inf, crew.tuning.hot * tuning.WARM)
+
+
 def bearable(crew: Crew, heat: float, share: float, sweeps: int) -> float:
     """`heat`, or less if `share` of the budget has fewer than `sweeps` iterations a request to cool in."""
     iterations = crew.budget.share(share) * crew.parts

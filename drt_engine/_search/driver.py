@@ -1,6 +1,7 @@
 """One call of `solve`, from a valid instance to its plan."""
 
 from collections.abc import Callable
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -10,25 +11,27 @@ from drt_engine import _explain
 from drt_engine._errors import InfeasibleError
 from drt_engine._instance import Instance
 from drt_engine._kernels.problem import Problem
-from drt_engine._kernels.roster import Roster, new_roster
+from drt_engine._kernels.roster import Roster, new_roster, rank
 from drt_engine._kernels.runtime import watch_compilation
 from drt_engine._options import Options
 from drt_engine._plan import Plan, Statistics
 from drt_engine._search import aco, arrays, auto
 from drt_engine._search.budget import Budget
 from drt_engine._search.result import build_trips, served_rows
+from drt_engine._search.start import roster_of
 from drt_engine._search.team import Team
 
 _SECONDS_TO_BUILD = 6e-6
 """Kept back from the time limit for each request, to turn the result into a `Plan`."""
 
 
-def load_kernels(method: str, on_compile: Callable[[bool], None] | None) -> None:
+def load_kernels(method: str, on_compile: Callable[[bool], None] | None, *more: Any) -> None:
     """Compile, or load from the cache, all that a method calls, so that the clock covers none of it."""
     kernels: tuple[Any, ...] = (
         *arrays.KERNELS,
         *_explain.KERNELS,
         *(aco if method == "aco" else auto).KERNELS,
+        *more,
     )
     with watch_compilation(on_compile or (lambda _: None)):
         for kernel in kernels:
@@ -44,7 +47,8 @@ def make_plan(
         raise InfeasibleError(f"no plan can use every vehicle: {obstacle}", proven=True)
 
     budget = _budget(instance, options, len(screening.servable), started, on_tick)
-    roster = _search(problem, screening, options, budget)
+    start = None if options.start is None else roster_of(options.start, instance, problem, screening.servable)
+    roster = _search(problem, screening, options, budget, start)
     if roster.idle:
         raise InfeasibleError(
             f"no plan was found that uses every vehicle: the best leaves {roster.idle} idle. "
@@ -89,12 +93,22 @@ def _budget(
     )
 
 
-def _search(problem: Problem, screening: _explain.Screening, options: Options, budget: Budget) -> Roster:
+def _search(
+    problem: Problem, screening: _explain.Screening, options: Options, budget: Budget, start: Roster | None
+) -> Roster:
     if not len(screening.servable):
         empty = new_roster(problem).replace(idle=0)
         budget.report(empty)
         return empty
     with Team(options.workers) as team:
-        if options.method == "aco":
-            return aco.search(problem, screening.servable, budget, team, options.seed, options.colony)
-        return auto.search(problem, screening.servable, screening.alone, budget, team, options.seed)
+        search = partial(
+            auto.search, problem, screening.servable, screening.alone, team=team, seed=options.seed
+        )
+        if options.method == "auto":
+            return search(budget, start=start)
+        rivals = []
+        if start is not None:  # the ants build their plans from nothing, so it is only the one to beat
+            rivals.append(search(Budget(started=0, deadline=None, iterations=0, persons=0), start=start))
+            budget.report(rivals[0])
+        rivals.append(aco.search(problem, screening.servable, budget, team, options.seed, options.colony))
+        return min(rivals, key=rank)

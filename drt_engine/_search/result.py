@@ -1,9 +1,9 @@
 """From the kernels' `Roster` to the trips of a `Plan`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
@@ -26,7 +26,12 @@ def served_rows(problem: Problem, roster: Roster) -> NDArray[np.bool_]:
 
 def build_trips(instance: Instance, problem: Problem, roster: Roster) -> tuple[Trip, ...]:
     """The trips by kind of vehicle. Within a kind, vehicles are numbered by their first departure."""
-    timed = list(_timed_trips(instance, problem, roster)) if roster.size else []
+    entries, ids = roster.entries.array[: roster.size], [request.id for request in instance.requests]
+    kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds.array["count"]).tolist()
+    timed = [
+        _Run(kinds[vehicle], vehicle, replace(trip, vehicle=instance.vehicles[kinds[vehicle]].id), free)
+        for vehicle, trip, free in timed_trips(problem, entries, ids, list(instance.places))
+    ]
     duties = [_bring_forward(instance, list(duty)) for _, duty in groupby(timed, attrgetter("vehicle"))]
     duties.sort(key=lambda duty: (duty[0].kind, duty[0].trip.departure))
     return tuple(
@@ -44,12 +49,16 @@ class _Run(NamedTuple):
     earliest: int  # arrival, where only the end of the day bounds the trip; else _NOT_FREE
 
 
-def _timed_trips(instance: Instance, problem: Problem, roster: Roster) -> Iterator[_Run]:
-    entries = roster.entries.array[: roster.size]
+def timed_trips(
+    problem: Problem, entries: NDArray[Any], request_ids: Sequence[str], places: Sequence[str]
+) -> Iterator[tuple[int, Trip, int]]:
+    """Each trip's vehicle, the trip with that still unnamed, and what `_Run.earliest` holds."""
+    if not len(entries):
+        return
     chosen = problem.candidates.array[entries["candidate"]]
     requests, stop = problem.requests.array[chosen["request"]], chosen["stop"]
     starts = np.flatnonzero(entries["opens_trip"])
-    ends = np.append(starts[1:], roster.size)
+    ends = np.append(starts[1:], len(entries))
     onward = np.roll(stop, -1)
     onward[ends - 1] = requests["station"][starts]
     to_the_end = np.append(np.cumsum(problem.seconds.array[stop, onward][::-1], dtype=np.int64)[::-1], 0)
@@ -58,24 +67,24 @@ def _timed_trips(instance: Instance, problem: Problem, roster: Roster) -> Iterat
     bounded = (requests["waiting"] > 0) | (requests["closes"] < HORIZON)
     earliest = np.maximum.reduceat(requests["opens"] + ride, starts)
     earliest[np.logical_or.reduceat(bounded, starts)] = _NOT_FREE
-    kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds.array["count"])[entries["vehicle"][starts]]
 
-    places, times, stops = list(instance.places), (entries["arrival"] - ride).tolist(), stop.tolist()
-    rows = [instance.requests[row] for row in chosen["request"].tolist()]
-    ids = tuple(row.id for row in rows)
+    times, stops = (entries["arrival"] - ride).tolist(), stop.tolist()
+    ids = tuple(request_ids[row] for row in chosen["request"].tolist())
     borders = np.flatnonzero(entries["opens_trip"] | (stop != np.roll(stop, 1)))
     visits = tuple(
         Visit(places[stops[first]], times[first], ids[first:end])
-        for first, end in pairwise([*borders.tolist(), roster.size])
+        for first, end in pairwise([*borders.tolist(), len(entries)])
     )
     spans = pairwise([*np.searchsorted(borders, starts).tolist(), len(visits)])
     heads = entries[starts][["vehicle", "origin", "departure", "arrival"]].tolist()
-    for start, (first, end), (vehicle, origin, departure, arrival), kind, free in zip(
-        starts.tolist(), spans, heads, kinds.tolist(), earliest.tolist(), strict=True
+    for (first, end), (vehicle, origin, departure, arrival), station, free in zip(
+        spans, heads, requests["station"][starts].tolist(), earliest.tolist(), strict=True
     ):
-        name = instance.vehicles[kind].id
-        trip = Trip(name, 0, places[origin], departure, visits[first:end], rows[start].station, arrival)
-        yield _Run(kind, vehicle, trip, free)
+        yield (
+            vehicle,
+            Trip("", 0, places[origin], departure, visits[first:end], places[station], arrival),
+            free,
+        )
 
 
 def _bring_forward(instance: Instance, duty: list[_Run]) -> list[_Run]:

@@ -86,6 +86,10 @@ MELT = 4.0  # every second round starts this much hotter, to move riders between
 ITERATIONS_PER_REQUEST = 400  # with no limit given: 0.1 s for 25 requests, seconds for hundreds
 MOST_ITERATIONS = 3_000_000  # with no limit given: about a minute
 
+# From a given plan
+WARM = 0.15  # of the usual heat: enough to move riders, too little to undo the duties
+REFINING_SWEEPS = 200  # iterations a request at that heat, after which melting the plan gains more
+
 # Several workers
 MEETINGS = 10  # times a round that racing workers go on from the best one's plan
 PART_REQUESTS = 250  # the least for a worker's part of a plan; smaller ones hide too many moves
