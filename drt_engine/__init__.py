@@ -20,6 +20,9 @@ if typing.TYPE_CHECKING:
     from drt_engine._instance import Instance
     from drt_engine._io import example, read_instance
     from drt_engine._io.plan_reader import read_plan
+    from drt_engine._live.answers import Answer, BrokenPromise, Promise
+    from drt_engine._live.dispatcher import Dispatcher
+    from drt_engine._live.simulation import Simulation, simulate
     from drt_engine._page.api import report
     from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
     from drt_engine._solve import solve
@@ -29,13 +32,18 @@ if typing.TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
+    "BrokenPromise",
     "Colony",
     "CostParts",
+    "Dispatcher",
     "InfeasibleError",
     "InputError",
     "Instance",
     "Plan",
     "Progress",
+    "Promise",
+    "Simulation",
     "Statistics",
     "Trip",
     "Unserved",
@@ -51,6 +59,7 @@ __all__ = [
     "read_instance",
     "read_plan",
     "report",
+    "simulate",
     "solve",
     "solve_many",
     "trains",
@@ -69,6 +78,9 @@ _HOMES = {
     "_instance": ("Instance",),
     "_io": ("example", "read_instance"),
     "_io.plan_reader": ("read_plan",),
+    "_live.answers": ("Answer", "BrokenPromise", "Promise"),
+    "_live.dispatcher": ("Dispatcher",),
+    "_live.simulation": ("Simulation", "simulate"),
     "_page.api": ("report",),
     "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
     "_solve": ("solve",),

@@ -341,6 +341,15 @@ def assemble(parts: Mapping[str, Any], same_roads: Instance | None = None) -> In
     return instance
 
 
+def with_rows(instance: Instance, requests: Iterable[Request]) -> Instance:
+    """The instance with other requests, which have been validated against it."""
+    changed = object.__new__(Instance)
+    for part in (*_PARTS, "_places", "_matrices", "_lock"):
+        object.__setattr__(changed, part, getattr(instance, part))
+    object.__setattr__(changed, "requests", tuple(requests))
+    return changed
+
+
 def points_of(places: Sequence[Located]) -> Points:
     """The positions of places that all have the same kind of coordinates."""
     on_sphere = bool(places) and places[0].lat is not None

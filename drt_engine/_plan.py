@@ -27,11 +27,14 @@ class Visit(Struct, frozen=True):
         When the vehicle reaches it, in seconds after midnight.
     requests
         The ids of the requests that board.
+    no_shows
+        Those among them that were cancelled after the trip had left. They still count as aboard.
     """
 
     stop: str
     time: int
     requests: tuple[str, ...]
+    no_shows: tuple[str, ...] = ()
 
 
 class Trip(Struct, frozen=True):

@@ -13,6 +13,7 @@ from drt_engine._cli.exact import exact
 from drt_engine._cli.export import export
 from drt_engine._cli.generate import generate
 from drt_engine._cli.report import report
+from drt_engine._cli.simulate import simulate
 from drt_engine._cli.solve import solve
 from drt_engine._cli.terminal import note
 from drt_engine._cli.trains import trains
@@ -41,7 +42,7 @@ class App(click.Group):
 
 @click.group(
     cls=App,
-    commands=[trains, build, solve, check, report, export, exact, compare, generate],
+    commands=[trains, build, solve, check, report, export, simulate, exact, compare, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="drt-engine")

@@ -16,7 +16,8 @@ REFRESH_SECONDS = 0.1
 class ProgressLine:
     """The search only leaves notes here. A thread draws them, so the line moves during compilation too."""
 
-    def __init__(self) -> None:
+    def __init__(self, work: str = "Searching") -> None:
+        self._work = work
         self._compiling = False
         self._fraction: float | None = None
         self._best: Progress | None = None
@@ -47,7 +48,7 @@ class ProgressLine:
         if self._compiling:
             return "Compiling the search (first run only)"
         if self._best is None:
-            return "Preparing" if self._fraction is None else "Searching"
+            return "Preparing" if self._fraction is None else self._work
         return f"Searching: cost {self._best.cost:,.2f}, {self._best.unserved_persons:,} unserved"
 
     def _run(self) -> None:

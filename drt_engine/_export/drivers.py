@@ -72,16 +72,17 @@ def _calls(lookup: Lookup, run: NumberedTrip, start: Markup) -> Iterator[Markup]
         boarding = lookup.boarding(visit.requests)
         taken += sum(request.seats for request in boarding)
         seats = f"{taken} of {lookup.vehicles[trip.vehicle].seats}"
-        yield call("Pick up", visit.time, visit.stop, join(map(_party, boarding)), seats)
+        parties = join(_party(request, request.id in visit.no_shows) for request in boarding)
+        yield call("Pick up", visit.time, visit.stop, parties, seats)
     yield call("Arrive", trip.arrival, trip.station, join(_trains(lookup, run)))
 
 
-def _party(request: Request) -> Markup:
+def _party(request: Request, no_show: bool) -> Markup:
     size = "" if request.persons == request.seats == 1 else counted(request.persons, "person")
     if request.seats != request.persons:
         size += f", {counted(request.seats, 'seat')}"
     name, key = _name_and_id(request.name, request.id)
-    return fill("party", name=name, id=key, size=size)
+    return fill("party", name=name, id=key, size="no-show" if no_show else size)
 
 
 def _trains(lookup: Lookup, run: NumberedTrip) -> Iterator[Markup]:

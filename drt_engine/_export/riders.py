@@ -87,7 +87,7 @@ def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) 
     ):
         arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
     return {
-        "status": "served",
+        "status": "no_show" if request.id in visit.no_shows else "served",
         "leave_home_at": Clock(leave) if leave >= 0 else _before_the_day(leave),
         "walk_minutes": walk // 60,
         "stop": visit.stop,

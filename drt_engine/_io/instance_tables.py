@@ -6,8 +6,9 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from drt_engine._errors import InputError
 from drt_engine._frozen import FrozenDict
-from drt_engine._instance import Row
+from drt_engine._instance import Instance, Request, Row
 from drt_engine._io.faults import Faults, row_place
 from drt_engine._io.fields import PLACE_TABLES, TABLES, read_fields
 from drt_engine._io.values import as_list
@@ -66,6 +67,27 @@ def make_rows(drafts: Drafts, table: str) -> tuple[Any, ...]:
     """The rows of a table in which no fault was found."""
     row = TABLES[table].row
     return tuple([row(**fields) for fields in drafts[table].values()])
+
+
+class RequestReader:
+    """Checks one request at a time against an instance's stops, stations and trains."""
+
+    def __init__(self, instance: Instance) -> None:
+        tables = {table: getattr(instance, table) for table in (*PLACE_TABLES, "trains")}
+        drafts = {table: dict(enumerate(map(asdict, rows))) for table, rows in tables.items()}
+        owners = {row.id: table for table in PLACE_TABLES for row in tables[table]}
+        self._links = _Links(drafts, owners, Faults())
+
+    def read(self, row: object) -> Request:
+        """Not for several threads at once."""
+        links = self._links
+        links.faults = faults = Faults()
+        links.drafts = drafts = {"requests": _read_rows("requests", [row], faults)}
+        _check_positions(drafts, faults)
+        links.check_requests()
+        if faults.listed:
+            raise InputError(*(fault.replace("requests, row 1", "request", 1) for fault in faults.listed))
+        return Request(**drafts["requests"][1])
 
 
 def _read_rows(table: str, rows: Collection[Any], faults: Faults) -> dict[int, dict[str, Any]]:

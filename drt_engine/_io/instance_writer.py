@@ -75,7 +75,7 @@ def write_instance(instance: Instance, path: StrPath) -> None:
             data[part] = {"file": own.name}
             return files.enter_context(open_atomically(own))
 
-        if isinstance(travel, Matrices) and _needs_own_file(travel):
+        if isinstance(travel, Matrices) and needs_own_file(travel):
             np.savez(beside("travel"), ids=np.array(travel.ids), seconds=travel.seconds, metres=travel.metres)
         else:
             data["travel"] = travel_to_dict(travel)
@@ -99,7 +99,7 @@ def to_json(data: dict[str, Any]) -> str:
     return "{" + ",\n".join(member(*item) for item in data.items()) + "}\n"
 
 
-def _needs_own_file(travel: Matrices) -> bool:
+def needs_own_file(travel: Matrices) -> bool:
     # NumPy drops a string's trailing NULs.
     return len(travel.ids) > MAX_INLINE_PLACES and not any(key.endswith("\0") for key in travel.ids)
 

@@ -72,9 +72,10 @@ TRIP_FIELDS = {
     "station": ID,
     "arrival": _TIME,
 }
-VISIT_FIELDS = {"stop": ID, "time": _TIME, "requests": Kind(_read_requests, values.IDS.schema)}
+_REQUESTS = Kind(_read_requests, values.IDS.schema)
+VISIT_FIELDS = {"stop": ID, "time": _TIME, "requests": _REQUESTS, "no_shows": _REQUESTS}
 UNSERVED_FIELDS = {"request": ID, "reason": TEXT, "detail": TEXT}
-OPTIONAL = frozenset({"cost", "unserved", "reason", "detail"})
+OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows"})
 
 
 def parse_plan(source: str | os.PathLike[str] | Mapping[str, Any]) -> StatedPlan:

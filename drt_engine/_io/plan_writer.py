@@ -31,6 +31,7 @@ def _trip_to_dict(trip: Trip) -> dict[str, Any]:
         "departure": format_time(trip.departure),
         "visits": [
             {"stop": visit.stop, "time": format_time(visit.time), "requests": list(visit.requests)}
+            | ({"no_shows": list(visit.no_shows)} if visit.no_shows else {})
             for visit in trip.visits
         ],
         "station": trip.station,

@@ -102,7 +102,10 @@ class Rows:
 
     def _ride(self, request: Request, position: int, visit: Visit) -> Entry:
         arrival, due = self._plan.trips[position].arrival, self._lookup.connection(request).due
-        return {
+        marked: Entry = (
+            {"name": f"{request.name or request.id} (no-show)"} if request.id in visit.no_shows else {}
+        )
+        return marked | {
             "status": "served",
             "trip": position,
             "stop": self._place_at[visit.stop],

@@ -90,6 +90,7 @@ def riders_table(plan: Plan) -> pd.DataFrame:
             rows[request.id].update(
                 {column: row[column] for column in ("stop", "stop_name", "trip", "vehicle", "number")},
                 served=True,
+                reason="no_show" if request.id in visit.no_shows else rows[request.id].get("reason"),
                 pickup=row["time"],
                 earliest_pickup=row["earliest"],
                 latest_pickup=row["latest"],

@@ -49,7 +49,8 @@ def _trip_rows(lookup: Lookup, trip: Trip, slack: Slack) -> Iterator[Row]:
     for visit in trip.visits:
         boarding = lookup.boarding(visit.requests)
         riders += boarding
-        yield row(visit.time, "pick up", visit.stop, riders, ", ".join(map(_party, boarding)))
+        parties = (_party(request) + " (no-show)" * (request.id in visit.no_shows) for request in boarding)
+        yield row(visit.time, "pick up", visit.stop, riders, ", ".join(parties))
     yield row(trip.arrival, "arrive", trip.station, riders, _trains(lookup, riders))
 
 

@@ -1,0 +1,1 @@
+"""Live operation: bookings one at a time, on the kernels of `solve`."""

@@ -1,0 +1,304 @@
+"""`Dispatcher`: checks each call, runs it under the lock, and takes it back if it fails.
+
+Importing this does not import Numba.
+"""
+
+import datetime
+import os
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, Self
+
+from drt_engine._clock import format_time, parse_time
+from drt_engine._errors import InputError
+from drt_engine._frozen import FrozenDict
+from drt_engine._instance import Instance, Request, with_rows
+from drt_engine._io import read_instance
+from drt_engine._io.faults import closest
+from drt_engine._io.plan_reader import read_plan
+from drt_engine._limits import MAX_REQUESTS
+from drt_engine._live import store, tuning
+from drt_engine._live.answers import Answer, BrokenPromise, Promise
+from drt_engine._live.intake import Intake
+from drt_engine._live.opening import open_ledger, require_runnable
+from drt_engine._numbers import is_whole
+from drt_engine._options import read_options
+from drt_engine._plan import Plan, Trip
+from drt_engine._quote import quote
+
+
+class Dispatcher:
+    """Runs a day's service: takes bookings and cancellations while buses are on the road.
+
+    A booking is a promise of a stop, a train and a pickup interval. Only `cancel` and `withdraw` can break
+    one, and they return each that they break. Calls from several threads are safe, and a call that raises
+    changes nothing. Making a dispatcher compiles the kernels, if they are not cached yet.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or its path or dict. It may have no requests.
+    plan
+        A valid plan for it, or its path or dict. The requests that it serves count as booked. The others
+        stay listed as unserved until they are booked.
+    margin_seconds
+        How far a pickup interval reaches on either side of the planned time.
+    seed
+        Of the searches.
+
+    Raises
+    ------
+    InputError
+        If the plan breaks a rule, or the instance sets ``use_all_vehicles``.
+    """
+
+    def __init__(
+        self,
+        instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
+        plan: Plan | str | os.PathLike[str] | Mapping[str, Any] | None = None,
+        *,
+        margin_seconds: int = 180,
+        seed: int = 0,
+    ) -> None:
+        seed = read_options(seed=seed).seed
+        with _named("margin_seconds"):
+            margin = store.MARGIN.read(margin_seconds)
+        instance = read_instance(instance)
+        given = plan if plan is None or isinstance(plan, Plan) else read_plan(plan, instance)
+        require_runnable(instance, given, "repair it with solve(instance, start=plan)")
+        trips = [] if given is None else list(given.trips)
+        self._open(store.State(instance, open_ledger(instance, given, margin), trips, seed))
+
+    def _open(self, state: store.State) -> None:
+        from drt_engine._live.desk import Desk
+
+        self._base = with_rows(state.instance, ())
+        self._desk = Desk(self._base, state.ledger, state.open_trips, state.seed)
+        self._intake, self._seed = Intake(self._base), state.seed
+        self._lock, self._saving = threading.RLock(), threading.Lock()
+        self._roads: store.Roads | None = None
+
+    @property
+    def plan(self) -> Plan:
+        """The whole day as it stands, departed trips included. It always passes `check`."""
+        with self._lock:
+            return self._desk.plan
+
+    @property
+    def instance(self) -> Instance:
+        """The instance with today's requests. Among threads use ``plan.instance``, which matches its plan."""
+        return self.plan.instance
+
+    @property
+    def promises(self) -> Mapping[str, Promise]:
+        """What each booked request has been told, by its id."""
+        with self._lock:
+            ledger = self._desk.ledger
+            return FrozenDict(
+                {key: told for key, told in ledger.promises.items() if key not in ledger.cancelled}
+            )
+
+    @property
+    def now(self) -> int | None:
+        """The time of the last `advance`, in seconds after midnight; None before the first."""
+        with self._lock:
+            return self._desk.ledger.now
+
+    def offer(self, request: Mapping[str, Any] | Request) -> Answer:
+        """The best stop, pickup time and vehicle for a request, or why there is none. Changes nothing.
+
+        Parameters
+        ----------
+        request
+            A row of the instance format's ``requests``, as a dict or from an instance. With a position and
+            no ``stops``, its candidates are found as `build` finds them.
+
+        Raises
+        ------
+        InputError
+            If the row is malformed or names something that the instance lacks. A refusal is no error.
+        """
+        with self._lock:
+            desk = self._desk
+            row = self._intake.read(request, desk.ledger.requests.values())
+            if row.id in desk.ledger.promises:
+                return desk.repeated(row)
+            option = desk.find(row)
+            return desk.offered(row, option) if option else desk.refused(row)
+
+    def book(self, request: Mapping[str, Any] | Request) -> Answer:
+        """Promise what `offer` would answer. If that is a refusal, first search for room for 30 ms.
+
+        Booking a request again returns the promise that it has. A refusal changes nothing.
+
+        Raises
+        ------
+        InputError
+            As for `offer`.
+        """
+        with self._lock:
+            started, desk = perf_counter(), self._desk
+            row = self._intake.read(request, desk.ledger.requests.values())
+            if row.id in desk.ledger.promises:
+                return desk.repeated(row)
+            if len(desk.ledger.requests) >= MAX_REQUESTS and row.id not in desk.ledger.requests:
+                raise InputError(
+                    f"the day has {MAX_REQUESTS:,} requests, which is the limit; split the service"
+                )
+            with desk.changing():
+                return desk.book(row, started + tuning.ROOM_SECONDS)
+
+    def cancel(self, id: str) -> tuple[BrokenPromise, ...]:
+        """Cancel a request. On a trip that has departed it stays listed, as a no-show.
+
+        Cancelling it again does nothing.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            Nearly always empty. But the bus never waits, so a trip may not suit the others without this
+            rider, and there may be no other way to serve them.
+
+        Raises
+        ------
+        InputError
+            If the id is unknown.
+        """
+        from drt_engine._live.repair import repair
+
+        with self._lock:
+            ledger = self._desk.ledger
+            if not isinstance(id, str) or (id not in ledger.requests and id not in ledger.cancelled):
+                raise InputError(f"there is no request {quote(id)} to cancel; give the id of a booked one")
+            if id in ledger.cancelled:
+                return ()
+            with self._desk.changing():
+                self._desk.forget(id)
+                return repair(self._desk)
+
+    def withdraw(self, vehicle: str, number: int) -> tuple[BrokenPromise, ...]:
+        """Take a vehicle out of service for the rest of the day. It finishes a trip that has departed.
+
+        Parameters
+        ----------
+        vehicle, number
+            The id of its kind, and which of that kind, counting from 1.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            Those of its riders whom no other vehicle can serve as promised.
+
+        Raises
+        ------
+        InputError
+            If the fleet has no such vehicle.
+        """
+        from drt_engine._live.repair import repair
+
+        counts = {kind.id: kind.count for kind in self._base.vehicles}
+        if not isinstance(vehicle, str) or vehicle not in counts:
+            like = closest(vehicle, counts)
+            fix = (
+                f"did you mean {quote(like)}?" if like else "give the id of a row of the instance's vehicles"
+            )
+            raise InputError(f"there is no vehicle {quote(vehicle)}; {fix}")
+        if not is_whole(number, 1, counts[vehicle]):
+            raise InputError(
+                f"there is no {quote(vehicle)} number {quote(number)}; give 1 to {counts[vehicle]}"
+            )
+        with self._lock, self._desk.changing():
+            self._desk.withdraw((vehicle, int(number)))
+            return repair(self._desk)
+
+    def advance(self, now: int | str | datetime.time) -> tuple[Trip, ...]:
+        """Set the clock. Trips that leave by then have departed, and keep their routes and times.
+
+        Parameters
+        ----------
+        now
+            Whole seconds after midnight, ``"H:MM"``, ``"H:MM:SS"`` or a `datetime.time`.
+
+        Returns
+        -------
+        tuple of Trip
+            Those that have departed since the last call.
+
+        Raises
+        ------
+        InputError
+            If `now` is before the last one.
+        """
+        with _named("now"):
+            time = parse_time(now.strftime("%H:%M:%S") if isinstance(now, datetime.time) else now)
+        with self._lock:
+            before = self._desk.ledger.now
+            if before is not None and time < before:
+                raise InputError(
+                    f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; "
+                    "write a time after midnight like 24:30"
+                )
+            with self._desk.changing():
+                return tuple(self._desk.advance(time))
+
+    def improve(self, time_limit: float | None = None, *, iterations: int | None = None) -> float:
+        """Look for a cheaper plan that keeps every promise, and return by how much the cost fell.
+
+        Other threads' calls go ahead meanwhile, so it can run in the background.
+
+        Parameters
+        ----------
+        time_limit, iterations
+            Seconds of wall time, or a count that makes the result repeatable. Give at least one.
+        """
+        from drt_engine._live.improvement import improve
+
+        options = read_options(time_limit=time_limit, iterations=iterations)
+        if time_limit is None and iterations is None:
+            raise InputError("time_limit: it is missing; give the seconds to search for, such as 0.02")
+        return improve(self._desk, self._lock, options.time_limit, options.iterations)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole state as JSON. The file is replaced whole or not at all.
+
+        Matrices of over 1,000 places and large street maps go to files beside it, once.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        with self._saving:  # or an older state could land after a newer one
+            with self._lock:
+                ledger, plan = self._desk.ledger.copy(), self.plan
+            self._roads = self._roads or store.Roads(self._base)
+            store.write_state(path, ledger, plan, self._seed, self._roads)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """The dispatcher that `save` wrote to a file.
+
+        Raises
+        ------
+        InputError
+            If the file is missing or damaged.
+        """
+        dispatcher = cls.__new__(cls)
+        dispatcher._open(store.read_state(path))
+        return dispatcher
+
+    def __repr__(self) -> str:
+        now = self.now
+        return (
+            f"<Dispatcher: {len(self.promises):,} booked{'' if now is None else f' at {format_time(now)}'}>"
+        )
+
+
+@contextmanager
+def _named(option: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{option}: {fault}" for fault in error.faults)) from None

@@ -1,0 +1,66 @@
+"""From a caller's row to a validated request with candidate stops."""
+
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+from msgspec.structs import replace
+
+from drt_engine._errors import InputError
+from drt_engine._frozen import FrozenDict
+from drt_engine._instance import Instance, Located, Request
+from drt_engine._io.instance_tables import RequestReader
+from drt_engine._quote import quote
+from drt_engine._walks import StopFinder
+
+
+class Intake:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._reader = instance, RequestReader(instance)
+        self._on_sphere = _on_sphere(
+            (*instance.depots, *instance.stops, *instance.stations, *instance.rejected)
+        )
+        if instance._streets is not None and instance._streets.missing is None:
+            with suppress(InputError):  # raised again if a position ever needs them
+                _ = self._finder
+
+    def read(self, given: object, others: Iterable[Request]) -> Request:
+        """`others` tell the kind of coordinates, if no place does."""
+        request = self._reader.read(given)
+        position = _position(request)
+        if position is None:
+            return request
+        on_sphere = _on_sphere(others) if self._on_sphere is None else self._on_sphere
+        if on_sphere not in (None, request.lat is not None):
+            usual = "lat and lon" if on_sphere else "x and y"
+            raise InputError(f"request {quote(request.id)}: the instance's positions are {usual}; give those")
+        if request.stops:
+            return request
+        return replace(request, stops=FrozenDict(self._finder.candidates(np.array([position]))[0]))
+
+    @cached_property
+    def _finder(self) -> StopFinder:
+        instance, streets = self._instance, None
+        stops = {stop.id: position for stop in instance.stops if (position := _position(stop))}
+        if instance.stops and not stops:
+            raise InputError('the instance\'s stops have no positions; give the request its "stops"')
+        if instance._streets is not None and instance._streets.missing is not None:
+            missing = quote(instance._streets.missing)
+            warnings.warn(f"{missing} is missing, so walks are estimated from straight lines", stacklevel=1)
+        elif instance._streets is not None and self._on_sphere:
+            from drt_engine._streets.streets import unpack
+
+            streets = unpack(instance._streets.content)
+        positions = np.array(list(stops.values())).reshape(-1, 2)
+        return StopFinder(list(stops), positions, instance.walking, streets, bool(self._on_sphere))
+
+
+def _position(row: Located) -> tuple[float, float] | None:
+    first, second = (row.x, row.y) if row.lat is None else (row.lat, row.lon)
+    return None if first is None or second is None else (first, second)
+
+
+def _on_sphere(rows: Iterable[Located]) -> bool | None:
+    return next((row.lat is not None for row in rows if _position(row)), None)

@@ -1,0 +1,105 @@
+"""Some vehicles' open trips, copied out, so that a search leaves the schedule as it is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._kernels.chance import Chance
+from drt_engine._kernels.improve.first_plan import take_stock
+from drt_engine._kernels.improve.neighbours import APART, TIME_SHIFT
+from drt_engine._kernels.improve.worker import Worker, new_worker
+from drt_engine._kernels.problem import Candidate, Kind, Problem, Request
+from drt_engine._kernels.roster import Entry, Roster, load
+from drt_engine._kernels.runtime import Table
+from drt_engine._live import tuning
+from drt_engine._live.schedule import Entries, Schedule
+from drt_engine._search.arrays import price_direct_rides
+from drt_engine._search.neighbours import neighbours_of
+from drt_engine._search.tuning import new_tuning
+
+
+class Part:
+    """The vehicles nearest to the rows `around`, with about `riders` riders; then the rows `waiting`."""
+
+    def __init__(
+        self, schedule: Schedule, around: Sequence[int], riders: int, waiting: Sequence[int] = ()
+    ) -> None:
+        whole, entries = schedule.problem, schedule.entries
+        self._vehicles = _nearest_vehicles(whole, entries, around, riders, len(waiting))
+        inside = np.isin(entries["vehicle"], self._vehicles)
+        own, self._rest = entries[inside], entries[~inside]
+        rows = np.append(own["candidate"], waiting).astype(np.intp)
+        self.problem, self._candidates = _cut_down(whole, rows, self._vehicles)
+        self.aboard, self.has_vehicles = len(own), len(self._vehicles) > 0
+        own["candidate"], own["vehicle"] = (
+            np.arange(len(own)),
+            np.searchsorted(self._vehicles, own["vehicle"]),
+        )
+        self.start = Roster(entries=Table(Entry, len(own), own), size=len(own))
+        self.settings = new_tuning(len(rows), not whole.min_trip_metres)
+        self._rows = np.arange(len(rows))
+        self._neighbours = neighbours_of(self.problem, self._rows, self.settings.ruin_neighbours)
+
+    def hire(self, problem: Problem, roster: Roster, chance: Chance) -> Worker:
+        """A worker that starts from `roster`, under `problem` or other prices for it."""
+        worker = new_worker(problem, self._rows, self._neighbours, self.settings.replace(), chance)
+        load(worker.routing, roster)
+        take_stock(worker)
+        return worker
+
+    @staticmethod
+    def leaves_after(roster: Roster, now: int | None) -> bool:
+        """Whether it still fits a clock that has moved on during the search."""
+        return now is None or bool((roster.entries.array["departure"][: roster.size] > now).all())
+
+    def rejoined(self, roster: Roster) -> Entries:
+        """The whole schedule's entries, with `roster` for this part."""
+        own = roster.entries.array[: roster.size].copy()
+        own["candidate"], own["vehicle"] = self._candidates[own["candidate"]], self._vehicles[own["vehicle"]]
+        entries = np.concatenate((self._rest, own))
+        return entries[np.argsort(entries["vehicle"], kind="stable")]
+
+
+def _nearest_vehicles(
+    problem: Problem, entries: Entries, around: Sequence[int], riders: int, waiting: int
+) -> NDArray[np.intp]:
+    requests, stops, kinds = problem.requests.array, problem.candidates.array["stop"], problem.kinds.array
+    centres, others = requests[list(around)], requests[entries["candidate"]]
+    near = problem.seconds_to.array[stops[centres["first_candidate"]]].astype(np.int64)
+    apart = near[:, stops[entries["candidate"]]] + APART * (others["station"] != centres["station"][:, None])
+    apart += np.abs(others["latest"] - centres["latest"][:, None]) >> TIME_SHIFT
+    distance = near[:, problem.depots.array[kinds["first_depot"]]].min(axis=0)
+    aboard = np.bincount(entries["vehicle"], minlength=len(kinds))
+    distance[aboard > 0] = np.iinfo(np.int64).max
+    np.minimum.at(distance, entries["vehicle"], apart.min(axis=0))
+
+    order = np.argsort(distance, kind="stable")
+    busy = order[aboard[order] > 0]
+    idle = order[
+        ((kinds["max_trips"] > 0) & (kinds["shift_start"] <= kinds["shift_end"]) & (aboard == 0))[order]
+    ]
+    # Those that do not suit the centres come last. They can still take over other riders.
+    suits = (kinds["seats"] >= centres["seats"].min()) & (kinds["shift_end"] >= centres["opens"].min())
+    suits &= kinds["shift_start"] <= centres["latest"].max()
+    idle = idle[np.argsort(~suits[idle], kind="stable")]
+    within = np.cumsum(aboard[busy]) - aboard[busy] < riders
+    return np.sort(np.append(busy[within], idle[: tuning.IDLE_VEHICLES + waiting]))
+
+
+def _cut_down(
+    whole: Problem, rows: NDArray[np.intp], vehicles: NDArray[np.intp]
+) -> tuple[Problem, NDArray[np.intp]]:
+    """The problem of these alone, and the whole one's number for each of its candidates."""
+    requests: Table[Request] = Table(Request, len(rows), whole.requests.array[rows])
+    first = requests.array["first_candidate"].copy()
+    counts = requests.array["end_candidate"] - first
+    ends = np.cumsum(counts)
+    requests.array["first_candidate"], requests.array["end_candidate"] = ends - counts, ends
+    chosen = np.arange(counts.sum()) + np.repeat(first - (ends - counts), counts)
+    candidates: Table[Candidate] = Table(Candidate, len(chosen), whole.candidates.array[chosen])
+    candidates.array["request"] = np.repeat(np.arange(len(rows)), counts)
+    kinds: Table[Kind] = Table(Kind, len(vehicles), whole.kinds.array[vehicles])
+    kinds.array["first_vehicle"] = np.arange(len(vehicles))
+    problem = whole.replace(requests=requests, candidates=candidates, kinds=kinds)
+    return problem, chosen[price_direct_rides(problem)]

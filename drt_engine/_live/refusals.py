@@ -1,0 +1,88 @@
+"""Why a request is refused, and which other trains might suit it."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from itertools import islice
+
+import numpy as np
+from msgspec.structs import replace
+
+from drt_engine._clock import HORIZON, format_time
+from drt_engine._explain import Screening
+from drt_engine._explain.network import Network
+from drt_engine._instance import Instance, Request, Train, with_rows
+from drt_engine._kernels.problem import NO_ROAD
+from drt_engine._live import tuning
+from drt_engine._live.ledger import Ledger
+from drt_engine._live.schedule import Schedule
+from drt_engine._plan import Unserved
+from drt_engine._search import arrays
+
+
+class Refusals:
+    def __init__(self, instance: Instance, schedule: Schedule) -> None:
+        self._instance, self._roads, self._arrivals = instance, schedule.roads, schedule.arrivals
+        self._network = Network(instance, self._roads)
+        self._trains = {train.id: train for train in instance.trains}
+        self._lines: dict[tuple[str, str | None], list[Train]] = defaultdict(list)
+        for train in sorted(instance.trains, key=lambda train: train.departure):
+            self._lines[train.station, train.line].append(train)
+
+    def explain(self, ledger: Ledger, request: Request) -> Unserved:
+        """Why a request that has found no place has none."""
+        if ledger.now is not None and request.stops and (late := self._too_late(ledger.now, request)):
+            return Unserved(request.id, "timing", late)
+        alone = self._screen([request])
+        if alone.reason in ("no_room", "no_stop", "too_large"):
+            return alone
+        # The other proofs hold for shared trips too, so they must know who else there is.
+        return self._screen([*(row for row in ledger.requests.values() if row.id != request.id), request])
+
+    def other_trains(
+        self, request: Request, now: int | None, works: Callable[[Request], object]
+    ) -> tuple[str, ...]:
+        """The nearest trains on its line, in order, for which the request `works` as it is."""
+        if request.train is None or not request.stops:
+            return ()
+        own = self._trains[request.train]
+        line = self._lines[own.station, own.line]
+
+        def position(time: int) -> int:
+            return bisect_left(line, time, key=lambda train: train.departure)
+
+        def working(trains: Iterable[Train]) -> list[str]:
+            tried = islice((train.id for train in trains if train is not own), tuning.TRAINS_TRIED)
+            return list(
+                islice((key for key in tried if works(replace(request, train=key))), tuning.OTHER_TRAINS)
+            )
+
+        first = position(max(now or 0, request.window[0]))
+        middle = max(position(own.departure), first)
+        return (*working(reversed(line[first:middle]))[::-1], *working(line[middle:]))
+
+    def _screen(self, requests: list[Request]) -> Unserved:
+        problem = arrays.with_requests(self._roads, self._instance, requests, self._arrivals)
+        return Screening(with_rows(self._instance, requests), problem).explain(len(requests) - 1)
+
+    def _too_late(self, now: int, request: Request) -> str | None:
+        """A sentence that proves that the time for it has passed."""
+        places, (_, due) = self._instance.places, self._arrivals.get(request.train, arrays.ANY_TIME)
+        stops, station = np.array([places[stop] for stop in request.stops]), places[request.station]
+        at_stop, closes = now + np.array(list(request.stops.values())), request.window[1]
+        direct = self._roads.seconds.array[stops, station]
+        if ((at_stop <= closes) & (at_stop + direct <= due)).any():
+            return None
+        told = f"it is {_clock(now)}, so it cannot be at a stop before {_clock(int(at_stop.min()))}"
+        if (at_stop > closes).all():
+            return f"{told}, but its window closes at {_clock(closes)}"
+        rides = self._network.shortest([station], stops, backwards=True)
+        if (rides >= NO_ROAD).all() or ((at_stop <= closes) & (at_stop + rides <= due)).any():
+            return None
+        arrival = int((at_stop + rides)[at_stop <= closes].min())
+        goal = "the service day ends" if due == HORIZON else f"train {request.train} needs it there"
+        return f"{told} or at the station before {_clock(min(arrival, NO_ROAD))}, but {goal} by {_clock(due)}"
+
+
+def _clock(seconds: int) -> str:
+    return format_time(seconds, short=True)

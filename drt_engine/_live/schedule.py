@@ -1,0 +1,218 @@
+"""The trips that have not departed, as the kernels hold them between calls.
+
+A promise becomes a request with one candidate and a narrow window, so no kernel can break it. The past
+becomes the fleet: each vehicle is a kind of its own, which starts where and when its last departed trip ends.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._instance import Instance, Request
+from drt_engine._kernels import problem as flat
+from drt_engine._kernels.chance import new_chance
+from drt_engine._kernels.improve.tuning import Tuning
+from drt_engine._kernels.improve.worker import new_worker
+from drt_engine._kernels.live import Placement, place, take_off
+from drt_engine._kernels.roster import Entry, Roster, load, new_roster, save
+from drt_engine._kernels.runtime import Int32, Matrix, Table
+from drt_engine._limits import MAX_REQUESTS
+from drt_engine._live import tuning
+from drt_engine._live.fleet import Fleet
+from drt_engine._lookup import duties
+from drt_engine._plan import Trip
+from drt_engine._search import arrays
+from drt_engine._search.result import timed_trips
+
+KERNELS = (place, take_off)
+
+Entries = NDArray[Any]
+
+
+class Spot(NamedTuple):
+    """Where a request would board."""
+
+    cost: float
+    stop: str
+    pickup: int
+    vehicle: str
+    number: int
+    arrival: int
+
+
+class Snapshot(NamedTuple):
+    ids: list[str]
+    rows: dict[str, int]
+    tables: tuple[NDArray[Any], ...]
+    entries: Entries
+
+
+class Schedule:
+    """Row r has the candidate r. The next free row is the newcomer's, whose candidates come after all."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.arrivals = instance, arrays.arrivals_by_train(instance)
+        self.roads = arrays.build_problem(instance, MAX_REQUESTS)
+        self.fleet = Fleet(instance, self.roads)
+        self.ids: list[str] = []  # by row, also of those who have left
+        self.rows: dict[str, int] = {}  # of those who are on an open trip, or wait for one
+        self.revision = 0  # changes with the open trips and the vehicles, but not with the clock alone
+        self._place_ids = list(instance.places)
+        self._placement: Table[Placement] = Table(Placement, 1)
+        self._allocate(tuning.FIRST_ROWS)
+
+    # Memory
+
+    def reserve(self, more: int) -> None:
+        """Make room for `more` rows and a newcomer."""
+        if len(self.ids) + more >= len(self.problem.requests):
+            self.restore(self.snapshot(), more)
+
+    def _allocate(self, rows: int) -> None:
+        candidates = rows + len(self.instance.stops)
+        problem = self.fleet.staff(
+            self.roads.replace(
+                requests=Table(flat.Request, rows), candidates=Table(flat.Candidate, candidates)
+            )
+        )
+        nobody = np.zeros(0, np.int32)
+        worker = new_worker(problem, nobody, Matrix(Int32, np.zeros((0, 0))), Tuning(), new_chance(0, 0))
+        self.problem, self._worker, self._roster = problem, worker, new_roster(problem)
+        self._ready: Table[Int32] = Table(Int32, candidates)
+
+    def snapshot(self) -> Snapshot:
+        tables = tuple(table.copy() for table in self._tables())
+        return Snapshot(self.ids.copy(), self.rows.copy(), tables, self.entries.copy())
+
+    def _tables(self) -> tuple[NDArray[Any], ...]:
+        used, problem = len(self.ids), self.problem
+        return problem.requests.array[:used], problem.candidates.array[:used], problem.kinds.array
+
+    def restore(self, snapshot: Snapshot, more: int = 0) -> None:
+        """Go back to a snapshot, on a fresh routing, as a change may have been cut off half way."""
+        self._allocate(max(2 * (len(snapshot.ids) + more), len(self.problem.requests)))
+        self.ids, self.rows = snapshot.ids.copy(), snapshot.rows.copy()
+        for table, rows in zip(self._tables(), snapshot.tables, strict=True):
+            table[: len(rows)] = rows
+        self.follow(snapshot.entries)
+
+    # The plan
+
+    @property
+    def entries(self) -> Entries:
+        """The boardings, by vehicle and then in driving order."""
+        return self._roster.entries.array[: self._roster.size]
+
+    @property
+    def cost(self) -> float:
+        return self._roster.cost
+
+    def follow(self, entries: Entries) -> None:
+        """Run these boardings, which keep every rule, each trip as late as it can."""
+        load(self._worker.routing, Roster(entries=Table(Entry, len(entries), entries), size=len(entries)))
+        self._note()
+
+    def _note(self) -> None:
+        save(self._worker.routing, self._roster)
+        self.revision += 1
+
+    def run(self, trips: Sequence[Trip]) -> None:
+        """`follow` trips whose riders have their rows."""
+        boardings = [
+            (self.rows[key], vehicle, 0, 0, 0, order == 0)
+            for vehicle, duty in sorted((self.fleet.index(bus), duty) for bus, duty in duties(trips).items())
+            for position in duty
+            for order, key in enumerate(key for visit in trips[position].visits for key in visit.requests)
+        ]
+        self.follow(np.array(boardings, Entry.dtype))
+
+    def trips(self, entries: Entries) -> Iterator[Trip]:
+        """Whole trips' `entries`, as a plan has them."""
+        for vehicle, trip, _ in timed_trips(self.problem, entries, self.ids, self._place_ids):
+            yield self.fleet.named(trip, vehicle)
+
+    def waiting(self) -> list[str]:
+        """Those who have a row but no trip."""
+        aboard = self._worker.routing.boardings.array["trip"][: len(self.ids)]
+        return [key for key, row in self.rows.items() if aboard[row] == flat.NONE]
+
+    def spot_of(self, row: int) -> Spot:
+        routing = self._worker.routing
+        boarding = routing.boardings[row]
+        trip = routing.trips[boarding.trip]
+        bus = self.fleet.buses[trip.vehicle]
+        return Spot(0.0, self._place_ids[boarding.stop], trip.arrival - boarding.ride, *bus, trip.arrival)
+
+    # Rows
+
+    def stage(self, request: Request, ready: Mapping[str, int], closes: int) -> int:
+        """Write the newcomer's row, with the stops in `ready` and when it can board at each."""
+        row, problem, places = len(self.ids), self.problem, self.instance.places
+        first, station = len(problem.requests), places[request.station]
+        stops = [places[stop] for stop in ready]
+        problem.candidates.array[first : first + len(stops)] = [
+            (row, place, request.persons * request.stops[stop], 0.0)
+            for stop, place in zip(ready, stops, strict=True)
+        ]
+        self._ready.array[first : first + len(stops)] = list(ready.values())
+        waiting = (request.train in self.arrivals) * (
+            1 if self.instance.rules.wait_per_request else request.persons
+        )
+        times = max(ready.values()), closes, *self.arrivals.get(request.train, arrays.ANY_TIME)
+        fields = request.persons, request.seats, waiting, station, *times, first, first + len(stops), 0, 0.0
+        problem.requests.array[row] = fields
+        return row
+
+    def enrol(self, request: Request, stop: str, earliest: int, latest: int) -> None:
+        """Give a promised request the newcomer's row for good. If it has boarded, it stays aboard."""
+        row = self.stage(request, {stop: earliest}, latest)
+        problem, entries = self.problem, self.entries
+        problem.candidates.array[row] = problem.candidates.array[len(problem.requests)]
+        problem.requests.array[["first_candidate", "end_candidate"]][row] = row, row + 1
+        self.ids.append(request.id)
+        self.rows[request.id] = row
+        if (staged := entries["candidate"] >= len(problem.requests)).any():
+            entries["candidate"][staged] = row
+            self.follow(entries)
+
+    # Changes
+
+    def insert(self, row: int, *, keep: bool) -> Spot | None:
+        """The best insertion of a row that is on no trip, if it has any."""
+        if row < len(self.ids):
+            self._ready.array[row] = self.problem.requests.array["opens"][row]
+        party = self._roster.served / self._roster.size if self._roster.size else 1.0
+        self._worker.time_price = tuning.TIME_PRICE * self.problem.ride * party
+        if not place(self._worker, row, self._ready, self._placement, keep):
+            return None
+        if keep:
+            self._note()
+        cost, candidate, vehicle, pickup, arrival = self._placement.array.item(0)
+        stop = self._place_ids[self.problem.candidates.array.item(candidate)[1]]
+        kind, number = self.fleet.buses[vehicle]
+        return Spot(cost, stop, pickup, kind, number, arrival)
+
+    def remove(self, key: str) -> None:
+        """Forget a request. Others may lose their place with it, and are then `waiting`."""
+        row, routing = self.rows.pop(key), self._worker.routing
+        if routing.boardings[row].trip != flat.NONE:
+            take_off(routing, row)
+            self._note()
+
+    def depart(self, now: int) -> list[Trip]:
+        """Hand over the trips that leave by `now`, and let no other leave until after it."""
+        gone = self.entries["departure"] <= now
+        departed = list(self.trips(self.entries[gone]))
+        self.fleet.has_run(departed)
+        self.fleet.hold_until(now + 1)
+        if departed:
+            for row in self.entries["candidate"][gone].tolist():
+                del self.rows[self.ids[row]]
+            self.follow(self.entries[~gone])
+        return departed
+
+    def withdraw(self, vehicle: int) -> None:
+        self.fleet.withdraw(vehicle)
+        self.follow(self.entries[self.entries["vehicle"] != vehicle])

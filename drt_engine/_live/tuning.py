@@ -1,0 +1,28 @@
+"""Every setting of live operation, with its reason. Those shared with `solve` are in `_search.tuning`."""
+
+FIRST_ROWS = 256  # of the tables, which double when full
+
+# One booking
+TIME_PRICE = 2.0  # of a bus-second, in seconds of a mean party's ride: later bookings will need the bus
+FIRST_HORIZON = 600  # seconds that a request with no deadline is first asked to wait at most; it doubles
+OTHER_TRAINS = 2  # named on either side of a train that does not work
+TRAINS_TRIED = 10  # on either side, to find those
+
+# Making room
+ROOM_SECONDS = 0.03  # for a booking, so that the caller has an answer within 50 ms
+ROOM_ITERATIONS = 3000  # ends it sooner where the plan is small
+REPAIR_SECONDS, REPAIR_ITERATIONS = 0.5, 30_000  # a promise is at stake, and it is rare
+REPAIR_SWEEPS = 500  # iterations a rider, which end it sooner where the plan is small
+ROOM_RIDERS, REPAIR_RIDERS = 150, 600  # on the vehicles that take part; more only dilute the search
+BURST = 25  # iterations between looks at whether everybody is served
+ROOM_SEEDS = 0.7  # share of ruins that centre on somebody unserved; the rest free time elsewhere
+ROOM_HEAT = 0.5  # in a person's mean bus time; a short search has no time to cool from more
+ROOM_PRICE = 12.0  # of an unserved person, likewise; low enough that one can make way for another
+ROOM_URGENCY = 0.02  # growth an iteration, so that others give way for a while and are put back elsewhere
+SETTLING = 0.15  # share of the time that then undoes what the search has cost the others
+IDLE_VEHICLES = 16  # that take part, the nearest first
+
+# Improving
+FIRST_ROUND = 0.02  # seconds; rounds grow from here, and start again if the plan changes meanwhile
+SHORTEST_ROUND = 0.002  # seconds; less would go to setting it up
+RIDERS_PER_SECOND = 10_000  # of a round: a short one goes to one part of a large plan
