@@ -6,6 +6,7 @@ from A to C. Each visit dwells 30 s. Its three trains are due at 07:00, 07:30 an
 
 import json
 import runpy
+import signal
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,13 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "tests" / "samples"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_is_heeded():
+    """A shell starts background jobs with SIGINT ignored, which the tests of Ctrl-C would inherit."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -81,11 +81,11 @@ def test_labelled_matrices_are_matched_by_label(frames):
 @pytest.mark.filterwarnings("error")
 def test_unknown_columns_go_to_extra(frames):
     frames["requests"] = frames["requests"].assign(
-        phone=["555", None], booked=pd.to_datetime(["2025-03-01", None])
+        phone=["555", None], paid=pd.to_datetime(["2025-03-01", None])
     )
     requests = Instance.from_frames(**frames).requests
     assert [request.extra for request in requests] == [
-        {"phone": "555", "booked": "2025-03-01T00:00:00"},
+        {"phone": "555", "paid": "2025-03-01T00:00:00"},
         None,
     ]
 
