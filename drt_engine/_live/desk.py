@@ -16,7 +16,7 @@ from drt_engine._live.part import Part
 from drt_engine._live.refusals import Refusals
 from drt_engine._live.schedule import KERNELS, Schedule, Spot
 from drt_engine._live.underway import Seat, Underway, join
-from drt_engine._plan import Plan, Trip
+from drt_engine._plan import Plan, Trip, Unserved
 from drt_engine._search.arrays import ANY_TIME
 from drt_engine._search.driver import load_kernels
 
@@ -86,9 +86,9 @@ class Desk:
     def book(self, request: Request, deadline: float) -> Answer:
         if option := self.find(request):
             return self.take(request, option)
-        refusal = self.refused(request)
-        proven = refusal.reason not in ("no_room", "not_alone")
-        return refusal if proven else self.squeeze_in(request, deadline) or refusal
+        why = self.refusals.explain(self.ledger, request)
+        squeezed = self.squeeze_in(request, deadline) if why.reason in ("no_room", "not_alone") else None
+        return squeezed or self.refused(request, why)
 
     def forget(self, key: str) -> None:
         """Cancel a request. Others may lose their place with it."""
@@ -196,12 +196,16 @@ class Desk:
         return accepted(request, self.ledger.promise(request, spot.stop, spot.pickup, option.closes), spot)
 
     def repeated(self, request: Request) -> Answer:
-        """For an id that is on a trip: its promise, with the plan for it as it stands."""
-        ledger, schedule, key = self.ledger, self.schedule, request.id
+        """For an id that is on a trip: its promise and the plan for it as it stands, if the terms agree."""
+        ledger, key = self.ledger, request.id
         same = all(getattr(request, term) == getattr(ledger.requests[key], term) for term in _TERMS)
         if key in ledger.cancelled or not same:
             detail = _NO_SHOW if key in ledger.cancelled else _OTHER_TERMS
             return Answer(request=key, accepted=False, train=request.train, reason="duplicate", detail=detail)
+        return self.booked(key)
+
+    def booked(self, key: str) -> Answer:
+        ledger, schedule = self.ledger, self.schedule
         if key in schedule.rows:
             spot = schedule.spot_of(schedule.rows[key])
         else:
@@ -213,9 +217,9 @@ class Desk:
             )
         return accepted(ledger.requests[key], ledger.promises[key], spot)
 
-    def refused(self, request: Request) -> Answer:
-        why = self.refusals.explain(self.ledger, request)
-        others = self.refusals.other_trains(request, self.ledger.now, self.find)
+    def refused(self, request: Request, why: Unserved | None = None) -> Answer:
+        why = self.refusals.explain(self.ledger, request) if why is None else why
+        others = self.refusals.other_trains(request, self.ready(request), self.find)
         return Answer(
             request=request.id,
             accepted=False,

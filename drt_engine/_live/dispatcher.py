@@ -112,8 +112,8 @@ class Dispatcher:
         Parameters
         ----------
         request
-            A row of the instance format's ``requests``, as a dict or from an instance. With a position and
-            no ``stops``, its candidates are found as `build` finds them.
+            A row of the instance format's ``requests``, as a dict, from an instance or from a DataFrame.
+            With a position and no ``stops``, its candidates are found as `build` finds them.
 
         Raises
         ------
@@ -158,7 +158,7 @@ class Dispatcher:
         Returns
         -------
         tuple of BrokenPromise
-            Nearly always empty. But the bus never waits, so a trip may not suit the others without this
+            Mostly empty. But the bus never waits, so a trip may not suit the others without this
             rider, and there may be no other way to serve them.
 
         Raises
@@ -288,6 +288,16 @@ class Dispatcher:
         dispatcher = cls.__new__(cls)
         dispatcher._open(store.read_state(path))
         return dispatcher
+
+    def __getstate__(self) -> store.State:
+        """A copy or a pickle runs a day of its own from here on."""
+        with self._lock:
+            schedule = self._desk.schedule
+            trips = list(schedule.trips(schedule.entries))
+            return store.State(self._base, self._desk.ledger.copy(), trips, self._seed)
+
+    def __setstate__(self, state: store.State) -> None:
+        self._open(state)
 
     def __repr__(self) -> str:
         now = self.now

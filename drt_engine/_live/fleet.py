@@ -39,6 +39,14 @@ class Fleet:
     def index(self, bus: Bus) -> int:
         return self._indices[bus]
 
+    def hours(self, seats: int) -> tuple[int, int] | None:
+        """From when to when some vehicle with the seats is still in service."""
+        kinds = self._kinds.array
+        able = (kinds["seats"] >= seats) & (kinds["max_trips"] > 0)
+        if not able.any():
+            return None
+        return int(kinds["shift_start"][able].min()), int(kinds["shift_end"][able].max())
+
     def named(self, trip: Trip, vehicle: int) -> Trip:
         kind, number = self.buses[vehicle]
         return replace(trip, vehicle=kind, number=number)

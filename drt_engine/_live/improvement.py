@@ -28,20 +28,23 @@ def improve(
 def _round(
     desk: Desk, lock: AbstractContextManager[Any], riders: int, deadline: float | None, iterations: int | None
 ) -> float | None:
-    """The saving, or None if the plan changed under it."""
+    """The saving, or None if its part of the plan changed under it."""
     with lock:
-        schedule, chance, revision = desk.schedule, desk.chance(), desk.schedule.revision
+        schedule, chance = desk.schedule, desk.chance()
         rows = schedule.entries["candidate"]
         if not len(rows):
             return 0.0
         # The latest booking has had no search yet.
         centre = rows.max() if rows.max() > desk.improved_row else rows[below(chance, len(rows))]
         desk.improved_row, part = max(desk.improved_row, rows.max()), Part(schedule, [centre], riders)
-    better = searches.lower_cost(
-        part, part.start, chance, deadline, iterations, give_up=lambda _: schedule.revision != revision
-    )
+
+    def overtaken(_: float) -> bool:
+        with lock:
+            return not part.is_current()
+
+    better = searches.lower_cost(part, part.start, chance, deadline, iterations, give_up=overtaken)
     with lock:
-        if schedule.revision != revision:
+        if not part.is_current():
             return None
         cost = schedule.cost
         if better is not None and part.leaves_after(better, desk.ledger.now):

@@ -1,9 +1,11 @@
 """From a caller's row to a validated request with candidate stops."""
 
+import sys
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -11,6 +13,7 @@ from msgspec.structs import replace
 from drt_engine._errors import InputError
 from drt_engine._frozen import FrozenDict
 from drt_engine._instance import Instance, Located, Request
+from drt_engine._io.faults import Faults
 from drt_engine._io.instance_tables import RequestReader
 from drt_engine._quote import quote
 from drt_engine._walks import StopFinder
@@ -28,7 +31,7 @@ class Intake:
 
     def read(self, given: object, others: Iterable[Request]) -> Request:
         """`others` tell the kind of coordinates, if no place does."""
-        request = self._reader.read(given)
+        request = self._reader.read(_from_frame(given) if _is_series(given) else given)
         position = _position(request)
         if position is None:
             return request
@@ -55,6 +58,22 @@ class Intake:
             streets = unpack(instance._streets.content)
         positions = np.array(list(stops.values())).reshape(-1, 2)
         return StopFinder(list(stops), positions, instance.walking, streets, bool(self._on_sphere))
+
+
+def _is_series(given: object) -> bool:
+    return "pandas" in sys.modules and isinstance(given, getattr(sys.modules["pandas"], "Series", ()))
+
+
+def _from_frame(row: Any) -> dict[str, Any]:
+    """A DataFrame's row, under the columns of `Instance.from_frames`."""
+    from drt_engine._io.instance_frames import _rows
+
+    faults, notes = Faults(), list[str]()
+    (fields,) = _rows("requests", row.to_frame().T, faults, notes)
+    faults.raise_any()
+    for note in notes:
+        warnings.warn(note, stacklevel=4)
+    return fields
 
 
 def _position(row: Located) -> tuple[float, float] | None:

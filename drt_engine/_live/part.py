@@ -1,6 +1,8 @@
 """Some vehicles' open trips, copied out, so that a search leaves the schedule as it is."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,7 @@ from drt_engine._kernels.improve.neighbours import APART, TIME_SHIFT
 from drt_engine._kernels.improve.worker import Worker, new_worker
 from drt_engine._kernels.problem import Candidate, Kind, Problem, Request
 from drt_engine._kernels.roster import Entry, Roster, load
-from drt_engine._kernels.runtime import Table
+from drt_engine._kernels.runtime import Int32, Matrix, Table
 from drt_engine._live import tuning
 from drt_engine._live.schedule import Entries, Schedule
 from drt_engine._search.arrays import price_direct_rides
@@ -27,8 +29,9 @@ class Part:
     ) -> None:
         whole, entries = schedule.problem, schedule.entries
         self._vehicles = _nearest_vehicles(whole, entries, around, riders, len(waiting))
-        inside = np.isin(entries["vehicle"], self._vehicles)
-        own, self._rest = entries[inside], entries[~inside]
+        self._schedule, self._revision = schedule, schedule.revision
+        self._basis = self._as_scheduled()
+        own = entries[np.isin(entries["vehicle"], self._vehicles)]
         rows = np.append(own["candidate"], waiting).astype(np.intp)
         self.problem, self._candidates = _cut_down(whole, rows, self._vehicles)
         self.aboard, self.has_vehicles = len(own), len(self._vehicles) > 0
@@ -39,7 +42,11 @@ class Part:
         self.start = Roster(entries=Table(Entry, len(own), own), size=len(own))
         self.settings = new_tuning(len(rows), not whole.min_trip_metres)
         self._rows = np.arange(len(rows))
-        self._neighbours = neighbours_of(self.problem, self._rows, self.settings.ruin_neighbours)
+
+    @cached_property
+    def _neighbours(self) -> Matrix[Int32]:
+        """Slow for a large part, so it waits for the search, which `improve` runs outside the lock."""
+        return neighbours_of(self.problem, self._rows, self.settings.ruin_neighbours)
 
     def hire(self, problem: Problem, roster: Roster, chance: Chance) -> Worker:
         """A worker that starts from `roster`, under `problem` or other prices for it."""
@@ -47,6 +54,18 @@ class Part:
         load(worker.routing, roster)
         take_stock(worker)
         return worker
+
+    def is_current(self) -> bool:
+        """Whether its vehicles and their riders are still as copied. The others may have changed."""
+        revision = self._schedule.revision
+        if revision != self._revision and all(map(np.array_equal, self._as_scheduled(), self._basis)):
+            self._revision = revision
+        return revision == self._revision
+
+    def _as_scheduled(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The boardings, and the trips left, which any departure or withdrawal lowers."""
+        entries, kinds = self._schedule.entries, self._schedule.problem.kinds.array
+        return entries[np.isin(entries["vehicle"], self._vehicles)], kinds["max_trips"][self._vehicles]
 
     @staticmethod
     def leaves_after(roster: Roster, now: int | None) -> bool:
@@ -57,7 +76,8 @@ class Part:
         """The whole schedule's entries, with `roster` for this part."""
         own = roster.entries.array[: roster.size].copy()
         own["candidate"], own["vehicle"] = self._candidates[own["candidate"]], self._vehicles[own["vehicle"]]
-        entries = np.concatenate((self._rest, own))
+        entries = self._schedule.entries
+        entries = np.concatenate((entries[~np.isin(entries["vehicle"], self._vehicles)], own))
         return entries[np.argsort(entries["vehicle"], kind="stable")]
 
 

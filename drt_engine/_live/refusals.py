@@ -1,8 +1,8 @@
 """Why a request is refused, and which other trains might suit it."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
 import numpy as np
@@ -23,7 +23,7 @@ from drt_engine._search import arrays
 class Refusals:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self._instance, self._roads, self._arrivals = instance, schedule.roads, schedule.arrivals
-        self._network = Network(instance, self._roads)
+        self._network, self._fleet = Network(instance, self._roads), schedule.fleet
         self._trains = {train.id: train for train in instance.trains}
         self._lines: dict[tuple[str, str | None], list[Train]] = defaultdict(list)
         for train in sorted(instance.trains, key=lambda train: train.departure):
@@ -40,16 +40,17 @@ class Refusals:
         return self._screen([*(row for row in ledger.requests.values() if row.id != request.id), request])
 
     def other_trains(
-        self, request: Request, now: int | None, works: Callable[[Request], object]
+        self, request: Request, ready: Mapping[str, int], works: Callable[[Request], object]
     ) -> tuple[str, ...]:
         """The nearest trains on its line, in order, for which the request `works` as it is."""
-        if request.train is None or not request.stops:
+        if request.train is None or request.train not in self._arrivals or not ready:
             return ()
-        own = self._trains[request.train]
+        if (hours := self._fleet.hours(request.seats)) is None:
+            return ()
+        own, longest = self._trains[request.train], self._instance.rules.max_trip_seconds
+        soonest = max(min(ready.values()), hours[0])
+        latest = hours[1] if longest is None else min(hours[1], request.window[1] + longest)
         line = self._lines[own.station, own.line]
-
-        def position(time: int) -> int:
-            return bisect_left(line, time, key=lambda train: train.departure)
 
         def working(trains: Iterable[Train]) -> list[str]:
             tried = islice((train.id for train in trains if train is not own), tuning.TRAINS_TRIED)
@@ -57,9 +58,11 @@ class Refusals:
                 islice((key for key in tried if works(replace(request, train=key))), tuning.OTHER_TRAINS)
             )
 
-        first = position(max(now or 0, request.window[0]))
-        middle = max(position(own.departure), first)
-        return (*working(reversed(line[first:middle]))[::-1], *working(line[middle:]))
+        # Only those that a bus could meet, so that a frequent line does not use up the tries.
+        first = bisect_left(line, soonest, key=lambda train: self._arrivals[train.id][1])
+        line = line[first : bisect_right(line, latest, key=lambda train: self._arrivals[train.id][0])]
+        middle = bisect_left(line, own.departure, key=lambda train: train.departure)
+        return (*working(reversed(line[:middle]))[::-1], *working(line[middle:]))
 
     def _screen(self, requests: list[Request]) -> Unserved:
         problem = arrays.with_requests(self._roads, self._instance, requests, self._arrivals)

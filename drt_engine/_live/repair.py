@@ -4,7 +4,7 @@ from time import perf_counter
 
 from drt_engine._clock import format_time
 from drt_engine._live import searches, tuning
-from drt_engine._live.answers import BrokenPromise, Promise
+from drt_engine._live.answers import Answer, BrokenPromise, Promise
 from drt_engine._live.desk import Desk
 from drt_engine._live.part import Part
 from drt_engine._live.underway import join
@@ -16,18 +16,26 @@ _CENTRES = 16
 
 def repair(desk: Desk) -> tuple[BrokenPromise, ...]:
     """Afterwards nobody waits: each is on a trip as promised, or among those returned."""
+    for key in desk.ledger.cancelled.intersection(desk.schedule.waiting()):
+        desk.forget(key)  # a no-show of a given plan, whose trip has not departed here
     if [key for key in _waiting(desk) if not _keep(desk, key)]:
         _search(desk)
-    outcomes: list[BrokenPromise | Promise] = []
+    lost: list[Promise] = []
     deadline = perf_counter() + tuning.REPAIR_SECONDS
     # Every promise that can be kept comes before any move, and a move may open a trip that keeps another.
     for key in [key for key in _waiting(desk) if not _keep(desk, key)]:
         if not _keep(desk, key):
             desk.schedule.remove(key)
-            promise = desk.ledger.promises.pop(key)
-            outcomes.append(_move(desk, promise, deadline) or promise)
-    # Other trains are named last, when it is known what is left.
-    return tuple(_drop(desk, outcome) if isinstance(outcome, Promise) else outcome for outcome in outcomes)
+            lost.append(desk.ledger.promises.pop(key))
+            _move(desk, lost[-1], deadline)
+    while any(_move(desk, promise, 0.0) for promise in lost if promise.request not in desk.ledger.promises):
+        pass  # a later move has made a place for somebody who had none
+    # The reports come last, as each step above can change the others' times and what is left.
+    broken = [promise for promise in lost if not _reinstate(desk, promise)]
+    return tuple(
+        _moved(desk, promise) if promise.request in desk.ledger.promises else _drop(desk, promise)
+        for promise in broken
+    )
 
 
 def _waiting(desk: Desk) -> list[str]:
@@ -66,18 +74,33 @@ def _search(desk: Desk) -> None:
             schedule.follow(served.rejoined(cheaper))
 
 
-def _move(desk: Desk, promise: Promise, deadline: float) -> BrokenPromise | None:
-    """Another time at the same stop, or else another stop."""
+def _move(desk: Desk, promise: Promise, deadline: float) -> Answer | None:
+    """Book another time at the same stop, or else another stop."""
     request = desk.ledger.requests[promise.request]
     same_stop = {stop: time for stop, time in desk.ready(request).items() if stop == promise.stop}
     if option := desk.find(request, same_stop) or desk.find(request):
-        answer = desk.take(request, option)
-    elif squeezed := desk.squeeze_in(request, min(perf_counter() + tuning.ROOM_SECONDS, deadline)):
-        answer = squeezed
-    else:
-        return None
-    detail = f"its pickup moves from {_pickup(promise)} to {_pickup(desk.ledger.promises[request.id])}"
-    return BrokenPromise(request=request.id, how="moved", promise=promise, answer=answer, detail=detail)
+        return desk.take(request, option)
+    return desk.squeeze_in(request, min(perf_counter() + tuning.ROOM_SECONDS, deadline))
+
+
+def _reinstate(desk: Desk, promise: Promise) -> bool:
+    """Let the old promise stand, if the move has happened to keep it."""
+    key = promise.request
+    if key not in desk.ledger.promises:
+        return False
+    answer = desk.booked(key)
+    if answer.stop != promise.stop or not promise.earliest <= (answer.pickup or 0) <= promise.latest:
+        return False
+    desk.ledger.promises[key] = promise
+    if key in desk.schedule.rows:
+        desk.schedule.confine(key, promise.earliest, promise.latest)
+    return True
+
+
+def _moved(desk: Desk, promise: Promise) -> BrokenPromise:
+    key = promise.request
+    detail = f"its pickup moves from {_pickup(promise)} to {_pickup(desk.ledger.promises[key])}"
+    return BrokenPromise(request=key, how="moved", promise=promise, answer=desk.booked(key), detail=detail)
 
 
 def _drop(desk: Desk, promise: Promise) -> BrokenPromise:

@@ -177,6 +177,11 @@ class Schedule:
             entries["candidate"][staged] = row
             self.follow(entries)
 
+    def confine(self, key: str, earliest: int, latest: int) -> None:
+        """Give a rider another interval, which holds its present pickup."""
+        self.problem.requests.array[["opens", "closes"]][self.rows[key]] = earliest, latest
+        self.follow(self.entries)
+
     # Changes
 
     def insert(self, row: int, *, keep: bool) -> Spot | None:

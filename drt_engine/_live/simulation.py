@@ -8,6 +8,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
 from drt_engine._clock import HORIZON
 from drt_engine._errors import InputError
@@ -121,10 +122,12 @@ def simulate(
     for done, (time, request) in enumerate(bookings, 1):
         if time >= 0:
             dispatcher.advance(time)
+        # Its position would get it stops that the instance, and so hindsight, does not give it.
+        row = request if request.stops else replace(request, x=None, y=None, lat=None, lon=None)
         asked = perf_counter()
-        dispatcher.offer(request)
+        dispatcher.offer(row)
         offered = perf_counter()
-        answer = dispatcher.book(request)
+        answer = dispatcher.book(row)
         books.append(perf_counter() - offered)
         offers.append(offered - asked)
         if not answer:
@@ -140,6 +143,7 @@ def simulate(
 
 
 def _check_options(lead: Any, deadline: Any, improve: Any, hindsight: Any, on_progress: Any) -> None:
+    lead = lead.tolist() if isinstance(lead, np.ndarray) else lead
     pair = isinstance(lead, list | tuple) and len(lead) == 2 and all(is_number(end, 0, 1e6) for end in lead)
     faults = (
         []

@@ -6,7 +6,7 @@ FIRST_ROWS = 256  # of the tables, which double when full
 TIME_PRICE = 2.0  # of a bus-second, in seconds of a mean party's ride: later bookings will need the bus
 FIRST_HORIZON = 600  # seconds that a request with no deadline is first asked to wait at most; it doubles
 OTHER_TRAINS = 2  # named on either side of a train that does not work
-TRAINS_TRIED = 10  # on either side, to find those
+TRAINS_TRIED = 40  # on either side, to find those: over an hour of the most frequent line
 
 # Making room
 ROOM_SECONDS = 0.03  # for a booking, so that the caller has an answer within 50 ms
@@ -23,6 +23,6 @@ SETTLING = 0.15  # share of the time that then undoes what the search has cost t
 IDLE_VEHICLES = 16  # that take part, the nearest first
 
 # Improving
-FIRST_ROUND = 0.02  # seconds; rounds grow from here, and start again if the plan changes meanwhile
+FIRST_ROUND = 0.02  # seconds; rounds grow from here, and start again if their trips change meanwhile
 SHORTEST_ROUND = 0.002  # seconds; less would go to setting it up
 RIDERS_PER_SECOND = 10_000  # of a round: a short one goes to one part of a large plan

@@ -1,15 +1,18 @@
 """The dispatcher in the village of conftest.py, where every time can be worked out by hand."""
 
+import copy
 import datetime
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 import drt_engine
 from drt_engine import Dispatcher, InputError
 from drt_engine._clock import parse_time as at
-from drt_engine._live import desk, repair
+from drt_engine._live import desk, repair, searches, tuning
 from drt_engine._report.timetable import timetable
 
 
@@ -341,3 +344,159 @@ def test_every_report_marks_a_no_show(samples, tmp_path):
         ("report.html", "R2 (no-show)"),
     ):
         assert (tmp_path / name).read_text(encoding="utf-8").count(mark) == 1
+
+
+@pytest.mark.parametrize(
+    ("shift", "asked", "walk", "others"),
+    [
+        (
+            ["6:00", "12:00"],
+            "6:02",
+            1200,
+            ("6:28", "6:30"),
+        ),  # on the platform at 6:27:30
+        (["9:00", "12:00"], "6:02", 0, ("9:14", "9:16")),
+        (["6:00", "7:00"], "11:00", 0, ("7:02", "7:04")),
+    ],
+)
+def test_other_trains_are_found_on_a_frequent_line(empty, shift, asked, walk, others):
+    times = [f"{hour}:{minute:02}" for hour in range(6, 12) for minute in range(0, 60, 2)]
+    empty["trains"] = [{"id": time, "station": "M", "departure": time} for time in times]
+    empty["vehicles"][0]["shift"] = shift
+    dispatcher = Dispatcher(empty)
+    dispatcher.advance("6:00")
+    assert dispatcher.offer(row("a", asked, walk=walk)).other_trains == others
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda d: pickle.loads(pickle.dumps(d))])
+def test_a_copy_runs_a_day_of_its_own(samples, clone):
+    dispatcher = Dispatcher.load(samples / "dispatcher-1.json")
+    plan, promises, twin = dispatcher.plan, dispatcher.promises, clone(dispatcher)
+    assert (twin.plan, twin.promises, twin.now) == (plan, promises, at("6:45"))
+    assert [broken.request for broken in twin.withdraw("bus", 1)] == ["R5"]
+    assert dispatcher.book(plan.instance.requests[-1])
+    assert (dispatcher.plan, dispatcher.promises) == (plan, promises)
+
+
+def test_a_row_of_a_data_frame_is_a_request(empty):
+    frame = pd.DataFrame(
+        {"id": [7, 8], "train": "T1", "persons": [2, None], "latest": ["6:50", None], "phone": ["555", None]}
+    ).assign(stops=[{"A": 0}, {"B": 0}])
+    dispatcher = Dispatcher(empty)
+    assert all(dispatcher.book(cells) for _, cells in frame.iterrows())
+    first, second = dispatcher.instance.requests
+    assert (first.id, first.persons, first.window[1], first.extra) == ("7", 2, at("6:50"), {"phone": "555"})
+    assert (second.id, second.persons) == ("8", 1)
+
+
+def test_a_no_show_of_a_given_plan_is_not_booked_again_by_a_repair(village, village_plan):
+    village_plan["trips"][0]["visits"][0]["no_shows"] = ["R1"]
+    village["vehicles"][0]["count"] = 1
+    dispatcher = Dispatcher(village, village_plan)
+    assert {broken.request for broken in dispatcher.withdraw("bus", 1)} == {"R2", "R3"}
+    assert "R1" not in [request.id for request in dispatcher.instance.requests]
+
+
+def test_a_move_that_keeps_the_promise_is_not_reported(empty, monkeypatch):
+    """The first search is made to miss that the single rider can change to the small bus."""
+    empty["vehicles"] = [
+        {"id": "large", "seats": 4, "max_trips": 1, "count": 2},
+        {"id": "small", "seats": 1, "max_trips": 1, "fixed_cost": 50},
+    ]
+    dispatcher = Dispatcher(empty)
+    dispatcher.book(row("single"))
+    family = dispatcher.book(row("family", persons=4, walk=600, window=[None, "6:53"]))
+    dispatcher.advance("6:42")  # a new interval would start at 6:52
+    promises = dispatcher.promises
+    monkeypatch.setattr(repair, "_search", lambda _: None)
+    monkeypatch.setattr(tuning, "ROOM_SECONDS", 60)
+    assert dispatcher.withdraw(family.vehicle, family.number) == ()
+    assert dispatcher.promises == promises
+    assert dispatcher.offer(row("infant", seats=0, window=[None, "6:50"])).pickup == family.earliest
+
+
+def test_the_reports_describe_the_plan_as_the_repair_leaves_it(empty):
+    """The second rider to be moved joins the trip of the first, which then has to leave sooner."""
+    dispatcher = Dispatcher(empty)
+    dispatcher.book(row("stays", persons=4))
+    rows = [row("a", persons=2), row("b", stop="B", window=[None, "6:54:30"])]
+    assert {dispatcher.book(one).number for one in rows} == {2}
+    reports = dispatcher.withdraw("bus", 2)
+    assert [broken.how for broken in reports] == ["moved", "moved"]
+    assert [broken.answer for broken in reports] == [dispatcher.offer(one) for one in rows]
+
+
+def a_bus_each(village, stops, pickups=("6:54:30", "6:54:30"), **options):
+    """The riders a and b ride alone, on the buses 1 and 2."""
+    village["requests"], trips = [], []
+    for number, (key, stop, pickup) in enumerate(zip("ab", stops, map(at, pickups), strict=True), 1):
+        village["requests"].append(row(key, stop=stop, window=[None, pickup]))
+        visits = [{"stop": stop, "time": pickup, "requests": [key]}]
+        times = {"departure": pickup - 300, "arrival": pickup + 330}
+        trips.append(
+            {"vehicle": "bus", "number": number, "origin": "D", "station": "M", "visits": visits} | times
+        )
+    return Dispatcher(village, {"trips": trips}, **options)
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "survives"),
+    [
+        (lambda d: d.book(row("c", persons=9)), True),
+        (lambda d: d.advance("6:43:59"), True),
+        (lambda d: d.advance("6:44"), False),  # when the shared trip would leave
+        (lambda d: d.advance("6:50"), False),
+        (lambda d: d.book(row("c")), False),
+        (lambda d: d.cancel("a"), False),
+        (lambda d: d.withdraw("bus", 1), False),
+    ],
+)
+def test_an_improvement_is_kept_unless_a_call_has_overtaken_it(empty, monkeypatch, meanwhile, survives):
+    """It puts both riders on one bus. The idle coach takes no part in the search."""
+    empty["vehicles"].append({"id": "coach", "seats": 9, "fixed_cost": 99})
+    dispatcher, search = a_bus_each(empty, "AB", margin_seconds=600), searches.lower_cost
+
+    def overtaken(*args, **options):
+        better = search(*args, **options)
+        meanwhile(dispatcher)
+        return better
+
+    monkeypatch.setattr(tuning, "IDLE_VEHICLES", 0)
+    monkeypatch.setattr(searches, "lower_cost", overtaken)
+    assert (dispatcher.improve(iterations=200) > 0) == survives
+    assert drt_engine.check(dispatcher.instance, dispatcher.plan).valid
+
+
+def test_a_promise_is_kept_on_a_bus_that_has_departed(empty):
+    dispatcher = a_bus_each(empty, "AA", ("6:53", "6:54:30"))
+    dispatcher.advance("6:48")
+    assert dispatcher.withdraw("bus", 2) == ()
+    (trip,) = dispatcher.plan.trips
+    assert [(visit.time, visit.requests) for visit in trip.visits] == [(at("6:53"), ("a", "b"))]
+
+
+def test_a_departed_trip_binds_its_vehicle_and_those_who_join_it(one_bus):
+    one_bus["vehicles"][0]["max_trips"] = 2
+    dispatcher = Dispatcher(one_bus)
+    dispatcher.book(row("a"))
+    dispatcher.advance("6:50")
+    assert not dispatcher.offer({"id": "x", "station": "N", "window": [None, "6:55"], "stops": {"A": 0}})
+    assert not dispatcher.offer(row("x", "T3", window=[None, "6:55"]))  # it arrives before T2 has left
+    # It arrives at 7:00, rests a minute and drives five.
+    assert not dispatcher.offer(row("b", "T2", "B", window=[None, "7:05:59"]))
+    assert dispatcher.book(row("b", "T2", "B", window=[None, "7:06"]))
+    assert not dispatcher.offer(row("c", "T3"))
+
+
+def test_a_rider_who_cannot_ride_alone_follows_one_who_is_moved(empty):
+    empty["rules"]["min_trip_metres"] = 5000
+    empty["travel"]["metres"][3][5] = 3000  # from B, which is then far enough
+    empty["vehicles"] = [
+        {"id": "bus", "seats": 4, "depots": ["D"]},
+        {"id": "early", "seats": 4, "depots": ["D"], "shift": ["6:00", "6:30"]},
+    ]
+    dispatcher = Dispatcher(empty)
+    assert dispatcher.book(row("far", stop="B"))
+    assert dispatcher.book(row("near", persons=2))
+    reports = dispatcher.withdraw("bus", 1)
+    assert [(broken.request, broken.how) for broken in reports] == [("near", "moved"), ("far", "moved")]

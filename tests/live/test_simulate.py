@@ -3,7 +3,9 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from msgspec.structs import replace
 
 import drt_engine
 from drt_engine import InputError, simulate
@@ -73,3 +75,11 @@ def test_the_command_saves_a_plan_for_the_instance(tmp_path):
     done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True, timeout=300)
     assert "at the 99th percentile" in done.stdout
     assert drt_engine.check(town, tmp_path / "day.json").valid
+
+
+def test_a_request_without_stops_gets_none_from_its_position():
+    town = drt_engine.example()
+    town = town.replace(requests=[replace(town.requests[0], stops={}), town.requests[1]])
+    result = drt_engine.simulate(town, lead_minutes=np.array([45, 60]), hindsight_seconds=0.01)
+    assert [entry.reason for entry in result.plan.unserved] == ["no_stop"]
+    assert drt_engine.check(town, result.plan).valid
