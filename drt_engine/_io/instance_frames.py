@@ -42,7 +42,7 @@ def read_frames(frames: Mapping[str, Any], walks: Any, rest: Mapping[str, Any]) 
     refuse_oversize({table: len(frame) for table, frame in given.items()}, faults)
 
     notes: list[str] = []
-    data = {table: _rows(table, given[table], faults, notes) for table in TABLES if table in given}
+    data = {table: frame_rows(table, given[table], faults, notes) for table in TABLES if table in given}
     if "walks" in given:
         _attach_walks(given["walks"], data, faults, notes)
     for note in notes:
@@ -88,7 +88,7 @@ def _columns(frame: pd.DataFrame, keys: Collection[str]) -> dict[str, list[Any]]
     }
 
 
-def _rows(table: str, frame: pd.DataFrame, faults: Faults, notes: list[str]) -> list[dict[str, Any]]:
+def frame_rows(table: str, frame: pd.DataFrame, faults: Faults, notes: list[str]) -> list[dict[str, Any]]:
     fields = TABLES[table].fields
     ends = {end: (field, k) for field in _ENDS if field in fields for k, end in enumerate(_ENDS[field])}
     known = [*ends, *fields]

@@ -66,10 +66,10 @@ def _is_series(given: object) -> bool:
 
 def _from_frame(row: Any) -> dict[str, Any]:
     """A DataFrame's row, under the columns of `Instance.from_frames`."""
-    from drt_engine._io.instance_frames import _rows
+    from drt_engine._io.instance_frames import frame_rows
 
     faults, notes = Faults(), list[str]()
-    (fields,) = _rows("requests", row.to_frame().T, faults, notes)
+    (fields,) = frame_rows("requests", row.to_frame().T, faults, notes)
     faults.raise_any()
     for note in notes:
         warnings.warn(note, stacklevel=4)
