@@ -32,6 +32,9 @@ def repair(desk: Desk) -> tuple[BrokenPromise, ...]:
         pass  # a later move has made a place for somebody who had none
     # The reports come last, as each step above can change the others' times and what is left.
     broken = [promise for promise in lost if not _reinstate(desk, promise)]
+    for promise in broken:
+        if promise.request in desk.ledger.promises:
+            _recentre(desk, desk.ledger.promises[promise.request])
     return tuple(
         _moved(desk, promise) if promise.request in desk.ledger.promises else _drop(desk, promise)
         for promise in broken
@@ -91,10 +94,22 @@ def _reinstate(desk: Desk, promise: Promise) -> bool:
     answer = desk.booked(key)
     if answer.stop != promise.stop or not promise.earliest <= (answer.pickup or 0) <= promise.latest:
         return False
-    desk.ledger.promises[key] = promise
-    if key in desk.schedule.rows:
-        desk.schedule.confine(key, promise.earliest, promise.latest)
+    _hold_to(desk, promise)
     return True
+
+
+def _recentre(desk: Desk, draft: Promise) -> None:
+    """Later moves may have shifted the pickup. The end is not put off, as the trip would follow it."""
+    request, pickup = desk.ledger.requests[draft.request], desk.booked(draft.request).pickup or 0
+    promise = desk.ledger.promise(request, draft.stop, pickup, draft.latest)
+    if promise != draft:
+        _hold_to(desk, promise)
+
+
+def _hold_to(desk: Desk, promise: Promise) -> None:
+    desk.ledger.promises[promise.request] = promise
+    if promise.request in desk.schedule.rows:
+        desk.schedule.confine(promise.request, promise.earliest, promise.latest)
 
 
 def _moved(desk: Desk, promise: Promise) -> BrokenPromise:

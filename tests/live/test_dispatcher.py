@@ -500,3 +500,14 @@ def test_a_rider_who_cannot_ride_alone_follows_one_who_is_moved(empty):
     assert dispatcher.book(row("near", persons=2))
     reports = dispatcher.withdraw("bus", 1)
     assert [(broken.request, broken.how) for broken in reports] == [("near", "moved"), ("far", "moved")]
+
+
+def test_a_moved_rider_is_told_an_interval_around_the_final_pickup(empty):
+    """No road leads from A to C, so "b" boards after "a", whose new pickup comes forward from 6:43."""
+    dispatcher = Dispatcher(empty, margin_seconds=340)
+    for one in row("stays", persons=4), row("a", stop="C", persons=2), row("b"):
+        assert dispatcher.book(one)
+    told = {broken.request: broken.answer for broken in dispatcher.withdraw("bus", 2)}["a"]
+    assert (told.earliest, told.pickup, told.latest) == (at("6:31:50"), at("6:37:30"), at("6:43:10"))
+    promise = dispatcher.promises["a"]
+    assert (promise.earliest, promise.latest) == (told.earliest, told.latest)
