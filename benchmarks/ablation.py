@@ -9,16 +9,16 @@ from statistics import mean
 from unittest.mock import patch
 
 from drt_engine import Instance, check, read_instance, solve
-from drt_engine._search import tuning
+from drt_engine._solver.annealing import tuning
 
 SWITCHED_OFF: dict[str, dict[str, float]] = {
     "time-price": {"TIME_PRICE": 0},
-    "stop-dp": {"POLISH": 0},
+    "stop-dp": {"RESELECT_MARGIN": 0},
     "relinking": {"RELINK": 0, "SINGLE_TRIP_RELINK": 0},
-    "crowding": {"MOST_CROWDED": 0},
+    "excess": {"MOST_WITH_EXCESS": 0},
     "tail-swaps": {"TAIL_SWAPS": 0},
     "rounds": {"ROUND": 10**9},
-    "auction": {"AUCTION_UNTIL": 0},
+    "fleet-size": {"FLEET_SIZING_UNTIL": 0},
     "serving-phase": {"SERVING": 0},
 }
 

@@ -7,26 +7,26 @@ import numpy as np
 import pytest
 
 from drt_engine import Plan, Unserved, check, read_instance
-from drt_engine._kernels.chance import new_chance
-from drt_engine._kernels.duties import cost_after, kind_of
-from drt_engine._kernels.edits import mend
-from drt_engine._kernels.improve.anneal import anneal
-from drt_engine._kernels.improve.first_plan import take_stock
-from drt_engine._kernels.improve.insertion import insertion_cost, scan_trip
-from drt_engine._kernels.improve.worker import Worker, new_worker
-from drt_engine._kernels.journal import commit
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE
-from drt_engine._kernels.roster import load, new_roster, save
-from drt_engine._kernels.routing import Routing, terminus_of
-from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import summarise, unlink
-from drt_engine._search import auto
-from drt_engine._search.arrays import build_problem
-from drt_engine._search.budget import Budget
-from drt_engine._search.neighbours import neighbours_of
-from drt_engine._search.result import build_trips, served_rows
-from drt_engine._search.team import Team
-from drt_engine._search.tuning import new_tuning
+from drt_engine._kernels.annealing.anneal import anneal
+from drt_engine._kernels.annealing.first_plan import record_solution
+from drt_engine._kernels.annealing.insertion import insertion_cost, scan_trip
+from drt_engine._kernels.annealing.worker import Worker, new_worker
+from drt_engine._kernels.core.duties import cost_after, kind_of
+from drt_engine._kernels.core.edits import repair_trip
+from drt_engine._kernels.core.journal import commit
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.rng import new_rng
+from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.solution import load, new_solution, save
+from drt_engine._kernels.core.trips import summarise, unlink
+from drt_engine._kernels.jit import kernel
+from drt_engine._solver.annealing import search as auto
+from drt_engine._solver.annealing.tuning import new_tuning
+from drt_engine._solver.arrays import build_problem
+from drt_engine._solver.budget import Budget
+from drt_engine._solver.neighbours import neighbours_of
+from drt_engine._solver.result import build_trips, served_rows
+from drt_engine._solver.threads import Threads
 
 INSTANCE = Path(__file__).resolve().parent.parent / "instances" / "feeder" / "peak-200.json"
 REPEATS = 1000
@@ -74,16 +74,16 @@ def new_searched_worker(instance):
     problem, rows = build_problem(instance), np.arange(len(instance.requests))
     persons = sum(request.persons for request in instance.requests)
     budget = Budget(started=perf_counter(), deadline=None, iterations=2000, persons=persons)
-    with Team(1) as team:
-        roster = auto.search(problem, rows, np.ones(len(rows), bool), budget, team, 0)
+    with Threads(1) as threads:
+        solution = auto.search(problem, rows, np.ones(len(rows), bool), budget, threads, 0)
 
     def new():
         tuning = new_tuning(len(rows), all_ride_alone=True)
-        tuning.unit = roster.cost / roster.size
+        tuning.unit = solution.cost / solution.size
         neighbours = neighbours_of(problem, rows, tuning.ruin_neighbours)
-        worker = new_worker(problem, rows, neighbours, tuning, new_chance(0, 0))
-        load(worker.routing, roster)
-        take_stock(worker)
+        worker = new_worker(problem, rows, neighbours, tuning, new_rng(0, 0))
+        load(worker.routing, solution)
+        record_solution(worker)
         return worker
 
     return new
@@ -108,7 +108,7 @@ def removal(worker, trip):
     row = routing.boardings[terminus_of(routing, trip)].previous
     candidate, cost = routing.boardings[row].candidate, routing.totals[0].cost
     unlink(routing, row)
-    mend(routing, trip)
+    repair_trip(routing, trip)
     assert routing.pool_size == 1, "others had to leave too, so the saving is not this rider's"
     commit(routing)
     return row, candidate, cost - routing.totals[0].cost
@@ -164,11 +164,11 @@ def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
     start = new_searched_worker().routing.totals[0].cost
     routing = benchmark.pedantic(search, setup=lambda: ((new_searched_worker(),), {}), rounds=20).routing
     problem, cost = routing.problem, routing.totals[0].cost
-    roster = new_roster(problem)
-    save(routing, roster)
+    solution = new_solution(problem)
+    save(routing, solution)
     unserved = tuple(
         Unserved(instance.requests[row].id, "no_room")
-        for row in np.flatnonzero(~served_rows(problem, roster)).tolist()
+        for row in np.flatnonzero(~served_rows(problem, solution)).tolist()
     )
-    assert check(instance, Plan(instance, cost, build_trips(instance, problem, roster), unserved)).valid
+    assert check(instance, Plan(instance, cost, build_trips(instance, problem, solution), unserved)).valid
     assert cost != start

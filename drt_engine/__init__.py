@@ -4,32 +4,36 @@ The names in ``__all__`` are the public interface. Modules that start with an un
 """
 
 import importlib
+import sys
 import typing
+
+from drt_engine._base.moved import FormerNames as _FormerNames
+from drt_engine._base.version import __version__ as __version__
 
 if typing.TYPE_CHECKING:
     from drt_engine import exact as exact
     from drt_engine import plot as plot
+    from drt_engine._base.errors import InfeasibleError, InputError
     from drt_engine._build.api import build
+    from drt_engine._build.generate import generate
     from drt_engine._check.plan import check
     from drt_engine._check.verdict import Verdict, Violation
-    from drt_engine._colony import Colony
-    from drt_engine._errors import InfeasibleError, InputError
-    from drt_engine._export.api import export
-    from drt_engine._generate import generate
-    from drt_engine._gtfs.api import trains
-    from drt_engine._instance import Instance
-    from drt_engine._io import example, read_instance
-    from drt_engine._io.plan_reader import read_plan
+    from drt_engine._formats.instance.reader import example, read_instance
+    from drt_engine._formats.plan.reader import read_plan
     from drt_engine._live.answers import Answer, BrokenPromise, Promise
     from drt_engine._live.dispatcher import Dispatcher
     from drt_engine._live.simulation import Simulation, simulate
-    from drt_engine._page.api import report
-    from drt_engine._plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
-    from drt_engine._solve import solve
+    from drt_engine._model.instance import Instance
+    from drt_engine._model.plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
+    from drt_engine._output.export.api import export
+    from drt_engine._output.report.api import report
+    from drt_engine._solver.api import solve
+    from drt_engine._solver.colony.parameters import Colony
+    from drt_engine._sources.gtfs.api import trains
     from drt_engine._study.batch import solve_many
     from drt_engine._study.compare import compare
 
-__version__ = "0.1.0"
+sys.meta_path.append(_FormerNames())
 
 __all__ = [
     "Answer",
@@ -70,20 +74,20 @@ _HOMES = {
     "_build.api": ("build",),
     "_check.plan": ("check",),
     "_check.verdict": ("Verdict", "Violation"),
-    "_colony": ("Colony",),
-    "_errors": ("InfeasibleError", "InputError"),
-    "_export.api": ("export",),
-    "_generate": ("generate",),
-    "_gtfs.api": ("trains",),
-    "_instance": ("Instance",),
-    "_io": ("example", "read_instance"),
-    "_io.plan_reader": ("read_plan",),
+    "_solver.colony.parameters": ("Colony",),
+    "_base.errors": ("InfeasibleError", "InputError"),
+    "_output.export.api": ("export",),
+    "_build.generate": ("generate",),
+    "_sources.gtfs.api": ("trains",),
+    "_model.instance": ("Instance",),
+    "_formats.instance.reader": ("example", "read_instance"),
+    "_formats.plan.reader": ("read_plan",),
     "_live.answers": ("Answer", "BrokenPromise", "Promise"),
     "_live.dispatcher": ("Dispatcher",),
     "_live.simulation": ("Simulation", "simulate"),
-    "_page.api": ("report",),
-    "_plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
-    "_solve": ("solve",),
+    "_output.report.api": ("report",),
+    "_model.plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
+    "_solver.api": ("solve",),
     "_study.batch": ("solve_many",),
     "_study.compare": ("compare",),
 }

@@ -1,4 +1,7 @@
-"""Convert VRPLIB files into instances that have the same costs. docs/benchmarks.md has the rules."""
+"""Convert VRPLIB files into instances that have the same costs.
+
+docs/developing/benchmarks.md has the rules.
+"""
 
 import argparse
 import re

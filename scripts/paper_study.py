@@ -1,4 +1,4 @@
-"""Repeat the case study of Tan, Sun, Guo and Jing (2022), and write docs/paper.md with its figures.
+"""Repeat the case study of Tan, Sun, Guo and Jing (2022), and write docs/research/paper.md with its figures.
 
 Needs the extras ``exact`` and ``plot``. Run it on an idle machine, as the page reports times.
 """
@@ -10,7 +10,7 @@ from paper_report.figures import draw_all
 from paper_report.page import write_page
 from paper_report.runs import Settings, run_study
 
-from drt_engine._io.files import write_atomically
+from drt_engine._base.files import write_atomically
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -25,7 +25,9 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10, help="runs of each heuristic in each scenario")
     parser.add_argument("--iterations", type=int, help="of each heuristic, in place of its default")
     parser.add_argument("--exact-seconds", type=float, default=60, help="for each proof under hard")
-    parser.add_argument("--output", type=Path, default=ROOT / "docs", help="folder for paper.md and paper/")
+    parser.add_argument(
+        "--output", type=Path, default=ROOT / "docs" / "research", help="folder for paper.md and paper/"
+    )
     given = parser.parse_args()
 
     path = ROOT / "instances" / "feeder" / f"{given.map}.json"

@@ -13,7 +13,7 @@ import pytest
 from drt_engine._check.verdict import ViolationType
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^(?:\$ )?(?:\.venv/bin/)?(drt-engine .*)$", re.MULTILINE)
 
@@ -50,5 +50,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_violation_type_is_documented():
-    section = (ROOT / "docs" / "plans.md").read_text(encoding="utf-8").partition("### Violations")[2]
+    section = (
+        (ROOT / "docs" / "reference" / "plans.md").read_text(encoding="utf-8").partition("### Violations")[2]
+    )
     assert re.findall(r"^\| `(\w+)` \|", section, re.MULTILINE) == ["type", *get_args(ViolationType)]

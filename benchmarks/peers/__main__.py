@@ -12,7 +12,7 @@ from benchmarks.peers.gaps import choose_references, read_best_known, with_gap
 from benchmarks.peers.runs import SOLVERS, load_solver, run_all
 from benchmarks.peers.table import format_table, write_csv
 from drt_engine import InputError, Instance, generate, read_instance
-from drt_engine._clock import HORIZON
+from drt_engine._base.clock import HORIZON
 
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
 SHIPPED = [INSTANCES / "feeder" / f"{name}.json" for name in ("paper-3", "paper-5", "hour-100")]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._clock import HORIZON
-from drt_engine._instance import Instance, Request, Vehicle
-from drt_engine._lookup import ANY_TIME, Lookup
+from drt_engine._base.clock import HORIZON
+from drt_engine._model.instance import Instance, Request, Vehicle
+from drt_engine._model.lookup import ANY_TIME, Lookup
 
 NO_ROAD = 10 * HORIZON
 """Seconds of a leg that cannot be driven."""

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from benchmarks.peers.network import Network
-from drt_engine._instance import Request, Vehicle
+from drt_engine._model.instance import Request, Vehicle
 
 
 class Slot(NamedTuple):

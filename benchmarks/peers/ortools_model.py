@@ -16,8 +16,8 @@ from ortools.constraint_solver import pywrapcp
 from benchmarks.peers.network import NO_ROAD, Network, Node
 from benchmarks.peers.ortools_fleet import Bus, slot_of
 from benchmarks.peers.plans import Duty
-from drt_engine._clock import HORIZON
-from drt_engine._instance import Request, Vehicle
+from drt_engine._base.clock import HORIZON
+from drt_engine._model.instance import Request, Vehicle
 
 Legs = dict[str, NDArray[np.int64]]  # a matrix for each kind of vehicle
 Routes = list[list[int]]  # the indices between each bus's start and end

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from benchmarks.peers.network import NO_ROAD, Network, Node
-from drt_engine._check.cost import measure, weigh
-from drt_engine._instance import Vehicle
-from drt_engine._plan import Plan, Trip, Unserved, Visit
+from drt_engine._model.cost import measure, weigh
+from drt_engine._model.instance import Vehicle
+from drt_engine._model.plan import Plan, Trip, Unserved, Visit
 
 
 class Duty(NamedTuple):

@@ -2,7 +2,7 @@
 
 import drt_engine
 from drt_engine import Instance, Plan
-from drt_engine._search.driver import load_kernels
+from drt_engine._solver.driver import load_kernels
 
 load_kernels("auto", None)  # on import, like the peers' libraries, so that no run's time includes it
 

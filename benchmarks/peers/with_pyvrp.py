@@ -8,7 +8,7 @@ from pyvrp.stop import MaxRuntime
 from benchmarks.peers.network import NO_ROAD, Network, Node
 from benchmarks.peers.plans import Duty, build_plan
 from drt_engine import Instance, Plan
-from drt_engine._instance import Vehicle
+from drt_engine._model.instance import Vehicle
 
 START, STATION = 0, 1  # PyVRP's depots and first locations; the start stands for each stop's cheapest depot
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from drt_engine._instance import Instance
+from drt_engine._model.instance import Instance
 
 if TYPE_CHECKING:
     from pandas import DataFrame

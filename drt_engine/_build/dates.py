@@ -4,8 +4,8 @@ import datetime
 import re
 
 from drt_engine._build.ledger import Ledger
-from drt_engine._quote import quote
-from drt_engine._tables.times import DAY
+from drt_engine._base.quote import quote
+from drt_engine._sources.spreadsheets.times import DAY
 
 NIGHT_ENDS = 4 * 3600
 """A train before this on the next date is one of the service day's last."""

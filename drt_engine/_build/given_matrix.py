@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from drt_engine._build.places import Site, positions_of
-from drt_engine._errors import InputError
-from drt_engine._limits import MAX_AMOUNT
-from drt_engine._report.text import counted, some_of
-from drt_engine._tables.matrix import GivenMatrix
-from drt_engine._travel import DEFAULT_DETOUR
-from drt_engine._walks import Crow, straight_metres
+from drt_engine._base.errors import InputError
+from drt_engine._base.limits import MAX_AMOUNT
+from drt_engine._base.text import counted, some_of
+from drt_engine._sources.spreadsheets.matrix import GivenMatrix
+from drt_engine._model.travel import DEFAULT_DETOUR
+from drt_engine._build.walks import Crow, straight_metres
 
 SNAP_METRES = 100
 """A router moves each point onto a road. A point this near a place is taken for it."""

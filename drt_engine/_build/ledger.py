@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from drt_engine._clock import format_time
-from drt_engine._quote import quote
-from drt_engine._tables.bookings import BadBooking, Booking
-from drt_engine._walks import Positions
+from drt_engine._base.clock import format_time
+from drt_engine._base.quote import quote
+from drt_engine._sources.spreadsheets.bookings import BadBooking, Booking
+from drt_engine._build.walks import Positions
 
 
 class Ledger:

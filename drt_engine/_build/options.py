@@ -5,13 +5,14 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from drt_engine._errors import InputError
-from drt_engine._gtfs.departures import read_date
-from drt_engine._instance import Instance, Walking
-from drt_engine._io import read_instance, values
-from drt_engine._io.faults import Faults
-from drt_engine._io.fields import FORMAT, WALKING, read_fields
-from drt_engine._quote import quote
+from drt_engine._base.errors import InputError
+from drt_engine._sources.gtfs.departures import read_date
+from drt_engine._model.instance import Instance, Walking
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats import values
+from drt_engine._base.faults import Faults
+from drt_engine._formats.fields import FORMAT, WALKING, read_fields
+from drt_engine._base.quote import quote
 
 OPERATOR_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
 

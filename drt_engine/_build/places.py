@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drt_engine._build.swaps import NEARBY_METRES, nearest_metres, unswapped
-from drt_engine._errors import InputError
-from drt_engine._gtfs.feed import Feed
-from drt_engine._gtfs.stations import road_stops
-from drt_engine._limits import MAX_PLACES
-from drt_engine._report.text import labelled
-from drt_engine._tables.fleet import FleetRow
-from drt_engine._tables.stops import StopRow
-from drt_engine._walks import Crow, Positions
+from drt_engine._base.errors import InputError
+from drt_engine._sources.gtfs.feed import Feed
+from drt_engine._sources.gtfs.stations import road_stops
+from drt_engine._base.limits import MAX_PLACES
+from drt_engine._base.text import labelled
+from drt_engine._sources.spreadsheets.fleet import FleetRow
+from drt_engine._sources.spreadsheets.stops import StopRow
+from drt_engine._build.walks import Crow, Positions
 
 SPARE_RADIUS = 3000
 """Metres around a station in which stops are kept for later bookings: a feeder's usual reach."""

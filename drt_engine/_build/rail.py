@@ -8,14 +8,14 @@ from drt_engine._build.ledger import Ledger
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Ids, Site
 from drt_engine._build.timetable import Board, line_of, trains_among, window_for
-from drt_engine._clock import format_time
-from drt_engine._errors import InputError
-from drt_engine._gtfs.departures import Departure, departures
-from drt_engine._gtfs.directory import Directory
-from drt_engine._gtfs.feed import Feed
-from drt_engine._gtfs.stations import Station, find_stations
-from drt_engine._quote import quote
-from drt_engine._report.text import labelled
+from drt_engine._base.clock import format_time
+from drt_engine._base.errors import InputError
+from drt_engine._sources.gtfs.departures import Departure, departures
+from drt_engine._sources.gtfs.directory import Directory
+from drt_engine._sources.gtfs.feed import Feed
+from drt_engine._sources.gtfs.stations import Station, find_stations
+from drt_engine._base.quote import quote
+from drt_engine._base.text import labelled
 
 
 class Rail(NamedTuple):

@@ -10,12 +10,12 @@ from drt_engine._build.ledger import Ledger
 from drt_engine._build.places import Site, not_a_latitude, positions_of
 from drt_engine._build.rail import Rail
 from drt_engine._build.swaps import NEARBY_METRES, unswapped
-from drt_engine._instance import Walking
-from drt_engine._tables.bookings import Booking
-from drt_engine._walks import StopFinder, straight_metres
+from drt_engine._model.instance import Walking
+from drt_engine._sources.spreadsheets.bookings import Booking
+from drt_engine._build.walks import StopFinder, straight_metres
 
 if TYPE_CHECKING:
-    from drt_engine._streets.streets import Streets
+    from drt_engine._sources.osm.streets import Streets
 
 FARTHER_METRES = 500
 """How far past the longest walk a stop is sought, to tell a rejected booking what it missed by."""

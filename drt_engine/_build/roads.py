@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._build.places import Site, positions_of
-from drt_engine._report.text import counted, some_of
+from drt_engine._base.text import counted, some_of
 
 if TYPE_CHECKING:
-    from drt_engine._streets.streets import Streets
+    from drt_engine._sources.osm.streets import Streets
 
 ROADSIDE_METRES = 100
 """A stop farther than this from a road that buses can use is left out; a depot or station is reported."""

@@ -13,19 +13,19 @@ from drt_engine._build.options import Settings, Sources, listed_feeds
 from drt_engine._build.places import Ids, Site, positions_of
 from drt_engine._build.rail import match_trains
 from drt_engine._build.requests import correct_homes, make_requests
-from drt_engine._clock import HORIZON
-from drt_engine._errors import InputError
-from drt_engine._gtfs.feed import open_feed
-from drt_engine._instance import Instance, StreetFile
-from drt_engine._report.text import counted
-from drt_engine._tables.bookings import read_bookings
-from drt_engine._tables.fleet import read_fleet
-from drt_engine._tables.matrix import read_matrix
-from drt_engine._tables.sheet import source_label
-from drt_engine._tables.stops import read_stops
+from drt_engine._base.clock import HORIZON
+from drt_engine._base.errors import InputError
+from drt_engine._sources.gtfs.feed import open_feed
+from drt_engine._model.instance import Instance, StreetFile
+from drt_engine._base.text import counted
+from drt_engine._sources.spreadsheets.bookings import read_bookings
+from drt_engine._sources.spreadsheets.fleet import read_fleet
+from drt_engine._sources.spreadsheets.matrix import read_matrix
+from drt_engine._sources.spreadsheets.sheet import source_label
+from drt_engine._sources.spreadsheets.stops import read_stops
 
 if TYPE_CHECKING:
-    from drt_engine._streets.streets import Streets
+    from drt_engine._sources.osm.streets import Streets
 
 Step = Callable[[str], Callable[[float], object]]
 """Announces a step, and returns what takes the share of it that is done."""
@@ -118,7 +118,7 @@ def make_instance(
 
 
 def _read_streets(osm: Any, sites: Sequence[Site], settings: Settings, step: Step) -> "Streets":
-    from drt_engine._streets.streets import read_osm
+    from drt_engine._sources.osm.streets import read_osm
 
     on_progress = step("Reading the streets")
     # Homes lie up to one walk beyond the stops.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drt_engine._report.text import counted, some_of
-from drt_engine._walks import Positions, straight_metres
+from drt_engine._base.text import counted, some_of
+from drt_engine._build.walks import Positions, straight_metres
 
 NEARBY_METRES = 100_000
 """A swapped position is put right only if that brings it this near a station."""

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from drt_engine._clock import HORIZON, format_time
-from drt_engine._errors import InputError
-from drt_engine._fold import fold
-from drt_engine._gtfs.departures import Departure
-from drt_engine._gtfs.directory import Station, loose_id
-from drt_engine._gtfs.stops import Place, Stops
-from drt_engine._io.faults import closest
-from drt_engine._quote import escape, quote
-from drt_engine._tables.bookings import Booking
-from drt_engine._tables.times import DAY
+from drt_engine._base.clock import HORIZON, format_time
+from drt_engine._base.errors import InputError
+from drt_engine._base.fold import fold
+from drt_engine._sources.gtfs.departures import Departure
+from drt_engine._sources.gtfs.directory import Station, loose_id
+from drt_engine._sources.gtfs.stops import Place, Stops
+from drt_engine._base.faults import closest
+from drt_engine._base.quote import escape, quote
+from drt_engine._sources.spreadsheets.bookings import Booking
+from drt_engine._sources.spreadsheets.times import DAY
 
 
 def trains_among(departures: Sequence[Departure]) -> list[Departure]:

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from drt_engine._base.clock import format_time
+from drt_engine._base.quote import quote
 from drt_engine._check.trip import Finding, trip_violation
 from drt_engine._check.verdict import Violation
-from drt_engine._clock import format_time
-from drt_engine._instance import Vehicle
-from drt_engine._lookup import Lookup, duties
-from drt_engine._plan import Trip
-from drt_engine._quote import quote
+from drt_engine._model.instance import Vehicle
+from drt_engine._model.lookup import Lookup, duties
+from drt_engine._model.plan import Trip
 
 
 def check_fleet(lookup: Lookup, trips: Sequence[Trip]) -> Iterator[Violation]:

@@ -3,34 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from drt_engine._base.quote import quote
 from drt_engine._check.verdict import Violation
-from drt_engine._lookup import Lookup
-from drt_engine._plan import Trip, Unserved
-from drt_engine._quote import quote
+from drt_engine._model.ids import unknown_ids
+from drt_engine._model.lookup import Lookup
+from drt_engine._model.plan import Trip, Unserved
 
 
-def unknown_ids(lookup: Lookup, trips: Sequence[Trip], unserved: Sequence[Unserved]) -> Iterator[Violation]:
-    def unknown(where: str, table: str, key: str, trip: int | None) -> Violation:
-        message = f"{where}: the instance has no {table} {quote(key)}"
-        return Violation("unknown_id", message, trip, key if table == "request" else None)
-
-    for position, trip in enumerate(trips):
-        where = f"trips, row {position + 1}"
-        if trip.vehicle not in lookup.vehicles:
-            yield unknown(where, "vehicle", trip.vehicle, position)
-        if trip.origin not in lookup.depots and trip.origin not in lookup.stations:
-            yield unknown(where, "depot or station", trip.origin, position)
-        for order, visit in enumerate(trip.visits, 1):
-            if visit.stop not in lookup.stops:
-                yield unknown(f"{where}, visits, row {order}", "stop", visit.stop, position)
-            for key in visit.requests:
-                if key not in lookup.requests:
-                    yield unknown(f"{where}, visits, row {order}", "request", key, position)
-        if trip.station not in lookup.stations:
-            yield unknown(where, "station", trip.station, position)
-    for position, entry in enumerate(unserved):
-        if entry.request not in lookup.requests:
-            yield unknown(f"unserved, row {position + 1}", "request", entry.request, None)
+def wrong_ids(lookup: Lookup, trips: Sequence[Trip], unserved: Sequence[Unserved]) -> Iterator[Violation]:
+    return (Violation("unknown_id", *found) for found in unknown_ids(lookup, trips, unserved))
 
 
 def miscounted_requests(lookup: Lookup, served: Counter[str], unserved: Counter[str]) -> Iterator[Violation]:

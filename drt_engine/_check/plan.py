@@ -6,16 +6,16 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from drt_engine._check.cost import measure, weigh
 from drt_engine._check.fleet import check_fleet
-from drt_engine._check.ids import miscounted_requests, unknown_ids
+from drt_engine._check.ids import miscounted_requests, wrong_ids
 from drt_engine._check.trip import check_trip
 from drt_engine._check.verdict import Verdict, Violation
-from drt_engine._instance import Instance
-from drt_engine._io import read_instance
-from drt_engine._io.plan_parser import parse_plan
-from drt_engine._lookup import Lookup
-from drt_engine._plan import Plan
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.plan.parser import parse_plan
+from drt_engine._model.cost import measure, weigh
+from drt_engine._model.instance import Instance
+from drt_engine._model.lookup import Lookup
+from drt_engine._model.plan import Plan
 
 # The format's tolerance for a stated cost: whichever of the two is wider.
 COST_ABSOLUTE = 1e-3
@@ -50,7 +50,7 @@ def check(
     trips, unserved = stated.trips, stated.unserved
     served = Counter(key for trip in trips for visit in trip.visits for key in visit.requests)
 
-    violations = list(unknown_ids(lookup, trips, unserved))
+    violations = list(wrong_ids(lookup, trips, unserved))
     violations += miscounted_requests(lookup, served, Counter(entry.request for entry in unserved))
     for position, trip in enumerate(trips):
         violations += check_trip(lookup, trip, position)

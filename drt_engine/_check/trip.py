@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from drt_engine._base.clock import format_time
+from drt_engine._base.quote import escape, quote
 from drt_engine._check.verdict import Violation, ViolationType
-from drt_engine._clock import format_time
-from drt_engine._instance import Request
-from drt_engine._lookup import Drive, Lookup, calls
-from drt_engine._plan import Trip
-from drt_engine._quote import escape, quote
+from drt_engine._model.instance import Request
+from drt_engine._model.lookup import Drive, Lookup, calls
+from drt_engine._model.plan import Trip
 
 Finding = tuple[ViolationType, str]
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from drt_engine._plan import CostParts
+from drt_engine._model.plan import CostParts
 
 ViolationType = Literal[
     "unknown_id",

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from drt_engine import __version__
+from drt_engine._base.errors import InfeasibleError, InputError
 from drt_engine._cli import status
 from drt_engine._cli.build import build
 from drt_engine._cli.check import check
@@ -17,7 +18,6 @@ from drt_engine._cli.simulate import simulate
 from drt_engine._cli.solve import solve
 from drt_engine._cli.terminal import note
 from drt_engine._cli.trains import trains
-from drt_engine._errors import InfeasibleError, InputError
 
 
 class App(click.Group):

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from drt_engine._base.errors import InputError
+from drt_engine._base.text import printable
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.terminal import note, show
-from drt_engine._errors import InputError
-from drt_engine._report.text import printable
 
 if TYPE_CHECKING:
     from drt_engine._build.steps import Step
-    from drt_engine._instance import Instance
+    from drt_engine._model.instance import Instance
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -97,7 +97,7 @@ def build(output: str, **options: Any) -> None:
 
     from drt_engine._build.options import Sources, read_settings
     from drt_engine._build.steps import make_instance
-    from drt_engine._io.instance_writer import to_json
+    from drt_engine._formats.instance.writer import to_json
 
     sources = Sources(**{field: options.pop(field) for field in Sources._fields})
     rules = {rule: value for rule in _RULES if (value := options.pop(rule)) is not None}
@@ -162,8 +162,8 @@ def _steps() -> Iterator["Step"]:
 
 
 def _summary(instance: "Instance") -> str:
-    from drt_engine._report.summary import aligned, input_rows
-    from drt_engine._report.text import counted, some_of
+    from drt_engine._base.text import counted, some_of
+    from drt_engine._output.text.summary import aligned, input_rows
 
     persons = sum(request.persons for request in instance.requests)
     stations = some_of([station.name or station.id for station in instance.stations]) or "no station"

@@ -2,9 +2,9 @@
 
 import click
 
+from drt_engine._base.text import counted
 from drt_engine._cli import status
 from drt_engine._cli.terminal import show
-from drt_engine._report.text import counted
 
 
 @click.command(short_help="Judge a plan by the rules of an instance.")
@@ -17,7 +17,7 @@ def check(instance: str, plan: str) -> None:
     starts with its type, and the exit status is then 1.
     """
     from drt_engine import check as judge
-    from drt_engine._report.summary import aligned, cost_rows
+    from drt_engine._output.text.summary import aligned, cost_rows
 
     verdict = judge(instance, plan)
     lines = [f"{violation.type}: {violation.message}" for violation in verdict.violations]

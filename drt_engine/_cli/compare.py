@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from drt_engine._base.errors import InputError
+from drt_engine._base.text import printable
 from drt_engine._cli.interrupt import CTRL_C
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.progress import ProgressLine
 from drt_engine._cli.terminal import note, show, show_sheets
-from drt_engine._errors import InputError
-from drt_engine._report.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,8 +81,8 @@ def compare(
         _require_drawable(figure, instance, output)
 
     from drt_engine import read_instance
-    from drt_engine._io.files import write_atomically
-    from drt_engine._search.driver import load_kernels
+    from drt_engine._base.files import write_atomically
+    from drt_engine._solver.driver import load_kernels
     from drt_engine._study.batch import option_faults
     from drt_engine._study.compare import run_sweep
     from drt_engine._study.scenarios import read_sweep

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
+from drt_engine._base.errors import InfeasibleError, InputError
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.terminal import note, show, show_sheets
-from drt_engine._errors import InfeasibleError, InputError
 
 
 @click.command(short_help="Prove the optimum of a small instance.")
@@ -67,8 +67,8 @@ def exact(instance: str, output: str | None, write_model: str | None, quiet: boo
     except ImportError as error:
         raise InputError(str(error)) from None
 
-    from drt_engine._io.plan_writer import encode_plan
-    from drt_engine._report.timetable import timetable
+    from drt_engine._formats.plan.writer import encode_plan
+    from drt_engine._output.text.timetable import timetable
 
     if result.status == "infeasible":
         raise InfeasibleError("no plan can use every vehicle", proven=True)

@@ -28,7 +28,7 @@ def export(instance: str, plan: str, output: str) -> None:
     Example:
       drt-engine export town.json plan.json -o morning
     """
-    from drt_engine._export.steps import write_export
+    from drt_engine._output.export.steps import write_export
 
     paths, notes = write_export(instance, plan, output)
     for text in notes:

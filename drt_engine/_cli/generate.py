@@ -39,7 +39,7 @@ def generate(requests: int, output: str, **options: Any) -> None:
     require_writable(output)
 
     from drt_engine import generate as make
-    from drt_engine._io.instance_writer import to_json
+    from drt_engine._formats.instance.writer import to_json
 
     instance = make(requests, **{name: value for name, value in options.items() if value is not None})
     if output == STDOUT:

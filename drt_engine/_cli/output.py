@@ -5,14 +5,14 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from drt_engine._errors import InputError
+from drt_engine._base.errors import InputError
 
 STDOUT = "-"
 
 
 def require_writable(output: str, inputs: Iterable[str] = ()) -> None:
     """Refuse an output that cannot be written, or that would replace one of the inputs."""
-    from drt_engine._io.files import is_stream
+    from drt_engine._base.files import is_stream
 
     if output == STDOUT or is_stream(output):
         return

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
-    from drt_engine._plan import Progress
+    from drt_engine._model.plan import Progress
 
 QUIET_SECONDS = 1.0  # a run shorter than this needs no display, and is spared loading Rich
 REFRESH_SECONDS = 0.1

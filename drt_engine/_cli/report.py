@@ -30,8 +30,8 @@ def report(instance: str, plan: str, output: str) -> None:
     """
     require_writable(output, [instance, plan])
 
-    from drt_engine._io.files import write_atomically
-    from drt_engine._page.compose import compose
+    from drt_engine._base.files import write_atomically
+    from drt_engine._output.report.compose import compose
 
     page = compose(instance, plan)
     for warning in page.warnings:

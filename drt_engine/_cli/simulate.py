@@ -43,7 +43,7 @@ def simulate(instance: str, output: str | None, **options: Any) -> None:
         require_writable(output, [instance])
 
     from drt_engine import simulate as replay
-    from drt_engine._io.plan_writer import encode_plan
+    from drt_engine._formats.plan.writer import encode_plan
 
     with ProgressLine("Booking") as line:
         given = {name: value for name, value in options.items() if value is not None}

@@ -10,7 +10,7 @@ from drt_engine._cli.progress import ProgressLine
 from drt_engine._cli.terminal import note, show, show_sheets
 
 if TYPE_CHECKING:
-    from drt_engine._plan import Plan
+    from drt_engine._model.plan import Plan
 
 
 @click.command(short_help="Plan an instance and print the timetable.")
@@ -57,8 +57,8 @@ def solve(instance: str | None, example: bool, output: str | None, quiet: bool, 
     if output is not None:
         require_writable(output, [] if instance is None else [instance])
 
-    from drt_engine._io.plan_writer import encode_plan
-    from drt_engine._report.timetable import timetable
+    from drt_engine._formats.plan.writer import encode_plan
+    from drt_engine._output.text.timetable import timetable
 
     try:
         plan = _search(instance, options)
@@ -78,7 +78,7 @@ def solve(instance: str | None, example: bool, output: str | None, quiet: bool, 
 
 def _search(path: str | None, options: dict[str, Any]) -> "Plan":
     from drt_engine import example, read_instance
-    from drt_engine._solve import run
+    from drt_engine._solver.api import run
 
     with ProgressLine() as line:
 

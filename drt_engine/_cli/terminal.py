@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
-from drt_engine._errors import InputError
-from drt_engine._report.text import printable
+from drt_engine._base.errors import InputError
+from drt_engine._base.text import printable
 
 if TYPE_CHECKING:
-    from drt_engine._report.timetable import Sheet
+    from drt_engine._output.text.timetable import Sheet
 
 # Rich lays out about a thousand rows a second, and nobody reads more than this on a screen.
 MOST_STYLED_ROWS = 1000

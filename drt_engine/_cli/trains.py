@@ -5,9 +5,9 @@ import io
 
 import click
 
+from drt_engine._base.cells import spreadsheet_safe
+from drt_engine._base.text import printable
 from drt_engine._cli.terminal import note, show
-from drt_engine._report.cells import spreadsheet_safe
-from drt_engine._report.text import printable
 
 
 @click.command(short_help="List a station's departures from a GTFS feed.")
@@ -25,7 +25,7 @@ def trains(gtfs: str, station: str, date: str) -> None:
     Example:
       drt-engine trains --gtfs feed.zip --station Central --date 2025-10-15
     """
-    from drt_engine._gtfs.api import trains as timetable
+    from drt_engine._sources.gtfs.api import trains as timetable
 
     table = timetable(gtfs, station, date)
     text = io.StringIO()

@@ -1,14 +1,14 @@
 """Single changes to a plan that is being run: one booking more, or one less."""
 
-from drt_engine._kernels.edits import mend
-from drt_engine._kernels.improve.insertion import scan_trip
-from drt_engine._kernels.improve.placement import make_choice, scan_duty
-from drt_engine._kernels.improve.worker import Worker
-from drt_engine._kernels.journal import commit, undo
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE
-from drt_engine._kernels.routing import Routing
-from drt_engine._kernels.runtime import Int32, Struct, Table, kernel
-from drt_engine._kernels.trips import unlink
+from drt_engine._kernels.annealing.insertion import scan_trip
+from drt_engine._kernels.annealing.placement import make_choice, scan_duty
+from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.edits import repair_trip
+from drt_engine._kernels.core.journal import commit, undo
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.routing import Routing
+from drt_engine._kernels.core.trips import unlink
+from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 
 class Placement(Struct):
@@ -34,7 +34,7 @@ def scan_everywhere(worker: Worker, row: int) -> None:
 
 
 @kernel
-def place(worker: Worker, row: int, ready: Table[Int32], placement: Table[Placement], keep: bool) -> bool:
+def place(worker: Worker, row: int, ready: Array[Int32], placement: Array[Placement], keep: bool) -> bool:
     """Find a request's cheapest insertion of all, and `keep` it or not. False if there is none.
 
     Its window opens at `ready`, by candidate, as some stops take longer to walk to than others.
@@ -67,5 +67,5 @@ def take_off(routing: Routing, row: int) -> None:
     """Remove a request from its trip, along with any rider whom the trip then no longer suits."""
     index = routing.boardings[row].trip
     unlink(routing, row)
-    mend(routing, index)
+    repair_trip(routing, index)
     commit(routing)

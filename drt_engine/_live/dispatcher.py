@@ -11,22 +11,22 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, Self
 
-from drt_engine._clock import format_time, parse_time
-from drt_engine._errors import InputError
-from drt_engine._frozen import FrozenDict
-from drt_engine._instance import Instance, Request, with_rows
-from drt_engine._io import read_instance
-from drt_engine._io.faults import closest
-from drt_engine._io.plan_reader import read_plan
-from drt_engine._limits import MAX_REQUESTS
+from drt_engine._base.clock import format_time, parse_time
+from drt_engine._base.errors import InputError
+from drt_engine._base.faults import closest
+from drt_engine._base.frozen import FrozenDict
+from drt_engine._base.limits import MAX_REQUESTS
+from drt_engine._base.numbers import is_whole
+from drt_engine._base.quote import quote
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.plan.reader import read_plan
 from drt_engine._live import store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Promise
 from drt_engine._live.intake import Intake
 from drt_engine._live.opening import open_ledger, require_runnable
-from drt_engine._numbers import is_whole
-from drt_engine._options import read_options
-from drt_engine._plan import Plan, Trip
-from drt_engine._quote import quote
+from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._model.plan import Plan, Trip
+from drt_engine._solver.options import read_options
 
 
 class Dispatcher:
@@ -72,10 +72,10 @@ class Dispatcher:
         self._open(store.State(instance, open_ledger(instance, given, margin), trips, seed))
 
     def _open(self, state: store.State) -> None:
-        from drt_engine._live.desk import Desk
+        from drt_engine._live.day import ServiceDay
 
         self._base = with_rows(state.instance, ())
-        self._desk = Desk(self._base, state.ledger, state.open_trips, state.seed)
+        self._day = ServiceDay(self._base, state.ledger, state.open_trips, state.seed)
         self._intake, self._seed = Intake(self._base), state.seed
         self._lock, self._saving = threading.RLock(), threading.Lock()
         self._roads: store.Roads | None = None
@@ -84,7 +84,7 @@ class Dispatcher:
     def plan(self) -> Plan:
         """The whole day as it stands, departed trips included. It always passes `check`."""
         with self._lock:
-            return self._desk.plan
+            return self._day.plan
 
     @property
     def instance(self) -> Instance:
@@ -95,7 +95,7 @@ class Dispatcher:
     def promises(self) -> Mapping[str, Promise]:
         """What each booked request has been told, by its id."""
         with self._lock:
-            ledger = self._desk.ledger
+            ledger = self._day.ledger
             return FrozenDict(
                 {key: told for key, told in ledger.promises.items() if key not in ledger.cancelled}
             )
@@ -104,7 +104,7 @@ class Dispatcher:
     def now(self) -> int | None:
         """The time of the last `advance`, in seconds after midnight; None before the first."""
         with self._lock:
-            return self._desk.ledger.now
+            return self._day.ledger.now
 
     def offer(self, request: Mapping[str, Any] | Request) -> Answer:
         """The best stop, pickup time and vehicle for a request, or why there is none. Changes nothing.
@@ -121,12 +121,12 @@ class Dispatcher:
             If the row is malformed or names something that the instance lacks. A refusal is no error.
         """
         with self._lock:
-            desk = self._desk
-            row = self._intake.read(request, desk.ledger.requests.values())
-            if row.id in desk.ledger.promises:
-                return desk.repeated(row)
-            option = desk.find(row)
-            return desk.offered(row, option) if option else desk.refused(row)
+            day = self._day
+            row = self._intake.read(request, day.ledger.requests.values())
+            if row.id in day.ledger.promises:
+                return day.repeated(row)
+            option = day.find(row)
+            return day.offered(row, option) if option else day.refused(row)
 
     def book(self, request: Mapping[str, Any] | Request) -> Answer:
         """Promise what `offer` would answer. If that is a refusal, first search for room for 30 ms.
@@ -139,16 +139,16 @@ class Dispatcher:
             As for `offer`.
         """
         with self._lock:
-            started, desk = perf_counter(), self._desk
-            row = self._intake.read(request, desk.ledger.requests.values())
-            if row.id in desk.ledger.promises:
-                return desk.repeated(row)
-            if len(desk.ledger.requests) >= MAX_REQUESTS and row.id not in desk.ledger.requests:
+            started, day = perf_counter(), self._day
+            row = self._intake.read(request, day.ledger.requests.values())
+            if row.id in day.ledger.promises:
+                return day.repeated(row)
+            if len(day.ledger.requests) >= MAX_REQUESTS and row.id not in day.ledger.requests:
                 raise InputError(
                     f"the day has {MAX_REQUESTS:,} requests, which is the limit; split the service"
                 )
-            with desk.changing():
-                return desk.book(row, started + tuning.ROOM_SECONDS)
+            with day.changing():
+                return day.book(row, started + tuning.ROOM_SECONDS)
 
     def cancel(self, id: str) -> tuple[BrokenPromise, ...]:
         """Cancel a request. On a trip that has departed it stays listed, as a no-show.
@@ -169,14 +169,14 @@ class Dispatcher:
         from drt_engine._live.repair import repair
 
         with self._lock:
-            ledger = self._desk.ledger
+            ledger = self._day.ledger
             if not isinstance(id, str) or (id not in ledger.requests and id not in ledger.cancelled):
                 raise InputError(f"there is no request {quote(id)} to cancel; give the id of a booked one")
             if id in ledger.cancelled:
                 return ()
-            with self._desk.changing():
-                self._desk.forget(id)
-                return repair(self._desk)
+            with self._day.changing():
+                self._day.forget(id)
+                return repair(self._day)
 
     def withdraw(self, vehicle: str, number: int) -> tuple[BrokenPromise, ...]:
         """Take a vehicle out of service for the rest of the day. It finishes a trip that has departed.
@@ -209,9 +209,9 @@ class Dispatcher:
             raise InputError(
                 f"there is no {quote(vehicle)} number {quote(number)}; give 1 to {counts[vehicle]}"
             )
-        with self._lock, self._desk.changing():
-            self._desk.withdraw((vehicle, int(number)))
-            return repair(self._desk)
+        with self._lock, self._day.changing():
+            self._day.withdraw((vehicle, int(number)))
+            return repair(self._day)
 
     def advance(self, now: int | str | datetime.time) -> tuple[Trip, ...]:
         """Set the clock. Trips that leave by then have departed, and keep their routes and times.
@@ -234,14 +234,14 @@ class Dispatcher:
         with _named("now"):
             time = parse_time(now.strftime("%H:%M:%S") if isinstance(now, datetime.time) else now)
         with self._lock:
-            before = self._desk.ledger.now
+            before = self._day.ledger.now
             if before is not None and time < before:
                 raise InputError(
                     f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; "
                     "write a time after midnight like 24:30"
                 )
-            with self._desk.changing():
-                return tuple(self._desk.advance(time))
+            with self._day.changing():
+                return tuple(self._day.advance(time))
 
     def improve(self, time_limit: float | None = None, *, iterations: int | None = None) -> float:
         """Look for a cheaper plan that keeps every promise, and return by how much the cost fell.
@@ -258,7 +258,7 @@ class Dispatcher:
         options = read_options(time_limit=time_limit, iterations=iterations)
         if time_limit is None and iterations is None:
             raise InputError("time_limit: it is missing; give the seconds to search for, such as 0.02")
-        return improve(self._desk, self._lock, options.time_limit, options.iterations)
+        return improve(self._day, self._lock, options.time_limit, options.iterations)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole state as JSON. The file is replaced whole or not at all.
@@ -272,7 +272,7 @@ class Dispatcher:
         """
         with self._saving:  # or an older state could land after a newer one
             with self._lock:
-                ledger, plan = self._desk.ledger.copy(), self.plan
+                ledger, plan = self._day.ledger.copy(), self.plan
             self._roads = self._roads or store.Roads(self._base)
             store.write_state(path, ledger, plan, self._seed, self._roads)
 
@@ -292,9 +292,9 @@ class Dispatcher:
     def __getstate__(self) -> store.State:
         """A copy or a pickle runs a day of its own from here on."""
         with self._lock:
-            schedule = self._desk.schedule
+            schedule = self._day.schedule
             trips = list(schedule.trips(schedule.entries))
-            return store.State(self._base, self._desk.ledger.copy(), trips, self._seed)
+            return store.State(self._base, self._day.ledger.copy(), trips, self._seed)
 
     def __setstate__(self, state: store.State) -> None:
         self._open(state)

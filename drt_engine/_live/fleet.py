@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 from msgspec.structs import replace
 
-from drt_engine._instance import Instance
-from drt_engine._kernels.problem import NEVER, Kind, Problem
-from drt_engine._kernels.runtime import Int32, Matrix, Table
+from drt_engine._kernels.core.problem import NEVER, Problem, VehicleKind
+from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._live.ledger import Bus
-from drt_engine._plan import Trip
+from drt_engine._model.instance import Instance
+from drt_engine._model.plan import Trip
 
 
 class Fleet:
@@ -18,22 +18,24 @@ class Fleet:
         self.buses: list[Bus] = [(kind.id, k + 1) for kind in vehicles for k in range(kind.count)]
         self._indices = {bus: index for index, bus in enumerate(self.buses)}
         self._layover, counts = roads.layover, [kind.count for kind in vehicles]
-        self._kinds: Table[Kind] = Table(Kind, len(self.buses), np.repeat(roads.kinds.array, counts))
+        self._kinds: Array[VehicleKind] = Array(
+            VehicleKind, len(self.buses), np.repeat(roads.kinds.array, counts)
+        )
         kinds = self._kinds.array
         kinds["first_vehicle"], kinds["count"] = np.arange(len(kinds)), 1
         kinds["max_trips"] = np.repeat([kind.max_trips or NEVER for kind in vehicles], counts)
         # Each station is also a set of one depot, for the vehicles that stand there.
         stations = np.array([places[station.id] for station in instance.stations], np.int32)
-        self._standing = {
+        self._at_station = {
             station.id: (len(roads.depots) + k, len(roads.depots) + k + 1, len(roads.best_depot) + k)
             for k, station in enumerate(instance.stations)
         }
         depots = np.append(roads.depots.array, stations)
-        self._depots: Table[Int32] = Table(Int32, len(depots), depots)
+        self._depots: Array[Int32] = Array(Int32, len(depots), depots)
         from_stations = np.broadcast_to(stations[:, None], (len(stations), len(places)))
         self._best_depot: Matrix[Int32] = Matrix(Int32, np.vstack((roads.best_depot.array, from_stations)))
 
-    def staff(self, problem: Problem) -> Problem:
+    def with_vehicles(self, problem: Problem) -> Problem:
         return problem.replace(kinds=self._kinds, depots=self._depots, best_depot=self._best_depot)
 
     def index(self, bus: Bus) -> int:
@@ -55,7 +57,7 @@ class Fleet:
         """Each trip's vehicle now starts at its station, and its fixed cost is spent."""
         for trip in trips:
             kind = self._kinds[self.index((trip.vehicle, trip.number))]
-            kind.first_depot, kind.end_depot, kind.depot_set = self._standing[trip.station]
+            kind.first_depot, kind.end_depot, kind.depot_set = self._at_station[trip.station]
             kind.shift_start = max(kind.shift_start, trip.arrival + self._layover)
             kind.max_trips, kind.fixed_cost = max(kind.max_trips - 1, 0), 0.0
 

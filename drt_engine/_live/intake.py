@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from drt_engine._errors import InputError
-from drt_engine._frozen import FrozenDict
-from drt_engine._instance import Instance, Located, Request
-from drt_engine._io.faults import Faults
-from drt_engine._io.instance_tables import RequestReader
-from drt_engine._quote import quote
-from drt_engine._walks import StopFinder
+from drt_engine._base.errors import InputError
+from drt_engine._base.faults import Faults
+from drt_engine._base.frozen import FrozenDict
+from drt_engine._base.quote import quote
+from drt_engine._build.walks import StopFinder
+from drt_engine._formats.instance.tables import RequestReader
+from drt_engine._model.instance import Instance, Located, Request, streets_of
 
 
 class Intake:
@@ -25,7 +25,7 @@ class Intake:
         self._on_sphere = _on_sphere(
             (*instance.depots, *instance.stops, *instance.stations, *instance.rejected)
         )
-        if instance._streets is not None and instance._streets.missing is None:
+        if (stored := streets_of(instance)) is not None and stored.missing is None:
             with suppress(InputError):  # raised again if a position ever needs them
                 _ = self._finder
 
@@ -49,13 +49,13 @@ class Intake:
         stops = {stop.id: position for stop in instance.stops if (position := _position(stop))}
         if instance.stops and not stops:
             raise InputError('the instance\'s stops have no positions; give the request its "stops"')
-        if instance._streets is not None and instance._streets.missing is not None:
-            missing = quote(instance._streets.missing)
+        if (stored := streets_of(instance)) is not None and stored.missing is not None:
+            missing = quote(stored.missing)
             warnings.warn(f"{missing} is missing, so walks are estimated from straight lines", stacklevel=1)
-        elif instance._streets is not None and self._on_sphere:
-            from drt_engine._streets.streets import unpack
+        elif stored is not None and self._on_sphere:
+            from drt_engine._sources.osm.streets import unpack
 
-            streets = unpack(instance._streets.content)
+            streets = unpack(stored.content)
         positions = np.array(list(stops.values())).reshape(-1, 2)
         return StopFinder(list(stops), positions, instance.walking, streets, bool(self._on_sphere))
 
@@ -66,7 +66,7 @@ def _is_series(given: object) -> bool:
 
 def _from_frame(row: Any) -> dict[str, Any]:
     """A DataFrame's row, under the columns of `Instance.from_frames`."""
-    from drt_engine._io.instance_frames import frame_rows
+    from drt_engine._formats.instance.frames import frame_rows
 
     faults, notes = Faults(), list[str]()
     (fields,) = frame_rows("requests", row.to_frame().T, faults, notes)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from drt_engine._check.cost import measure, weigh
-from drt_engine._instance import Instance, Request, with_rows
 from drt_engine._live.answers import Promise
-from drt_engine._lookup import Lookup
-from drt_engine._plan import Plan, Trip, Unserved
+from drt_engine._model.cost import measure, weigh
+from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._model.lookup import Lookup
+from drt_engine._model.plan import Plan, Trip, Unserved
 
 Bus = tuple[str, int]
 """One vehicle: its kind's id, and its number."""

@@ -1,12 +1,12 @@
 """A ledger from an instance and a plan for it."""
 
+from drt_engine._base.clock import HORIZON
+from drt_engine._base.errors import InputError
 from drt_engine._check.plan import check
-from drt_engine._clock import HORIZON
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance
 from drt_engine._live.ledger import Ledger
-from drt_engine._lookup import Lookup
-from drt_engine._plan import Plan, Unserved
+from drt_engine._model.instance import Instance
+from drt_engine._model.lookup import Lookup
+from drt_engine._model.plan import Plan, Unserved
 
 _MOST_VIOLATIONS = 20
 

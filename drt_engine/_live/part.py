@@ -7,39 +7,39 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._kernels.chance import Chance
-from drt_engine._kernels.improve.first_plan import take_stock
-from drt_engine._kernels.improve.neighbours import APART, TIME_SHIFT
-from drt_engine._kernels.improve.worker import Worker, new_worker
-from drt_engine._kernels.problem import Candidate, Kind, Problem, Request
-from drt_engine._kernels.roster import Entry, Roster, load
-from drt_engine._kernels.runtime import Int32, Matrix, Table
+from drt_engine._kernels.annealing.first_plan import record_solution
+from drt_engine._kernels.annealing.neighbours import APART, TIME_SHIFT
+from drt_engine._kernels.annealing.worker import Worker, new_worker
+from drt_engine._kernels.core.problem import Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.rng import Rng
+from drt_engine._kernels.core.solution import Entry, Solution, load
+from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._live import tuning
 from drt_engine._live.schedule import Entries, Schedule
-from drt_engine._search.arrays import price_direct_rides
-from drt_engine._search.neighbours import neighbours_of
-from drt_engine._search.tuning import new_tuning
+from drt_engine._solver.annealing.tuning import new_tuning
+from drt_engine._solver.arrays import price_direct_rides
+from drt_engine._solver.neighbours import neighbours_of
 
 
 class Part:
-    """The vehicles nearest to the rows `around`, with about `riders` riders; then the rows `waiting`."""
+    """The vehicles nearest to the rows `around`, with about `riders` riders; then the rows `unassigned`."""
 
     def __init__(
-        self, schedule: Schedule, around: Sequence[int], riders: int, waiting: Sequence[int] = ()
+        self, schedule: Schedule, around: Sequence[int], riders: int, unassigned: Sequence[int] = ()
     ) -> None:
         whole, entries = schedule.problem, schedule.entries
-        self._vehicles = _nearest_vehicles(whole, entries, around, riders, len(waiting))
+        self._vehicles = _nearest_vehicles(whole, entries, around, riders, len(unassigned))
         self._schedule, self._revision = schedule, schedule.revision
         self._basis = self._as_scheduled()
         own = entries[np.isin(entries["vehicle"], self._vehicles)]
-        rows = np.append(own["candidate"], waiting).astype(np.intp)
+        rows = np.append(own["candidate"], unassigned).astype(np.intp)
         self.problem, self._candidates = _cut_down(whole, rows, self._vehicles)
         self.aboard, self.has_vehicles = len(own), len(self._vehicles) > 0
         own["candidate"], own["vehicle"] = (
             np.arange(len(own)),
             np.searchsorted(self._vehicles, own["vehicle"]),
         )
-        self.start = Roster(entries=Table(Entry, len(own), own), size=len(own))
+        self.start = Solution(entries=Array(Entry, len(own), own), size=len(own))
         self.settings = new_tuning(len(rows), not whole.min_trip_metres)
         self._rows = np.arange(len(rows))
 
@@ -48,11 +48,11 @@ class Part:
         """Slow for a large part, so it waits for the search, which `improve` runs outside the lock."""
         return neighbours_of(self.problem, self._rows, self.settings.ruin_neighbours)
 
-    def hire(self, problem: Problem, roster: Roster, chance: Chance) -> Worker:
-        """A worker that starts from `roster`, under `problem` or other prices for it."""
-        worker = new_worker(problem, self._rows, self._neighbours, self.settings.replace(), chance)
-        load(worker.routing, roster)
-        take_stock(worker)
+    def make_worker(self, problem: Problem, solution: Solution, rng: Rng) -> Worker:
+        """A worker that starts from `solution`, under `problem` or other prices for it."""
+        worker = new_worker(problem, self._rows, self._neighbours, self.settings.replace(), rng)
+        load(worker.routing, solution)
+        record_solution(worker)
         return worker
 
     def is_current(self) -> bool:
@@ -68,13 +68,13 @@ class Part:
         return entries[np.isin(entries["vehicle"], self._vehicles)], kinds["max_trips"][self._vehicles]
 
     @staticmethod
-    def leaves_after(roster: Roster, now: int | None) -> bool:
+    def leaves_after(solution: Solution, now: int | None) -> bool:
         """Whether it still fits a clock that has moved on during the search."""
-        return now is None or bool((roster.entries.array["departure"][: roster.size] > now).all())
+        return now is None or bool((solution.entries.array["departure"][: solution.size] > now).all())
 
-    def rejoined(self, roster: Roster) -> Entries:
-        """The whole schedule's entries, with `roster` for this part."""
-        own = roster.entries.array[: roster.size].copy()
+    def rejoined(self, solution: Solution) -> Entries:
+        """The whole schedule's entries, with `solution` for this part."""
+        own = solution.entries.array[: solution.size].copy()
         own["candidate"], own["vehicle"] = self._candidates[own["candidate"]], self._vehicles[own["vehicle"]]
         entries = self._schedule.entries
         entries = np.concatenate((entries[~np.isin(entries["vehicle"], self._vehicles)], own))
@@ -82,7 +82,7 @@ class Part:
 
 
 def _nearest_vehicles(
-    problem: Problem, entries: Entries, around: Sequence[int], riders: int, waiting: int
+    problem: Problem, entries: Entries, around: Sequence[int], riders: int, unassigned: int
 ) -> NDArray[np.intp]:
     requests, stops, kinds = problem.requests.array, problem.candidates.array["stop"], problem.kinds.array
     centres, others = requests[list(around)], requests[entries["candidate"]]
@@ -104,22 +104,22 @@ def _nearest_vehicles(
     suits &= kinds["shift_start"] <= centres["latest"].max()
     idle = idle[np.argsort(~suits[idle], kind="stable")]
     within = np.cumsum(aboard[busy]) - aboard[busy] < riders
-    return np.sort(np.append(busy[within], idle[: tuning.IDLE_VEHICLES + waiting]))
+    return np.sort(np.append(busy[within], idle[: tuning.IDLE_VEHICLES + unassigned]))
 
 
 def _cut_down(
     whole: Problem, rows: NDArray[np.intp], vehicles: NDArray[np.intp]
 ) -> tuple[Problem, NDArray[np.intp]]:
     """The problem of these alone, and the whole one's number for each of its candidates."""
-    requests: Table[Request] = Table(Request, len(rows), whole.requests.array[rows])
+    requests: Array[Request] = Array(Request, len(rows), whole.requests.array[rows])
     first = requests.array["first_candidate"].copy()
     counts = requests.array["end_candidate"] - first
     ends = np.cumsum(counts)
     requests.array["first_candidate"], requests.array["end_candidate"] = ends - counts, ends
     chosen = np.arange(counts.sum()) + np.repeat(first - (ends - counts), counts)
-    candidates: Table[Candidate] = Table(Candidate, len(chosen), whole.candidates.array[chosen])
+    candidates: Array[Candidate] = Array(Candidate, len(chosen), whole.candidates.array[chosen])
     candidates.array["request"] = np.repeat(np.arange(len(rows)), counts)
-    kinds: Table[Kind] = Table(Kind, len(vehicles), whole.kinds.array[vehicles])
+    kinds: Array[VehicleKind] = Array(VehicleKind, len(vehicles), whole.kinds.array[vehicles])
     kinds.array["first_vehicle"] = np.arange(len(vehicles))
     problem = whole.replace(requests=requests, candidates=candidates, kinds=kinds)
     return problem, chosen[price_direct_rides(problem)]

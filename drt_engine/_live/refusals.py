@@ -8,16 +8,16 @@ from itertools import islice
 import numpy as np
 from msgspec.structs import replace
 
-from drt_engine._clock import HORIZON, format_time
-from drt_engine._explain import Screening
-from drt_engine._explain.network import Network
-from drt_engine._instance import Instance, Request, Train, with_rows
-from drt_engine._kernels.problem import NO_ROAD
+from drt_engine._base.clock import HORIZON, format_time
+from drt_engine._kernels.core.problem import NO_ROAD
 from drt_engine._live import tuning
 from drt_engine._live.ledger import Ledger
 from drt_engine._live.schedule import Schedule
-from drt_engine._plan import Unserved
-from drt_engine._search import arrays
+from drt_engine._model.instance import Instance, Request, Train, with_rows
+from drt_engine._model.plan import Unserved
+from drt_engine._solver import arrays
+from drt_engine._solver.screening import Screening
+from drt_engine._solver.screening.network import Network
 
 
 class Refusals:

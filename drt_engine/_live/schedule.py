@@ -10,21 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._instance import Instance, Request
-from drt_engine._kernels import problem as flat
-from drt_engine._kernels.chance import new_chance
-from drt_engine._kernels.improve.tuning import Tuning
-from drt_engine._kernels.improve.worker import new_worker
+from drt_engine._base.limits import MAX_REQUESTS
+from drt_engine._kernels.annealing.tuning import Tuning
+from drt_engine._kernels.annealing.worker import new_worker
+from drt_engine._kernels.core import problem as flat
+from drt_engine._kernels.core.rng import new_rng
+from drt_engine._kernels.core.solution import Entry, Solution, load, new_solution, save
+from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._kernels.live import Placement, place, take_off
-from drt_engine._kernels.roster import Entry, Roster, load, new_roster, save
-from drt_engine._kernels.runtime import Int32, Matrix, Table
-from drt_engine._limits import MAX_REQUESTS
 from drt_engine._live import tuning
 from drt_engine._live.fleet import Fleet
-from drt_engine._lookup import duties
-from drt_engine._plan import Trip
-from drt_engine._search import arrays
-from drt_engine._search.result import timed_trips
+from drt_engine._model.instance import Instance, Request
+from drt_engine._model.lookup import duties
+from drt_engine._model.plan import Trip
+from drt_engine._solver import arrays
+from drt_engine._solver.result import timed_trips
 
 KERNELS = (place, take_off)
 
@@ -60,7 +60,7 @@ class Schedule:
         self.rows: dict[str, int] = {}  # of those who are on an open trip, or wait for one
         self.revision = 0  # changes with the open trips and the vehicles, but not with the clock alone
         self._place_ids = list(instance.places)
-        self._placement: Table[Placement] = Table(Placement, 1)
+        self._placement: Array[Placement] = Array(Placement, 1)
         self._allocate(tuning.FIRST_ROWS)
 
     # Memory
@@ -72,15 +72,15 @@ class Schedule:
 
     def _allocate(self, rows: int) -> None:
         candidates = rows + len(self.instance.stops)
-        problem = self.fleet.staff(
+        problem = self.fleet.with_vehicles(
             self.roads.replace(
-                requests=Table(flat.Request, rows), candidates=Table(flat.Candidate, candidates)
+                requests=Array(flat.Request, rows), candidates=Array(flat.Candidate, candidates)
             )
         )
         nobody = np.zeros(0, np.int32)
-        worker = new_worker(problem, nobody, Matrix(Int32, np.zeros((0, 0))), Tuning(), new_chance(0, 0))
-        self.problem, self._worker, self._roster = problem, worker, new_roster(problem)
-        self._ready: Table[Int32] = Table(Int32, candidates)
+        worker = new_worker(problem, nobody, Matrix(Int32, np.zeros((0, 0))), Tuning(), new_rng(0, 0))
+        self.problem, self._worker, self._solution = problem, worker, new_solution(problem)
+        self._ready: Array[Int32] = Array(Int32, candidates)
 
     def snapshot(self) -> Snapshot:
         tables = tuple(table.copy() for table in self._tables())
@@ -103,19 +103,19 @@ class Schedule:
     @property
     def entries(self) -> Entries:
         """The boardings, by vehicle and then in driving order."""
-        return self._roster.entries.array[: self._roster.size]
+        return self._solution.entries.array[: self._solution.size]
 
     @property
     def cost(self) -> float:
-        return self._roster.cost
+        return self._solution.cost
 
     def follow(self, entries: Entries) -> None:
         """Run these boardings, which keep every rule, each trip as late as it can."""
-        load(self._worker.routing, Roster(entries=Table(Entry, len(entries), entries), size=len(entries)))
+        load(self._worker.routing, Solution(entries=Array(Entry, len(entries), entries), size=len(entries)))
         self._note()
 
     def _note(self) -> None:
-        save(self._worker.routing, self._roster)
+        save(self._worker.routing, self._solution)
         self.revision += 1
 
     def run(self, trips: Sequence[Trip]) -> None:
@@ -133,7 +133,7 @@ class Schedule:
         for vehicle, trip, _ in timed_trips(self.problem, entries, self.ids, self._place_ids):
             yield self.fleet.named(trip, vehicle)
 
-    def waiting(self) -> list[str]:
+    def unassigned(self) -> list[str]:
         """Those who have a row but no trip."""
         aboard = self._worker.routing.boardings.array["trip"][: len(self.ids)]
         return [key for key, row in self.rows.items() if aboard[row] == flat.NONE]
@@ -165,7 +165,7 @@ class Schedule:
         problem.requests.array[row] = fields
         return row
 
-    def enrol(self, request: Request, stop: str, earliest: int, latest: int) -> None:
+    def add_promised(self, request: Request, stop: str, earliest: int, latest: int) -> None:
         """Give a promised request the newcomer's row for good. If it has boarded, it stays aboard."""
         row = self.stage(request, {stop: earliest}, latest)
         problem, entries = self.problem, self.entries
@@ -188,7 +188,7 @@ class Schedule:
         """The best insertion of a row that is on no trip, if it has any."""
         if row < len(self.ids):
             self._ready.array[row] = self.problem.requests.array["opens"][row]
-        party = self._roster.served / self._roster.size if self._roster.size else 1.0
+        party = self._solution.served / self._solution.size if self._solution.size else 1.0
         self._worker.time_price = tuning.TIME_PRICE * self.problem.ride * party
         if not place(self._worker, row, self._ready, self._placement, keep):
             return None
@@ -200,7 +200,7 @@ class Schedule:
         return Spot(cost, stop, pickup, kind, number, arrival)
 
     def remove(self, key: str) -> None:
-        """Forget a request. Others may lose their place with it, and are then `waiting`."""
+        """Forget a request. Others may lose their place with it, and are then `unassigned`."""
         row, routing = self.rows.pop(key), self._worker.routing
         if routing.boardings[row].trip != flat.NONE:
             take_off(routing, row)

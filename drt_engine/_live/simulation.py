@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from drt_engine._clock import HORIZON
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance, Request, with_rows
-from drt_engine._io import read_instance
+from drt_engine._base.clock import HORIZON
+from drt_engine._base.errors import InputError
+from drt_engine._base.numbers import is_number
+from drt_engine._base.quote import quote
+from drt_engine._base.text import counted
+from drt_engine._formats.instance.reader import read_instance
 from drt_engine._live.dispatcher import Dispatcher
-from drt_engine._numbers import is_number
-from drt_engine._plan import Plan, Unserved
-from drt_engine._quote import quote
-from drt_engine._report.summary import aligned
-from drt_engine._report.text import counted
-from drt_engine._solve import solve
+from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._model.plan import Plan, Unserved
+from drt_engine._output.text.summary import aligned
+from drt_engine._solver.api import solve
 
 _EVENING_BEFORE = 3 * 3600
 """A `booked_at` this long after the train is on the day before."""

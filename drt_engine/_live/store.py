@@ -10,24 +10,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drt_engine._clock import format_time
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance
-from drt_engine._io import values
-from drt_engine._io.faults import Faults, row_place
-from drt_engine._io.fields import read_fields
-from drt_engine._io.files import StrPath, is_stream, read_json, side_file, write_atomically
-from drt_engine._io.instance_reader import validate
-from drt_engine._io.instance_streets import streets_to_dict
-from drt_engine._io.instance_writer import needs_own_file, travel_to_dict, without_roads
-from drt_engine._io.plan_reader import read_plan
-from drt_engine._limits import MAX_JSON_BYTES
+from drt_engine._base.clock import format_time
+from drt_engine._base.errors import InputError
+from drt_engine._base.faults import Faults, row_place
+from drt_engine._base.files import StrPath, is_stream, side_file, write_atomically
+from drt_engine._base.json_files import read_json
+from drt_engine._base.limits import MAX_JSON_BYTES
+from drt_engine._base.quote import escape, quote
+from drt_engine._formats import values
+from drt_engine._formats.fields import read_fields
+from drt_engine._formats.instance.reader import validate
+from drt_engine._formats.instance.streets import streets_to_dict
+from drt_engine._formats.instance.writer import needs_own_file, travel_to_dict, without_roads
+from drt_engine._formats.plan.reader import read_plan
 from drt_engine._live.answers import Promise
 from drt_engine._live.ledger import Ledger
 from drt_engine._live.opening import open_ledger, require_runnable
-from drt_engine._plan import Plan, Trip
-from drt_engine._quote import escape, quote
-from drt_engine._travel import Matrices
+from drt_engine._model.instance import Instance, streets_of, travel_of
+from drt_engine._model.plan import Plan, Trip
+from drt_engine._model.travel import Matrices
 
 FORMAT = "drt-dispatcher/1"
 MARGIN = values.whole(0, 24 * 3600)
@@ -40,7 +41,7 @@ class Roads:
     """The travel and the streets, which never change. They are encoded once, as a back end saves often."""
 
     def __init__(self, instance: Instance) -> None:
-        travel, streets = instance._travel, instance._streets
+        travel, streets = travel_of(instance), streets_of(instance)
         self._large: dict[str, bytes] = {}
         small: dict[str, Any] = {}
         if isinstance(travel, Matrices) and needs_own_file(travel):
@@ -173,7 +174,11 @@ def read_state(path: StrPath) -> State:
 
 
 def _complete(
-    given: Mapping[str, Any], kinds: Mapping[str, values.Kind], faults: Faults, table: str, number: int = 0
+    given: Mapping[str, Any],
+    kinds: Mapping[str, values.Kind],
+    faults: Faults,
+    table: str,
+    number: int = 0,
 ) -> dict[str, Any]:
     fields = read_fields(given, kinds, faults, table, number)
     for field in (field for field in kinds if field not in fields):

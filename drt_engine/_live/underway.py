@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from drt_engine._instance import Instance, Request
 from drt_engine._live.ledger import Ledger
 from drt_engine._live.schedule import Spot
-from drt_engine._search.arrays import ANY_TIME, Arrivals
+from drt_engine._model.instance import Instance, Request
+from drt_engine._solver.arrays import ANY_TIME, Arrivals
 
 Seat = tuple[int, int]
 """A position in the ledger's `departed`, and one in that trip's visits."""
@@ -20,7 +20,7 @@ class Underway:
         self._arrivals, self._seats = arrivals, {kind.id: kind.seats for kind in instance.vehicles}
         self._ahead: dict[str, list[Seat]] = {}
 
-    def survey(self, ledger: Ledger) -> None:
+    def refresh(self, ledger: Ledger) -> None:
         """Call when the clock has moved."""
         ahead, now = defaultdict(list), ledger.now or 0
         for position, trip in enumerate(ledger.departed):

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from drt_engine._errors import InfeasibleError
-from drt_engine._instance import Instance
-from drt_engine._plan import Plan
+from drt_engine._base.errors import InfeasibleError
+from drt_engine._model.instance import Instance
+from drt_engine._model.plan import Plan
 from drt_engine._study.scenarios import Scenario
 
 BORROWED = "the plan found under sync hard, which keeps these rules too and beats this run's own"
@@ -38,8 +38,8 @@ def _restate(plan: Plan, instance: Instance) -> Plan:
     """The cost stays, but a reason why a request cannot be served may not hold under the softer rule."""
     unserved = plan.unserved
     if unserved:
-        from drt_engine._explain import Screening
-        from drt_engine._search.arrays import build_problem
+        from drt_engine._solver.arrays import build_problem
+        from drt_engine._solver.screening import Screening
 
         screening = Screening(instance, build_problem(instance))
         left = {entry.request for entry in unserved}

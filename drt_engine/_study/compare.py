@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, Literal
 
-from drt_engine._colony import Colony
-from drt_engine._instance import Instance
-from drt_engine._io import read_instance
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._model.instance import Instance
+from drt_engine._solver.colony.parameters import Colony
 from drt_engine._study.batch import option_faults, run_jobs
 from drt_engine._study.scenarios import Sweep, read_sweep
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance, Vehicle
-from drt_engine._limits import MAX_VEHICLES
-from drt_engine._quote import quote
+from drt_engine._base.errors import InputError
+from drt_engine._base.limits import MAX_VEHICLES
+from drt_engine._base.quote import quote
+from drt_engine._model.instance import Instance, Vehicle
 
 SYNC_MODES = ("hard", "soft", "none")
 MAX_RUNS = 100_000  # every plan is kept, and more than this is a slip of the finger

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from drt_engine._report.text import counted
-from drt_engine._report.timetable import Row, Sheet
+from drt_engine._base.text import counted
+from drt_engine._output.text.timetable import Row, Sheet
 
 HEADER = ("Vehicles", "Sync", "Used", "Unserved", "Cost", "Spread", "Walk", "Ride", "Wait", "Missed", "Km")
 NO_PLAN = {"infeasible": "infeasible", "not_found": "none found", "error": "error"}

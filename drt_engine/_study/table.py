@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from drt_engine._errors import InfeasibleError
-from drt_engine._lookup import Lookup, duties
-from drt_engine._plan import Plan
-from drt_engine._report.cells import spreadsheet_safe
-from drt_engine._report.text import printable
+from drt_engine._base.cells import spreadsheet_safe
+from drt_engine._base.errors import InfeasibleError
+from drt_engine._base.text import printable
+from drt_engine._model.lookup import Lookup, duties
+from drt_engine._model.plan import Plan
 from drt_engine._study.borrowing import BORROWED, borrow_hard_plans
 from drt_engine._study.scenarios import Scenario
 from drt_engine._study.trains import retimed_arrivals, transfers

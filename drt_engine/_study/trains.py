@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from drt_engine._lookup import Lookup, duties
-from drt_engine._plan import Trip
-from drt_engine._report.slack import slacks
+from drt_engine._model.lookup import Lookup, duties
+from drt_engine._model.plan import Trip
+from drt_engine._model.slack import slacks
 
 
 class Transfers(NamedTuple):

@@ -8,13 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance
-from drt_engine._io import read_instance
-from drt_engine._io.files import write_atomically
-from drt_engine._numbers import is_whole
-from drt_engine._options import read_options
-from drt_engine._quote import escape, quote
+from drt_engine._base.errors import InputError
+from drt_engine._base.files import write_atomically
+from drt_engine._base.numbers import is_whole
+from drt_engine._base.quote import escape, quote
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._model.instance import Instance
+from drt_engine._solver.options import read_options
 from drt_engine.exact._choice import choose, read_facts, require_extra
 from drt_engine.exact._proof import Clock, OutOfTimeError, Proof
 from drt_engine.exact._result import Model, Result, Status
@@ -58,20 +58,23 @@ def solve(
     facts = read_facts(read_instance(instance))
     chosen = choose(facts, model)
 
-    from drt_engine.exact import _arc_proof, _engine, _pricing, _trip_proof
+    from drt_engine.exact import _engine
+    from drt_engine.exact._arcs import proof as arcs
+    from drt_engine.exact._trips import pricing
+    from drt_engine.exact._trips import proof as trips
 
     _engine.load()
     if chosen == "trips":
-        _pricing.load()
+        pricing.load()
     clock, proof = Clock(time_limit), Proof(facts)
     searched = _engine.search(facts.instance, time_limit)
     with suppress(OutOfTimeError):
         if chosen == "trips":
             proof.offer(searched)
-            _trip_proof.prove(facts, proof, clock)
+            trips.prove(facts, proof, clock)
         else:
             # This model never sees the engine's plan, so that each is a test of the other.
-            _arc_proof.prove(facts, proof, clock)
+            arcs.prove(facts, proof, clock)
     proof.offer(searched)
     return _conclude(proof, chosen, clock)
 
@@ -136,7 +139,7 @@ def write_model(
 
     from pyomo.environ import Objective
 
-    from drt_engine.exact._arc_model import build
+    from drt_engine.exact._arcs.model import build
 
     program = build(facts, Clock(None))
     program.unserved.setub(facts.persons if limit is None else min(int(limit), facts.persons))

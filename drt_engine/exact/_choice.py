@@ -3,9 +3,9 @@
 from collections import Counter
 from importlib.util import find_spec
 
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance
-from drt_engine.exact._arc_slots import count_arcs, origins_of
+from drt_engine._base.errors import InputError
+from drt_engine._model.instance import Instance
+from drt_engine.exact._arcs.slots import count_arcs, origins_of
 from drt_engine.exact._facts import Facts
 from drt_engine.exact._result import Model
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from drt_engine._errors import InfeasibleError
-from drt_engine._explain import Screening
-from drt_engine._instance import Instance
-from drt_engine._plan import Plan, Trip
-from drt_engine._search.arrays import build_problem
-from drt_engine._search.driver import load_kernels
-from drt_engine._solve import solve
+from drt_engine._base.errors import InfeasibleError
+from drt_engine._model.instance import Instance
+from drt_engine._model.plan import Plan, Trip
+from drt_engine._solver.api import solve
+from drt_engine._solver.arrays import build_problem
+from drt_engine._solver.driver import load_kernels
+from drt_engine._solver.screening import Screening
 
 # A better plan only shortens the proof, so the search gets a fixed effort and a small share of the time.
 ITERATIONS_PER_REQUEST = 500

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from drt_engine._clock import HORIZON
-from drt_engine._instance import Instance
-from drt_engine._lookup import Lookup
+from drt_engine._base.clock import HORIZON
+from drt_engine._model.instance import Instance
+from drt_engine._model.lookup import Lookup
 
 
 class Party(NamedTuple):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable
 from time import perf_counter
 
-from drt_engine._check.cost import measure, weigh
 from drt_engine._check.plan import check
-from drt_engine._plan import Plan, Trip, Unserved
+from drt_engine._model.cost import measure, weigh
+from drt_engine._model.plan import Plan, Trip, Unserved
 from drt_engine.exact._facts import Facts
 
 # A cost is proven once a bound comes this close, whichever is wider. Both are finer than the plan format's.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from drt_engine._plan import Plan
+from drt_engine._model.plan import Plan
 
 Status = Literal["optimal", "time_limit", "infeasible"]
 Model = Literal["arcs", "trips"]

@@ -5,8 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from drt_engine._clock import HORIZON
-from drt_engine._plan import Trip, Visit
+from drt_engine._base.clock import HORIZON
+from drt_engine._model.plan import Trip, Visit
 from drt_engine.exact._facts import Duty, Facts, Route
 
 

@@ -6,8 +6,8 @@ from itertools import cycle
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from drt_engine._errors import InputError
-from drt_engine._plan import Plan, Statistics
+from drt_engine._base.errors import InputError
+from drt_engine._model.plan import Plan, Statistics
 from drt_engine.plot import _style as style
 
 EARLIEST_SECONDS = 1e-5  # a logarithmic axis has no zero

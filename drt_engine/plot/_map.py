@@ -11,11 +11,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
-from drt_engine._errors import InputError
-from drt_engine._instance import Instance, Located
-from drt_engine._plan import Plan, Trip
-from drt_engine._quote import quote
-from drt_engine._report.text import counted
+from drt_engine._base.errors import InputError
+from drt_engine._base.quote import quote
+from drt_engine._base.text import counted
+from drt_engine._model.instance import Instance, Located
+from drt_engine._model.plan import Plan, Trip
 from drt_engine.plot import _style as style
 
 Point = tuple[float, float]

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from drt_engine._errors import InputError
-from drt_engine._quote import quote
+from drt_engine._base.errors import InputError
+from drt_engine._base.quote import quote
 from drt_engine.plot._style import label
 
 NEEDED = (

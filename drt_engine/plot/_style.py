@@ -7,11 +7,11 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from drt_engine._errors import InputError
-from drt_engine._lookup import duties
-from drt_engine._plan import Plan
-from drt_engine._quote import quote
-from drt_engine._report.text import printable
+from drt_engine._base.errors import InputError
+from drt_engine._base.quote import quote
+from drt_engine._base.text import printable
+from drt_engine._model.lookup import duties
+from drt_engine._model.plan import Plan
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then four darker ones.
 COLOURS = (

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from drt_engine._clock import format_time
-from drt_engine._errors import InputError
-from drt_engine._instance import Station
-from drt_engine._lookup import Lookup, calls
-from drt_engine._plan import Plan, Trip
-from drt_engine._quote import quote
+from drt_engine._base.clock import format_time
+from drt_engine._base.errors import InputError
+from drt_engine._base.quote import quote
+from drt_engine._model.instance import Station
+from drt_engine._model.lookup import Lookup, calls
+from drt_engine._model.plan import Plan, Trip
 from drt_engine._study.trains import bookings
 from drt_engine.plot import _style as style
 

@@ -20,7 +20,7 @@ def _in_a_folder_with_the_village(village, village_plan, tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr("drt_engine._solve.run", lambda *args, **options: pytest.fail("it searched"))
+    monkeypatch.setattr("drt_engine._solver.api.run", lambda *args, **options: pytest.fail("it searched"))
 
 
 def save(name, data):

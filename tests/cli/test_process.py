@@ -96,13 +96,13 @@ def test_ctrl_c_while_reading_ends_the_process(tmp_path):
 
 ENDLESS_COMPILATION = """
 import hashlib
-import drt_engine._cli, drt_engine._solve
+import drt_engine._cli, drt_engine._solver.api
 
 def run(instance, on_compile, **options):
     on_compile(True)
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # like LLVM, one long call that ignores signals
 
-drt_engine._solve.run = run
+drt_engine._solver.api.run = run
 drt_engine._cli.main()
 """
 

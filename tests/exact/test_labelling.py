@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from drt_engine.exact._facts import Facts
-from drt_engine.exact._networks import scopes
-from drt_engine.exact._pricing import price
 from drt_engine.exact._proof import Clock
+from drt_engine.exact._trips.networks import scopes
+from drt_engine.exact._trips.pricing import price
 
 
 def every_order(facts, boardings=()):

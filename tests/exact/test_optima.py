@@ -60,9 +60,9 @@ def test_short_lists_and_cuts_change_no_optimum(random_instance, monkeypatch, se
     """Small instances fit the first list and need no cuts, unless both are forced on them."""
     instance = random_instance(seed, requests=11)
     expected = value(exact.solve(instance, time_limit=None))
-    monkeypatch.setattr("drt_engine.exact._relaxation.FEW_COLUMNS", 0)
-    monkeypatch.setattr("drt_engine.exact._trip_proof.LIST_LENGTHS", (1, 8, 4096))
-    monkeypatch.setattr("drt_engine.exact._trip_proof.WIDTHS", (1, 4, 65_536))
+    monkeypatch.setattr("drt_engine.exact._trips.relaxation.FEW_COLUMNS", 0)
+    monkeypatch.setattr("drt_engine.exact._trips.proof.LIST_LENGTHS", (1, 8, 4096))
+    monkeypatch.setattr("drt_engine.exact._trips.proof.WIDTHS", (1, 4, 65_536))
     assert value(exact.solve(instance, time_limit=None)) == pytest.approx(expected, abs=2e-4)
 
 

@@ -11,7 +11,8 @@ import pytest
 
 import drt_engine
 from drt_engine import InputError, exact
-from drt_engine.exact import _arc_proof, _highs
+from drt_engine.exact import _highs
+from drt_engine.exact._arcs import proof as _arc_proof
 from drt_engine.exact._proof import Clock, OutOfTimeError
 
 MODELS = pytest.mark.parametrize("model", ["arcs", "trips"])
@@ -93,7 +94,7 @@ def test_bounds_hold_wherever_the_time_runs_out(random_instance, monkeypatch):
 
 
 def test_too_little_room_for_labels_proves_nothing(root, monkeypatch):
-    monkeypatch.setattr("drt_engine.exact._trip_proof.WIDTHS", (4, 8))
+    monkeypatch.setattr("drt_engine.exact._trips.proof.WIDTHS", (4, 8))
     result = exact.solve(root / "instances/feeder/paper-3.json", time_limit=None)
     assert result.status == "time_limit"
     assert result.lower_bound < result.plan.cost
@@ -109,9 +110,11 @@ def test_solutions_that_leak_through_a_big_m_are_cut_off(village, monkeypatch):
     ]
     village["vehicles"] = [{"id": "bus", "seats": 4, "max_trips": 1}]
     expected = exact.solve(village, model="arcs").plan
-    from drt_engine.exact._arc_rules import BLOCKS, boarding_window
+    from drt_engine.exact._arcs.rules import BLOCKS, boarding_window
 
-    monkeypatch.setattr("drt_engine.exact._arc_model.BLOCKS", [b for b in BLOCKS if b is not boarding_window])
+    monkeypatch.setattr(
+        "drt_engine.exact._arcs.model.BLOCKS", [b for b in BLOCKS if b is not boarding_window]
+    )
     result = exact.solve(village, model="arcs")
     assert (result.status, result.plan, expected.unserved_persons) == ("optimal", expected, 1)
 

@@ -11,9 +11,9 @@ import pytest
 
 import drt_engine
 from drt_engine import Dispatcher, InputError
-from drt_engine._clock import parse_time as at
-from drt_engine._live import desk, repair, searches, tuning
-from drt_engine._report.timetable import timetable
+from drt_engine._base.clock import parse_time as at
+from drt_engine._live import day, repair, searches, tuning
+from drt_engine._output.text.timetable import timetable
 
 
 def row(key, train="T1", stop="A", walk=60, **more):
@@ -242,10 +242,10 @@ def test_what_cannot_be_run_is_refused(village, village_plan):
 @pytest.mark.parametrize(
     ("where", "name", "call"),
     [
-        (desk, "accepted", lambda d: d.book(row("x", "T3"))),
-        (repair, "_waiting", lambda d: d.cancel("R2")),
-        (repair, "_waiting", lambda d: d.withdraw("bus", 1)),
-        (desk.Schedule, "follow", lambda d: d.advance("6:50")),
+        (day, "accepted", lambda d: d.book(row("x", "T3"))),
+        (repair, "_unassigned", lambda d: d.cancel("R2")),
+        (repair, "_unassigned", lambda d: d.withdraw("bus", 1)),
+        (day.Schedule, "follow", lambda d: d.advance("6:50")),
     ],
 )
 def test_a_call_that_is_interrupted_is_taken_back(village, village_plan, monkeypatch, where, name, call):

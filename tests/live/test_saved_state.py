@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import drt_engine
 from drt_engine import Dispatcher, InputError, Promise
-from drt_engine._clock import parse_time as at
+from drt_engine._base.clock import parse_time as at
 
 
 def test_the_sample_of_version_1_opens_whole(samples):

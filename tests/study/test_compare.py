@@ -8,7 +8,7 @@ import pytest
 
 import drt_engine
 from drt_engine import InputError, Plan, compare
-from drt_engine._lookup import Lookup
+from drt_engine._model.lookup import Lookup
 from drt_engine._study import batch
 from drt_engine._study.trains import retimed_arrivals, transfers
 

@@ -7,19 +7,19 @@ import pytest
 from hypothesis import strategies as st
 
 from drt_engine import read_instance
-from drt_engine._kernels.chance import new_chance
-from drt_engine._kernels.edits import mend
-from drt_engine._kernels.improve.anneal import anneal
-from drt_engine._kernels.improve.first_plan import construct, take_stock
-from drt_engine._kernels.improve.insertion import scan_trip
-from drt_engine._kernels.improve.worker import new_worker
-from drt_engine._kernels.journal import commit
-from drt_engine._kernels.problem import NONE
-from drt_engine._kernels.routing import terminus_of
-from drt_engine._kernels.trips import unlink
-from drt_engine._search.arrays import build_problem
-from drt_engine._search.neighbours import neighbours_of
-from drt_engine._search.tuning import new_tuning
+from drt_engine._kernels.annealing.anneal import anneal
+from drt_engine._kernels.annealing.first_plan import construct, record_solution
+from drt_engine._kernels.annealing.insertion import scan_trip
+from drt_engine._kernels.annealing.worker import new_worker
+from drt_engine._kernels.core.edits import repair_trip
+from drt_engine._kernels.core.journal import commit
+from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.rng import new_rng
+from drt_engine._kernels.core.routing import terminus_of
+from drt_engine._kernels.core.trips import unlink
+from drt_engine._solver.annealing.tuning import new_tuning
+from drt_engine._solver.arrays import build_problem
+from drt_engine._solver.neighbours import neighbours_of
 from support.reference import Reference
 from support.strategies import SEEDS, instances
 
@@ -42,13 +42,13 @@ class Bench:
         self.places = list(self.instance.places)
         self.rows = [row for row, request in enumerate(self.instance.requests) if request.stops]
         tuning, rows = new_tuning(len(self.rows), all_ride_alone=False), np.array(self.rows)
-        tuning.polish_margin = 1.0
+        tuning.reselect_margin = 1.0
         neighbours = self.neighbours(tuning.ruin_neighbours)
-        self.worker = new_worker(self.problem, rows, neighbours, tuning, new_chance(seed, 0))
+        self.worker = new_worker(self.problem, rows, neighbours, tuning, new_rng(seed, 0))
         self.routing = self.worker.routing
         self.vehicles = range(len(self.routing.vehicles))
         construct(self.worker, 0, len(rows), math.inf, 0.0, True)
-        take_stock(self.worker)
+        record_solution(self.worker)
         self.search(iterations)
 
     def neighbours(self, width):
@@ -61,7 +61,7 @@ class Bench:
         """Leave a request unserved, with whoever cannot ride without it."""
         if (trip := self.trip_of(row)) != NONE:
             unlink(self.routing, row)
-            mend(self.routing, trip)
+            repair_trip(self.routing, trip)
             commit(self.routing)
 
     def scan(self, row, trip, limit, thorough):
@@ -115,10 +115,10 @@ class Bench:
     def idle(self):
         """The vehicles that the garage lists as idle. Their order there means nothing."""
         routing, firsts = self.routing, self.problem.kinds.array["first_vehicle"]
-        assert routing.garage.array[routing.garage_place.array].tolist() == list(self.vehicles)
+        assert routing.idle_first.array[routing.idle_first_place.array].tolist() == list(self.vehicles)
         spans = zip(firsts, routing.idle.array, strict=True)
         return sorted(
-            vehicle for first, count in spans for vehicle in routing.garage.array[first : first + count]
+            vehicle for first, count in spans for vehicle in routing.idle_first.array[first : first + count]
         )
 
     def snapshot(self):

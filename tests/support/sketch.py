@@ -5,7 +5,7 @@ from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
-from drt_engine._streets.streets import read_osm
+from drt_engine._sources.osm.streets import read_osm
 
 DEGREE = 6_371_000 * math.pi / 180
 

@@ -1,1 +1,4 @@
-"""The two-stage ant colony of Tan, Sun, Guo and Jing (2022), section 4, as `docs/colony.md` reads it."""
+"""The two-stage ant colony of Tan, Sun, Guo and Jing (2022), section 4.
+
+`docs/research/colony.md` tells how it is read.
+"""

@@ -1,13 +1,13 @@
 """Step 2.2: which requests may join an ant's trip."""
 
-from drt_engine._kernels.chance import uniform
 from drt_engine._kernels.colony.ant import NEXT, ON_TRIAL, SO_FAR, Ant
-from drt_engine._kernels.duties import kind_of
-from drt_engine._kernels.gaps import cost_in_gap
-from drt_engine._kernels.problem import IMPOSSIBLE
-from drt_engine._kernels.routing import Trip
-from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import prepend
+from drt_engine._kernels.core.duties import kind_of
+from drt_engine._kernels.core.gaps import cost_in_gap
+from drt_engine._kernels.core.problem import IMPOSSIBLE
+from drt_engine._kernels.core.rng import uniform
+from drt_engine._kernels.core.routing import Trip
+from drt_engine._kernels.core.trips import prepend
+from drt_engine._kernels.jit import kernel
 
 
 @kernel
@@ -20,7 +20,7 @@ def should_leave_riders(ant: Ant) -> bool:
 def can_run(ant: Ant, trial: Trip) -> bool:
     """Whether the ant's vehicle could run a draft. More riders may yet bring it to the minimum mileage."""
     routing, problem = ant.routing, ant.routing.problem
-    if ant.hopeful:
+    if ant.exploring:
         return trial.seconds <= problem.max_trip_seconds and trial.metres <= problem.max_trip_metres
     return cost_in_gap(routing, trial, ant.vehicle, ant.following) < IMPOSSIBLE
 
@@ -28,8 +28,8 @@ def can_run(ant: Ant, trial: Trip) -> bool:
 @kernel
 def provisional_length(ant: Ant, candidate: int, onward: int) -> float:
     """Until the DP has run, a request stands at the stop for which this is least."""
-    if ant.hopeful:
-        return uniform(ant.chance)
+    if ant.exploring:
+        return uniform(ant.rng)
     problem = ant.routing.problem
     chosen = problem.candidates[candidate]
     walk = chosen.walk_seconds / problem.requests[chosen.request].persons
@@ -45,7 +45,9 @@ def is_allowed(ant: Ant, row: int) -> bool:
         return False
     if request.earliest > draft.latest or request.latest < draft.earliest:
         return False
-    dearest = draft.own_cost + ant.patience * request.persons if should_leave_riders(ant) else IMPOSSIBLE
+    dearest = (
+        draft.own_cost + ant.marginal_limit * request.persons if should_leave_riders(ant) else IMPOSSIBLE
+    )
     for candidate in range(request.first_candidate, request.end_candidate):
         stop = problem.candidates[candidate].stop
         length = provisional_length(ant, candidate, draft.first_stop)

@@ -1,15 +1,15 @@
 """Which vehicle runs an ant's next trip. The paper's are all alike and run once, so it has no such step."""
 
-from drt_engine._kernels.chance import below, uniform
 from drt_engine._kernels.colony.allowed import provisional_length
 from drt_engine._kernels.colony.ant import NEXT, Ant
-from drt_engine._kernels.duties import duration_from, kind_of
-from drt_engine._kernels.edits import trip_before
-from drt_engine._kernels.gaps import best_gap, last_gap
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE, Request
-from drt_engine._kernels.roster import idle_vehicles
-from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import prepend, start_draft
+from drt_engine._kernels.core.duties import duration_from, kind_of
+from drt_engine._kernels.core.edits import trip_before
+from drt_engine._kernels.core.gaps import best_gap, last_gap
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Request
+from drt_engine._kernels.core.rng import below, uniform
+from drt_engine._kernels.core.solution import idle_vehicles
+from drt_engine._kernels.core.trips import prepend, start_draft
+from drt_engine._kernels.jit import kernel
 
 VEHICLES_TRIED = 512
 """Vehicles looked at for one trip. A larger fleet is sampled, which keeps an ant's time linear."""
@@ -32,11 +32,11 @@ def choose_vehicle(ant: Ant, first: int, end: int) -> bool:
 
     Looks at the vehicles from `first` to before `end` in the garage's order, starting anywhere.
     """
-    routing, draft, at_random = ant.routing, ant.drafts[NEXT], uniform(ant.chance) > ant.q0
-    place, lowest, widest, idle_kind = first + below(ant.chance, end - first), IMPOSSIBLE, 0, NONE
+    routing, draft, at_random = ant.routing, ant.drafts[NEXT], uniform(ant.rng) > ant.q0
+    place, lowest, widest, idle_kind = first + below(ant.rng, end - first), IMPOSSIBLE, 0, NONE
     for _ in range(min(end - first, VEHICLES_TRIED)):
         place = place + 1 if place + 1 < end else first
-        vehicle = routing.garage[place]
+        vehicle = routing.idle_first[place]
         duty, kind = routing.vehicles[vehicle], kind_of(routing, vehicle)
         if duty.trips >= kind.max_trips or draft.seats > kind.seats:
             continue
@@ -44,7 +44,7 @@ def choose_vehicle(ant: Ant, first: int, end: int) -> bool:
             if duty.kind == idle_kind:  # one idle vehicle stands for its kind
                 continue
             idle_kind = duty.kind
-        if ant.hopeful:
+        if ant.exploring:
             ant.vehicle, ant.following = vehicle, last_gap(routing, vehicle, draft.latest)
             return True
         cost, following = best_gap(routing, draft, vehicle)
@@ -61,7 +61,7 @@ def choose_vehicle(ant: Ant, first: int, end: int) -> bool:
 def choose_idle_vehicle(ant: Ant) -> bool:
     """Constraint 4: give the NEXT draft to a vehicle that has to be used and is not yet, of any kind."""
     routing, kinds = ant.routing, len(ant.routing.idle)
-    start = below(ant.chance, kinds)
+    start = below(ant.rng, kinds)
     for turn in range(min(kinds, VEHICLES_TRIED)):
         kind = (start + turn) % kinds
         first = routing.problem.kinds[kind].first_vehicle

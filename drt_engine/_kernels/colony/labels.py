@@ -1,8 +1,8 @@
 """The states of the backward DP over candidate stops, and when one makes another pointless."""
 
-from drt_engine._kernels.problem import Problem
-from drt_engine._kernels.routing import Trip
-from drt_engine._kernels.runtime import Int32, Struct, Table, kernel
+from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.routing import Trip
+from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 UNLIMITED_METRES = 2**50
 """No trip is this long, so a limit beyond it need not keep labels apart."""
@@ -31,28 +31,28 @@ class Label(Struct):
 class StopChoice(Struct):
     """The DP's input, output and scratch."""
 
-    stages: Table[Stage]
+    stages: Array[Stage]
     exact: bool  # the last answer is proven best
     width: int  # labels kept for each candidate
     # Two stages' labels take turns in the two halves. The last row is the label on trial.
-    labels: Table[Label]
-    drafts: Table[Trip]
-    onward: Table[Int32]  # of every stage's labels, by name
-    users: Table[Int32]  # by place: how many of the trip's requests can walk there
-    bits: Table[int]  # by place: its bit, if several can
+    labels: Array[Label]
+    drafts: Array[Trip]
+    onward: Array[Int32]  # of every stage's labels, by name
+    users: Array[Int32]  # by place: how many of the trip's requests can walk there
+    bits: Array[int]  # by place: its bit, if several can
 
 
 def new_stop_choice(problem: Problem, width: int) -> StopChoice:
     requests, places = problem.requests.array, len(problem.seconds)
     rows = 2 * width * int((requests["end_candidate"] - requests["first_candidate"]).max(initial=1)) + 1
     return StopChoice(
-        stages=Table(Stage, len(requests)),
+        stages=Array(Stage, len(requests)),
         width=width,
-        labels=Table(Label, rows),
-        drafts=Table(Trip, rows),
-        onward=Table(Int32, width * len(problem.candidates)),
-        users=Table(Int32, places),
-        bits=Table(int, places),
+        labels=Array(Label, rows),
+        drafts=Array(Trip, rows),
+        onward=Array(Int32, width * len(problem.candidates)),
+        users=Array(Int32, places),
+        bits=Array(int, places),
     )
 
 
@@ -63,7 +63,7 @@ def dominates(problem: Problem, choice: StopChoice, stage: Stage, row: int, othe
     draft, theirs = choice.drafts[row], choice.drafts[other]
     if draft.seconds > theirs.seconds or draft.earliest > theirs.earliest or draft.latest < theirs.latest:
         return False
-    if label.value + problem.wait * (draft.waiting * (draft.latest - theirs.latest)) > rival.value:
+    if label.value + problem.wait * (draft.wait_weight * (draft.latest - theirs.latest)) > rival.value:
         return False
     # The bus never waits, so a quicker way picks the others up later, which a window may forbid.
     if draft.seconds < theirs.seconds and stage.closes + draft.seconds < theirs.latest:

@@ -2,11 +2,11 @@
 
 import math
 
-from drt_engine._kernels.chance import uniform
 from drt_engine._kernels.colony.allowed import is_allowed
 from drt_engine._kernels.colony.ant import Ant
-from drt_engine._kernels.problem import NONE
-from drt_engine._kernels.runtime import kernel
+from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.rng import uniform
+from drt_engine._kernels.jit import kernel
 
 
 @kernel
@@ -18,7 +18,7 @@ def choose_edge(ant: Ant, node: int) -> int:
     lead needs the costly test of whether it is allowed.
     """
     graph, trails, from_wave = ant.graph, ant.trails, node >= len(ant.edges)
-    exploits = uniform(ant.chance) <= ant.q0
+    exploits = uniform(ant.rng) <= ant.q0
     best, highest = NONE, -1.0
     for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
         request, nearness = graph.target[edge], graph.nearness[edge]
@@ -26,7 +26,7 @@ def choose_edge(ant: Ant, node: int) -> int:
             continue
         if not exploits:
             weight = math.pow(trails.pheromone[edge] / trails.initial, ant.alpha) * nearness
-            appeal = weight / -math.log(uniform(ant.chance))
+            appeal = weight / -math.log(uniform(ant.rng))
         elif trails.deposit * nearness > highest:
             appeal = trails.pheromone[edge] * nearness
         else:

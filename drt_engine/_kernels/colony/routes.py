@@ -5,15 +5,15 @@ from drt_engine._kernels.colony.fleet import find_vehicle
 from drt_engine._kernels.colony.moves import choose_edge
 from drt_engine._kernels.colony.stops import choose_stops
 from drt_engine._kernels.colony.trails import update_locally
-from drt_engine._kernels.duties import approach_cost, deadline_before, kind_of
-from drt_engine._kernels.edits import launch, open_trip, trip_before
-from drt_engine._kernels.gaps import cost_in_gap
-from drt_engine._kernels.journal import commit
-from drt_engine._kernels.problem import IMPOSSIBLE, NONE
-from drt_engine._kernels.roster import idle_vehicles
-from drt_engine._kernels.routing import terminus_of
-from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import link
+from drt_engine._kernels.core.duties import approach_cost, deadline_before, kind_of
+from drt_engine._kernels.core.edits import open_trip, schedule_trip, trip_before
+from drt_engine._kernels.core.gaps import cost_in_gap
+from drt_engine._kernels.core.journal import commit
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.routing import terminus_of
+from drt_engine._kernels.core.solution import idle_vehicles
+from drt_engine._kernels.core.trips import link
+from drt_engine._kernels.jit import kernel
 
 
 @kernel
@@ -27,10 +27,10 @@ def visit(ant: Ant, edge: int) -> None:
     ant.edges[row], ant.stamps[draft.first_stop] = edge, ant.stamp
     ant.unvisited -= 1
     ant.unseated -= routing.problem.requests[row].seats
-    routing.shortfall_price = IMPOSSIBLE
+    routing.shortfall_penalty = IMPOSSIBLE
     if cost_in_gap(routing, draft, ant.vehicle, ant.following) < IMPOSSIBLE:
         ant.valid = draft.riders
-    routing.shortfall_price = 0.0
+    routing.shortfall_penalty = 0.0
 
 
 @kernel
@@ -85,7 +85,7 @@ def add_trip(ant: Ant, riders: int) -> None:
         stage = ant.choice.stages[place]
         link(routing, stage.candidate, terminus_of(routing, index))
         update_locally(ant.trails, ant.edges[stage.request])
-    launch(routing, index)
+    schedule_trip(routing, index)
     commit(routing)
 
 
@@ -94,13 +94,13 @@ def build_trip(ant: Ant, edge: int) -> int:
     """Try a trip from an edge that leaves a wave. Returns how many requests the ant visited."""
     routing, row = ant.routing, ant.graph.target[edge]
     ant.tried[row] = True
-    routing.shortfall_price = 0.0  # no trip has the minimum mileage from its start
+    routing.shortfall_penalty = 0.0  # no trip has the minimum mileage from its start
     if not find_vehicle(ant, row):
         return 0
     seats = kind_of(routing, ant.vehicle).seats
     ant.spare_seats -= seats
     grow_trip(ant, edge)
-    routing.shortfall_price = IMPOSSIBLE
+    routing.shortfall_penalty = IMPOSSIBLE
     riders = settle_stops(ant)
     leave_behind(ant, riders)
     if riders > 0:

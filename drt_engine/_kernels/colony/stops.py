@@ -1,11 +1,11 @@
 """Section 4.2: the backward DP that gives an order of requests its stops and its depot."""
 
 from drt_engine._kernels.colony.labels import Label, Stage, StopChoice, admit
-from drt_engine._kernels.duties import cost_after
-from drt_engine._kernels.problem import IMPOSSIBLE, NEVER, NONE, Kind, Problem
-from drt_engine._kernels.routing import Routing
-from drt_engine._kernels.runtime import kernel
-from drt_engine._kernels.trips import prepend, start_draft
+from drt_engine._kernels.core.duties import cost_after
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NEVER, NONE, Problem, VehicleKind
+from drt_engine._kernels.core.routing import Routing
+from drt_engine._kernels.core.trips import prepend, start_draft
+from drt_engine._kernels.jit import kernel
 
 BITS = 63
 """Shared stops that a label can tell apart. Further ones reuse bits, which only costs the proof."""
@@ -78,7 +78,7 @@ def label_stage(problem: Problem, choice: StopChoice, stage: Stage, first: int, 
 
 @kernel
 def choose_stops(
-    routing: Routing, choice: StopChoice, riders: int, previous: int, kind: Kind, deadline: int
+    routing: Routing, choice: StopChoice, riders: int, previous: int, kind: VehicleKind, deadline: int
 ) -> float:
     """Choose the stops of a trip that follows `previous` (NONE: from a depot) and ends by `deadline`.
 

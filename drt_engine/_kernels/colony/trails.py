@@ -4,20 +4,20 @@ Its nodes are the requests, then the waves. A wave stands for a station at one d
 requests that are due then. Ants walk against the direction of travel, from a wave to the first pickup.
 """
 
-from drt_engine._kernels.problem import NONE
-from drt_engine._kernels.runtime import Int32, Struct, Table, kernel
+from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 
 class Graph(Struct):
     """Shared by all colonies. Each node's edges are consecutive, the nearest first."""
 
-    first_edge: Table[Int32]  # by node, and where the last one's edges end
-    target: Table[Int32]  # by edge: a request
-    nearness: Table[float]  # by edge: eta ** beta
+    first_edge: Array[Int32]  # by node, and where the last one's edges end
+    target: Array[Int32]  # by edge: a request
+    nearness: Array[float]  # by edge: eta ** beta
 
 
 class Trails(Struct):
-    pheromone: Table[float]  # by edge: tau
+    pheromone: Array[float]  # by edge: tau
     initial: float  # Q / f_nn
     deposit: float  # Q / f_bs, which no edge exceeds
     q: float
@@ -50,7 +50,7 @@ def update_locally(trails: Trails, edge: int) -> None:
 
 
 @kernel
-def update_globally(trails: Trails, best_edges: Table[Int32]) -> None:
+def update_globally(trails: Trails, best_edges: Array[Int32]) -> None:
     """Equation 23, on the edges of the best plan so far."""
     for request in range(len(best_edges)):
         edge = best_edges[request]

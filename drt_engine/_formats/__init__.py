@@ -1,0 +1,1 @@
+"""The project's own file formats. Input is validated here, once."""

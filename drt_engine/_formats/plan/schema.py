@@ -1,0 +1,46 @@
+"""The JSON Schema of a plan, made from the parser's own list of fields.
+
+After a change to the format, run
+``python -m drt_engine._formats.plan.schema > drt_engine/data/plan.schema.json``.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from drt_engine._formats.plan import parser
+from drt_engine._formats.values import Kind
+from drt_engine._model.plan import Reason
+
+Schema = dict[str, Any]
+
+
+def plan_schema() -> Schema:
+    """Shapes, types and ranges. Whether a plan keeps the rules is left to `check`."""
+    trip = _object(parser.TRIP_FIELDS, visits={"items": _object(parser.VISIT_FIELDS), "minItems": 1})
+    unserved = _object(parser.UNSERVED_FIELDS, reason={"examples": list(get_args(Reason))})
+    plan = _object(parser.PLAN_FIELDS, trips={"items": trip}, unserved={"items": unserved})
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": parser.PLAN_FORMAT,
+        "description": "A plan for a feeder-bus instance. Times of day are H:MM, H:MM:SS or seconds after "
+        "midnight. Further fields are allowed and ignored.",
+        "type": "object",
+        # The parser gets by without `format` and `cost`, but a finished plan states both.
+        "properties": {"format": {"const": parser.PLAN_FORMAT}}
+        | plan["properties"]
+        | {"cost": parser.PLAN_FIELDS["cost"].schema},
+        "required": ["format", "cost", *plan["required"]],
+    }
+
+
+def _object(fields: Mapping[str, Kind], **more: Schema) -> Schema:
+    properties = {name: kind.schema | more.get(name, {}) for name, kind in fields.items()}
+    for name in parser.OPTIONAL & fields.keys():
+        properties[name]["type"] = [properties[name]["type"], "null"]
+    required = [name for name in fields if name not in parser.OPTIONAL]
+    return {"type": "object", "properties": properties, "required": required}
+
+
+if __name__ == "__main__":
+    print(json.dumps(plan_schema(), indent=2))

@@ -1,0 +1,70 @@
+"""Plans out, in the format ``drt-plan/1``."""
+
+import json
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from drt_engine._base.clock import format_time
+from drt_engine._base.files import write_atomically
+from drt_engine._formats.plan.parser import PLAN_FORMAT
+from drt_engine._model.plan import Plan, Trip
+
+
+def plan_to_dict(plan: Plan) -> dict[str, Any]:
+    return {
+        "format": PLAN_FORMAT,
+        "cost": float(plan.cost),
+        "trips": [_trip_to_dict(trip) for trip in plan.trips],
+        "unserved": [
+            {"request": entry.request, "reason": entry.reason, "detail": entry.detail}
+            for entry in plan.unserved
+        ],
+    }
+
+
+def _trip_to_dict(trip: Trip) -> dict[str, Any]:
+    return {
+        "vehicle": trip.vehicle,
+        "number": int(trip.number),
+        "origin": trip.origin,
+        "departure": format_time(trip.departure),
+        "visits": [
+            {"stop": visit.stop, "time": format_time(visit.time), "requests": list(visit.requests)}
+            | ({"no_shows": list(visit.no_shows)} if visit.no_shows else {})
+            for visit in trip.visits
+        ],
+        "station": trip.station,
+        "arrival": format_time(trip.arrival),
+    }
+
+
+def encode_plan(plan: Plan) -> bytes:
+    """UTF-8 JSON with one visit a line, which suits an editor and a diff."""
+    data = plan_to_dict(plan)
+    text = (
+        f'{{\n  "format": {_json(data["format"])},\n  "cost": {_json(data["cost"])},\n'
+        f'  "trips": {_lines(map(_trip_text, data["trips"]), "  ")},\n'
+        f'  "unserved": {_lines(map(_json, data["unserved"]), "  ")}\n}}\n'
+    )
+    # Only a lone surrogate cannot be encoded, and its backslash form is a valid JSON escape.
+    return text.encode("utf-8", "backslashreplace")
+
+
+def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, encode_plan(plan))
+
+
+def _trip_text(trip: dict[str, Any]) -> str:
+    fields = {key: _json(value) for key, value in trip.items()}
+    fields["visits"] = _lines(map(_json, trip["visits"]), "    ")
+    return "{" + ", ".join(f'"{key}": {text}' for key, text in fields.items()) + "}"
+
+
+def _lines(items: Iterable[str], indent: str) -> str:
+    body = ",\n".join(f"{indent}  {item}" for item in items)
+    return f"[\n{body}\n{indent}]" if body else "[]"
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

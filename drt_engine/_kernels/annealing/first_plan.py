@@ -1,0 +1,38 @@
+"""The first plan, by cheapest insertion."""
+
+from drt_engine._kernels.annealing.recreate import enforce_mileage, insert
+from drt_engine._kernels.annealing.worker import Worker, update_unserved
+from drt_engine._kernels.core.journal import commit
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.solution import beats, save
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def construct(
+    worker: Worker, first: int, end: int, shortfall_penalty: float, time_price: float, new_trips: bool
+) -> None:
+    """Insert a run of `worker.requests`, in their order. Trips still too short after it are cancelled.
+
+    Without `new_trips`, a trip is opened only for a request that fits on none nearby.
+    """
+    routing = worker.routing
+    worker.thorough, worker.blink, routing.shortfall_penalty = False, 0.0, shortfall_penalty
+    worker.time_price = time_price
+    for place in range(first, end):
+        row = worker.requests[place]
+        if routing.boardings[row].trip == NONE:
+            insert(worker, row, IMPOSSIBLE, len(worker.requests) - place - 1, new_trips)
+        if routing.totals[0].short_trips == 0:
+            commit(routing)
+    enforce_mileage(routing)
+    commit(routing)
+
+
+@kernel
+def record_solution(worker: Worker) -> None:
+    """After the routing has been built or loaded: list the unserved, and keep it if it is the best."""
+    for place in range(len(worker.requests)):
+        update_unserved(worker, worker.requests[place])
+    if beats(worker.routing, worker.best):
+        save(worker.routing, worker.best)

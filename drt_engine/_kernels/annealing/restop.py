@@ -1,0 +1,101 @@
+"""Chooses all the stops of a trip afresh, by the paper's backward DP.
+
+This one keeps a single label a stop and checks windows and limits afterwards, so that it is cheap enough to
+run on every promising move. `colony.stops` is the exact one.
+"""
+
+from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.duties import cost_after, kind_of, retime
+from drt_engine._kernels.core.journal import edit_boarding
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, metres_between
+from drt_engine._kernels.core.routing import terminus_of
+from drt_engine._kernels.core.trips import prepend, start_draft, summarise
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def leg_cost(problem: Problem, origin: int, target: int, aboard: int) -> float:
+    seconds, metres = problem.seconds[origin, target], metres_between(problem, origin, target)
+    return (problem.ride * aboard + problem.drive) * seconds + problem.metre * metres
+
+
+@kernel
+def label_candidates(worker: Worker, index: int) -> None:
+    """Give each candidate on a trip its least cost to the station, and the candidate to go on to."""
+    routing, problem, end = worker.routing, worker.routing.problem, terminus_of(worker.routing, index)
+    at = routing.boardings[end].previous
+    while at != end:
+        request, following = problem.requests[at], routing.boardings[at].next
+        aboard = routing.boardings[following].aboard
+        for candidate in range(request.first_candidate, request.end_candidate):
+            stop, label = problem.candidates[candidate].stop, worker.labels[candidate]
+            if following == end:
+                lowest, onward = leg_cost(problem, stop, request.station, aboard), NONE
+            else:
+                lowest, onward, later = IMPOSSIBLE, NONE, problem.requests[following]
+                for other in range(later.first_candidate, later.end_candidate):
+                    cost = worker.labels[other].cost + leg_cost(
+                        problem, stop, problem.candidates[other].stop, aboard
+                    )
+                    if cost < lowest:
+                        lowest, onward = cost, other
+            label.cost, label.onward = (
+                lowest + problem.walk * problem.candidates[candidate].walk_seconds,
+                onward,
+            )
+        at = routing.boardings[at].previous
+
+
+@kernel
+def list_best_path(worker: Worker, index: int) -> bool:
+    """Put the cheapest path's candidates in `worker.nearby`. True if it differs from the trip's."""
+    routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
+    first = problem.requests[routing.boardings[terminus_of(routing, index)].next]
+    lowest, best, differs = IMPOSSIBLE, NONE, False
+    for candidate in range(first.first_candidate, first.end_candidate):
+        cost = worker.labels[candidate].cost + leg_cost(
+            problem, trip.origin, problem.candidates[candidate].stop, 0
+        )
+        if cost < lowest:
+            lowest, best = cost, candidate
+    for place in range(trip.riders):
+        differs |= routing.boardings[problem.candidates[best].request].candidate != best
+        worker.nearby[place], best = best, worker.labels[best].onward
+    return differs
+
+
+@kernel
+def choose_stops_again(worker: Worker, index: int) -> None:
+    """Move a trip's riders to the stops that the DP picks, if that keeps every rule and costs less."""
+    routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
+    label_candidates(worker, index)
+    if not list_best_path(worker, index):
+        return
+    draft = routing.draft
+    start_draft(draft, trip.station)
+    worker.look += 1
+    for place in range(trip.riders - 1, -1, -1):
+        stop = problem.candidates[worker.nearby[place]].stop
+        if stop != draft.first_stop and worker.seen_stops[stop] == worker.look:
+            return
+        worker.seen_stops[stop] = worker.look
+        if not prepend(problem, draft, worker.nearby[place]):
+            return
+    if cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) < trip.cost:
+        for place in range(trip.riders):
+            chosen = problem.candidates[worker.nearby[place]]
+            boarding = edit_boarding(routing, chosen.request)
+            boarding.candidate, boarding.stop = worker.nearby[place], chosen.stop
+        summarise(routing, index)
+        retime(routing, index, trip.deadline)
+
+
+@kernel
+def reselect_stops(worker: Worker) -> None:
+    """Choose the stops again on every trip whose riders have changed since the last commit."""
+    routing = worker.routing
+    for entry in range(routing.journal.trip_count):
+        index = routing.journal.trip_ids[entry]
+        trip = routing.trips[index]
+        if trip.riders > 1 and trip.own_cost != routing.journal.trips[entry].own_cost:
+            choose_stops_again(worker, index)

@@ -1,0 +1,34 @@
+"""The improvement search's settings."""
+
+from drt_engine._kernels.jit import Struct
+
+
+class Tuning(Struct):
+    """What the kernels read. `_search.tuning` gives the values, and the reason for each."""
+
+    unit: float  # the cost of a typical request, which sets every scale
+    hot: float
+    focus: int
+    removals: float
+    longest_string: float
+    split: float
+    whole_trip: float
+    reselect_margin: float
+    ruin_neighbours: int
+    insert_neighbours: int
+    random_vehicles: int
+    fill_first: float
+    blink: float
+    tail_swaps: int
+    relink: float
+    time_price: float
+    unpriced: float
+    reverse: float
+    thorough: float
+    thorough_blink: float
+    sharing: float
+    soft_mileage: float
+    shortfall_penalty: float
+    unserved_seeds: float
+    retries: int
+    urgency_growth: float

@@ -1,0 +1,105 @@
+"""Everything that one thread of the improvement search reads and writes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._kernels.annealing.tuning import Tuning
+from drt_engine._kernels.core.problem import NONE, Problem
+from drt_engine._kernels.core.rng import Rng
+from drt_engine._kernels.core.routing import Routing, new_routing
+from drt_engine._kernels.core.solution import Solution, new_solution
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
+
+
+class Choice(Struct):
+    """The cheapest insertion seen so far."""
+
+    cost: float
+    candidate: int  # NONE until one is found
+    before: int  # the boarding that it goes ahead of; NONE for a new trip
+    vehicle: int  # of a new trip
+    following: int  # the trip after a new trip
+
+
+class Label(Struct):
+    """A candidate in the backward DP."""
+
+    cost: float  # from its stop to the station
+    onward: int  # the next boarding's candidate
+
+
+class Worker(Struct):
+    routing: Routing
+    best: Solution
+    rng: Rng
+    tuning: Tuning
+    neighbours: Matrix[Int32]  # each request's nearest, itself first
+    requests: Array[Int32]  # those that may be servable
+    choice: Choice
+    # The requests among them that are on no trip, and where each stands in that list.
+    unserved: Array[Int32]
+    unserved_place: Array[Int32]
+    unserved_count: int
+    urgency: Array[float]  # what leaving a request unserved weighs
+    unserved_penalty: float  # of one unit of urgency
+    # Scratch for one iteration.
+    nearby: Array[Int32]
+    seen: Array[int]  # the last `look` at each trip, shifted by one so that NONE has a row
+    look: int
+    seen_stops: Array[int]
+    labels: Array[Label]
+    keys: Array[float]
+    blink: float  # the chance of overlooking a better insertion
+    time_price: float  # of a bus-second, in choosing between insertions only
+    thorough: bool  # trust no bound that rests on the triangle inequality
+    iterations: int
+    next_save: int
+    focus: int  # where in `requests` the ruins are centred for now
+    excess_iterations: int  # those that ended with seats in excess
+
+
+def new_worker(
+    problem: Problem, requests: NDArray[np.integer], neighbours: Matrix[Int32], tuning: Tuning, rng: Rng
+) -> Worker:
+    rows = len(problem.requests)
+    return Worker(
+        routing=new_routing(problem),
+        best=new_solution(problem),
+        rng=rng,
+        tuning=tuning,
+        neighbours=neighbours,
+        requests=Array(Int32, len(requests), requests),
+        choice=Choice(),
+        unserved=Array(Int32, rows),
+        unserved_place=Array(Int32, rows, NONE),
+        urgency=Array(float, rows, problem.requests.array["persons"]),
+        unserved_penalty=PROHIBITIVE,
+        nearby=Array(Int32, rows + 1),
+        seen=Array(int, rows + 1),
+        seen_stops=Array(int, len(problem.seconds)),
+        labels=Array(Label, len(problem.candidates)),
+        keys=Array(float, rows),
+    )
+
+
+PROHIBITIVE = 1e100
+"""An `unserved_penalty` that no saving makes up for."""
+
+
+@kernel
+def update_unserved(worker: Worker, request: int) -> None:
+    """Keep a request in the list of the unserved exactly while it is on no trip."""
+    place = worker.unserved_place[request]
+    if (worker.routing.boardings[request].trip == NONE) == (place != NONE):
+        return
+    if place == NONE:
+        worker.unserved[worker.unserved_count], worker.unserved_place[request] = (
+            request,
+            worker.unserved_count,
+        )
+        worker.unserved_count += 1
+    else:
+        worker.unserved_count -= 1
+        last = worker.unserved[worker.unserved_count]
+        worker.unserved[place], worker.unserved_place[last] = last, place
+        worker.unserved_place[request] = NONE

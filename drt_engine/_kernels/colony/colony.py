@@ -1,0 +1,121 @@
+"""Steps 1 to 5: one colony's ants, one after another. It can pause between any two trips."""
+
+import math
+
+from drt_engine._kernels.colony.ant import Ant
+from drt_engine._kernels.colony.moves import choose_edge
+from drt_engine._kernels.colony.routes import build_trip
+from drt_engine._kernels.colony.trails import lay_initial, note_best, update_globally
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.rng import below, uniform
+from drt_engine._kernels.core.solution import Solution, beats, clear, save
+from drt_engine._kernels.jit import Array, Int32, Struct, kernel
+
+EXPLORING_ANTS = 0.05
+"""Their share. Only they find the trips that go round a missing road, but elsewhere they waste their walk."""
+
+LEAST_MARGINAL_LIMIT, MOST_MARGINAL_LIMIT = 0.7, 4.0
+"""In mean costs of a person. With less, most trips are single rides; with more, buses fill up anyway."""
+
+LOST_PERSON = 5.0
+"""What an unserved person or an idle vehicle adds to a plan's value f, in mean costs of a served person."""
+
+
+class ColonyState(Struct):
+    ant: Ant
+    best: Solution
+    best_edges: Array[Int32]  # the paper's T_bs, laid out as `Ant.edges`
+    ants: int
+    q0: float
+    # What there is to serve, and to serve it with.
+    requests: int
+    persons: int
+    seats: int
+    fleet_trips: int
+    fleet_seats: float
+    waves: int
+    # Where it has got to.
+    iteration: int  # how many are done; -1 until the nearest-neighbour plan is
+    finished: int  # ants in this iteration
+    wave: int
+    waves_left: int  # 0 between two ants
+
+
+@kernel
+def mean_cost(solution: Solution) -> float:
+    return solution.cost / max(solution.served, 1)
+
+
+@kernel
+def value_of(state: ColonyState) -> float:
+    """The best plan's f: its cost, raised for what it leaves undone."""
+    best = state.best
+    return best.cost + LOST_PERSON * mean_cost(best) * (state.persons - best.served + best.idle)
+
+
+@kernel
+def reset_ant(state: ColonyState) -> None:
+    ant = state.ant
+    clear(ant.routing)
+    for request in range(len(ant.edges)):
+        ant.edges[request], ant.tried[request] = NONE, False
+    ant.unvisited, ant.unseated = state.requests, state.seats
+    ant.spare_trips, ant.spare_seats = state.fleet_trips, state.fleet_seats
+    state.wave, state.waves_left = 0, state.waves
+
+
+@kernel
+def start_ant(state: ColonyState) -> int:
+    """Step 2.1: place a new ant at any request. Returns the edge that leads there from its wave.
+
+    The very first ant is the nearest-neighbour method: it starts at the first wave, and never draws.
+    """
+    ant, first_edge, first_wave = state.ant, state.ant.graph.first_edge, len(state.ant.edges)
+    reset_ant(state)
+    if state.iteration < 0:
+        ant.q0, ant.exploring, ant.marginal_limit, ant.walk_share = 1.0, False, IMPOSSIBLE, 0.0
+        return first_edge[first_wave]
+    ant.q0, ant.exploring = state.q0, uniform(ant.rng) < EXPLORING_ANTS
+    ant.walk_share = uniform(ant.rng) ** 2  # mostly small, as short legs leave room for more riders
+    spread = math.pow(MOST_MARGINAL_LIMIT / LEAST_MARGINAL_LIMIT, uniform(ant.rng))
+    ant.marginal_limit = LEAST_MARGINAL_LIMIT * spread * mean_cost(state.best)
+    edge = first_edge[first_wave] + below(ant.rng, state.requests)
+    while first_edge[first_wave + state.wave + 1] <= edge:
+        state.wave += 1
+    return edge
+
+
+@kernel
+def finish_ant(state: ColonyState) -> None:
+    """Steps 4 and 5, once an ant has its plan."""
+    ant = state.ant
+    if beats(ant.routing, state.best):
+        save(ant.routing, state.best)
+        for request in range(len(ant.edges)):
+            state.best_edges[request] = ant.edges[request]
+        if state.iteration < 0:
+            lay_initial(ant.trails, value_of(state))
+        note_best(ant.trails, value_of(state))
+    state.finished += 1
+    if state.iteration < 0 or state.finished == state.ants:
+        update_globally(ant.trails, state.best_edges)
+        state.iteration, state.finished = state.iteration + 1, 0
+
+
+@kernel
+def run_ants(state: ColonyState, moves: int, iterations: int) -> int:
+    """Go on for about `moves` moves of an ant, or until `iterations` are done. Returns the moves made."""
+    ant, made = state.ant, 0
+    while made < moves and state.iteration < iterations:
+        if state.waves_left == 0:
+            edge = start_ant(state)
+        else:
+            edge = choose_edge(ant, len(ant.edges) + state.wave) if ant.spare_trips > 0 else NONE
+        made += 1
+        if edge != NONE:
+            made += build_trip(ant, edge)
+        else:
+            state.wave, state.waves_left = (state.wave + 1) % state.waves, state.waves_left - 1
+            if state.waves_left == 0:
+                finish_ant(state)
+    return made

@@ -1,0 +1,115 @@
+"""Changes that leave a routing whole: boarding a request, opening a trip, and mending one after a removal."""
+
+from drt_engine._kernels.core.duties import cost_after, kind_of, retime
+from drt_engine._kernels.core.journal import edit_boarding, edit_trip, edit_vehicle, sort_idle_first
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.trips import summarise, unlink
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def join(routing: Routing, vehicle: int, earlier: int, later: int) -> None:
+    """Make two trips neighbours in a duty; NONE stands for its start or end."""
+    if earlier == NONE:
+        edit_vehicle(routing, vehicle).first = later
+    else:
+        edit_trip(routing, earlier).next = later
+    if later == NONE:
+        edit_vehicle(routing, vehicle).last = earlier
+    else:
+        edit_trip(routing, later).previous = earlier
+
+
+@kernel
+def count_trips(routing: Routing, index: int, more: int) -> None:
+    vehicle, totals = edit_vehicle(routing, index), routing.totals[0]
+    totals.trips += more
+    totals.trip_penalties += more * vehicle.trip_penalty
+    totals.used_vehicles += (vehicle.trips + more > 0) - (vehicle.trips > 0)
+    vehicle.trips += more
+    sort_idle_first(routing, index)
+
+
+@kernel
+def trip_before(routing: Routing, vehicle: int, following: int) -> int:
+    return routing.vehicles[vehicle].last if following == NONE else routing.trips[following].previous
+
+
+@kernel
+def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> int:
+    """Add an empty trip ahead of `following` (NONE: last). `link` its riders, then `schedule_trip` it."""
+    index = routing.totals[0].free_trip
+    trip, end = edit_trip(routing, index), terminus_of(routing, index)
+    routing.totals[0].free_trip = trip.next
+    trip.vehicle, trip.station, trip.arrival = vehicle, station, NONE
+    terminus = edit_boarding(routing, end)
+    terminus.stop, terminus.trip, terminus.previous, terminus.next = station, index, end, end
+    join(routing, vehicle, trip_before(routing, vehicle, following), index)
+    join(routing, vehicle, index, following)
+    count_trips(routing, vehicle, 1)
+    return index
+
+
+@kernel
+def retime_before(routing: Routing, vehicle: int, following: int) -> None:
+    """Time a duty backwards from where `following` (NONE: its end) has got a new predecessor."""
+    if following != NONE:
+        retime(routing, following, routing.trips[following].deadline)
+    elif routing.vehicles[vehicle].last != NONE:
+        retime(routing, routing.vehicles[vehicle].last, kind_of(routing, vehicle).shift_end)
+
+
+@kernel
+def schedule_trip(routing: Routing, index: int) -> None:
+    """Time a trip that has been opened and filled. `cost_in_gap` must have found it possible."""
+    summarise(routing, index)
+    retime_before(routing, routing.trips[index].vehicle, routing.trips[index].next)
+
+
+@kernel
+def discard(routing: Routing, index: int) -> None:
+    """Free an empty trip's row, leaving its duty to be timed."""
+    trip, totals = edit_trip(routing, index), routing.totals[0]
+    join(routing, trip.vehicle, trip.previous, trip.next)
+    count_trips(routing, trip.vehicle, -1)
+    totals.cost -= trip.cost
+    totals.short_trips -= trip.short
+    totals.excess -= trip.excess
+    trip.excess = 0
+    trip.vehicle, trip.station, trip.riders, trip.cost, trip.short = NONE, NONE, 0, 0.0, False
+    trip.next, totals.free_trip = totals.free_trip, index
+
+
+@kernel
+def repair_trip(routing: Routing, index: int) -> None:
+    """Time a trip that has lost riders, moving more of them to the pool until every rule holds.
+
+    A shorter ride can pick the others up too late, or need a road that is missing. A trip that vanishes
+    gives the next one another origin, so that one is mended in turn.
+    """
+    vehicle = routing.trips[index].vehicle
+    kind = kind_of(routing, vehicle)
+    while index != NONE:
+        trip = routing.trips[index]
+        summarise(routing, index)
+        if trip.riders == 0:
+            following = trip.next
+            discard(routing, index)
+            index = following
+        elif (trip.seats > kind.seats and routing.excess_penalty == IMPOSSIBLE) or cost_after(
+            routing, trip, trip.previous, kind, trip.deadline
+        ) == IMPOSSIBLE:
+            unlink(routing, routing.boardings[terminus_of(routing, index)].next)
+        else:
+            break
+    retime_before(routing, vehicle, index)
+
+
+@kernel
+def cancel_trip(routing: Routing, index: int) -> None:
+    """Move all of a trip's riders to the pool."""
+    end = terminus_of(routing, index)
+    while routing.boardings[end].next != end:
+        unlink(routing, routing.boardings[end].next)
+    repair_trip(routing, index)

@@ -1,0 +1,44 @@
+"""Where in a duty a new trip fits."""
+
+from drt_engine._kernels.core.duties import cost_after, cost_at, deadline_before, kind_of
+from drt_engine._kernels.core.edits import trip_before
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.routing import Routing, Trip
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> float:
+    """The exact change in cost if `vehicle` runs `draft` just ahead of its trip `following` (NONE: last)."""
+    kind = kind_of(routing, vehicle)
+    if draft.seats > kind.seats or routing.vehicles[vehicle].trips >= kind.max_trips:
+        return IMPOSSIBLE
+    deadline = deadline_before(routing, following, kind, draft.station)
+    change = cost_after(routing, draft, trip_before(routing, vehicle, following), kind, deadline)
+    if following != NONE and change < IMPOSSIBLE:
+        trip = routing.trips[following]
+        change += cost_at(routing, trip, draft.station, trip.arrival) - trip.cost
+    return change
+
+
+@kernel
+def last_gap(routing: Routing, vehicle: int, latest: int) -> int:
+    """The trip (or NONE) that follows the last gap of a duty in which a trip could arrive by `latest`."""
+    following, index = NONE, routing.vehicles[vehicle].last
+    while index != NONE and routing.trips[index].earliest > latest:
+        following, index = index, routing.trips[index].previous
+    return following
+
+
+@kernel
+def best_gap(routing: Routing, draft: Trip, vehicle: int) -> tuple[float, int]:
+    """The cheapest place for `draft` in a duty: its `cost_in_gap`, and the trip that would follow."""
+    lowest, best = IMPOSSIBLE, NONE
+    following = last_gap(routing, vehicle, draft.latest)
+    while True:
+        cost = cost_in_gap(routing, draft, vehicle, following)
+        if cost < lowest:
+            lowest, best = cost, following
+        following = trip_before(routing, vehicle, following)
+        if following == NONE or routing.trips[following].arrival < draft.earliest:
+            return lowest, best

@@ -1,0 +1,88 @@
+"""An instance as the kernels read it. Places, requests and vehicles are row numbers.
+
+The paper's symbols: q is `persons`, [l, e] is `opens` and `closes`, DT(p) - T_w is `due`, Q is `seats`,
+t is `seconds`, d is `metres`, and T_max, D_min and D_max are the limits in `Problem`.
+"""
+
+import math
+
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
+
+NONE = -1
+IMPOSSIBLE = math.inf
+"""The cost of whatever breaks a rule."""
+
+NO_ROAD = 1_000_000
+"""Driving seconds that no service day has room for, so a missing road needs no test of its own."""
+
+NEVER = 1_000_000_000
+"""Later than any time, with room left in 32 bits to add a few legs."""
+
+
+class Request(Struct):
+    persons: Int32
+    seats: Int32
+    wait_weight: Int32  # how many times its wait counts: persons, 1 or 0
+    station: Int32
+    opens: Int32  # the window at its stop
+    closes: Int32
+    earliest: Int32  # the arrivals that suit its train
+    latest: Int32  # also its due time, where a wait counts
+    first_candidate: Int32
+    end_candidate: Int32
+    round_trip: int  # the fewest seconds from its station, by way of one of its stops, back there
+    direct_cost: float  # of its best candidate
+
+
+class Candidate(Struct):
+    """A stop that a request can walk to. Each request's candidates are sorted by `direct_cost`."""
+
+    request: Int32
+    stop: Int32
+    walk_seconds: int  # times persons
+    direct_cost: float  # walking there and riding straight to the station
+
+
+class VehicleKind(Struct):
+    """A kind of vehicle. Its vehicles are numbered consecutively, and so are its rows of `depots`."""
+
+    seats: Int32
+    shift_start: Int32
+    shift_end: Int32
+    max_trips: Int32
+    first_vehicle: Int32
+    count: Int32
+    first_depot: Int32
+    end_depot: Int32
+    depot_set: Int32  # its row of `best_depot`
+    fixed_cost: float
+
+
+class Problem(Struct):
+    requests: Array[Request]
+    candidates: Array[Candidate]
+    kinds: Array[VehicleKind]
+    depots: Array[Int32]
+    best_depot: Matrix[Int32]  # [depot set, stop]: the cheapest approach, then the quickest
+    seconds: Matrix[Int32]  # [from, to], with the dwell at `from`; zero within a stop
+    seconds_to: Matrix[Int32]  # [to, from], so that both legs of an insertion read one stop's rows
+    metres: Matrix[Int32]
+    metres_to: Matrix[Int32]
+    # Weights, per person-second, vehicle-second and metre.
+    walk: float
+    ride: float
+    wait: float
+    drive: float
+    metre: float
+    layover: int
+    max_trip_seconds: int
+    min_trip_metres: int
+    max_trip_metres: int
+    use_all_vehicles: bool
+    counts_metres: bool  # distance has a price or a limit
+
+
+@kernel
+def metres_between(problem: Problem, origin: int, target: int) -> int:
+    """Zero where distance does not matter, which keeps a whole matrix out of the cache."""
+    return problem.metres[origin, target] if problem.counts_metres else 0

@@ -1,0 +1,122 @@
+"""What a vehicle can reach: trips with one party aboard, and shortest chains of roads."""
+
+from drt_engine._kernels.core.problem import NO_ROAD, NONE, Problem
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
+
+# The first rule that a trip with one party breaks. The higher, the nearer it came.
+ROADLESS, LATE, EARLY, OFF_SHIFT, TOO_SLOW, TOO_FAR, TOO_SHORT, FITS = range(8)
+
+FAR = 2**50
+"""The length of a chain that does not exist. Longer than any that does, and safe to add up."""
+
+
+class Attempt(Struct):
+    """The nearest that a request has come to a trip of its own."""
+
+    request: Int32
+    outcome: Int32
+    stop: Int32
+    origin: Int32
+
+
+class Waypoint(Struct):
+    """A place during a search for shortest chains."""
+
+    length: int  # of the shortest chain so far
+    onward_length: int  # for driving on from here; FAR forbids it
+    wanted: bool
+    settled: bool
+
+
+@kernel
+def try_alone(
+    problem: Problem,
+    attempts: Array[Attempt],
+    first_kind: int,
+    end_kind: int,
+    stations: Array[Int32],
+    wanted: int,
+) -> int:
+    """Raise the attempts' outcomes until `wanted` more fit, and return how many are still wanted.
+
+    Trips start at a depot or, for kinds that make several, at one of `stations`.
+    """
+    lucky, kinds = 0, end_kind - first_kind  # the kind that suited one request tends to suit the next
+    for row in range(len(attempts)):
+        attempt = attempts[row]
+        if attempt.outcome == FITS:
+            continue
+        request = problem.requests[attempt.request]
+        for candidate in range(request.first_candidate, request.end_candidate):
+            stop = problem.candidates[candidate].stop
+            ride = problem.seconds_to[request.station, stop]
+            earliest = max(request.earliest, request.opens + ride)
+            latest = min(request.latest, request.closes + ride)
+            hope = LATE if earliest > request.latest else EARLY if earliest > latest else FITS
+            turn = 0 if ride < NO_ROAD else kinds
+            while turn < kinds and attempt.outcome < hope:
+                index = (lucky + turn) % kinds
+                kind = problem.kinds[first_kind + index]
+                turn += 1
+                if kind.seats < request.seats or kind.count == 0:
+                    continue
+                arrival = min(latest, kind.shift_end)
+                for at in range(kind.first_depot, kind.end_depot + len(stations) * (kind.max_trips > 1)):
+                    origin = problem.depots[at] if at < kind.end_depot else stations[at - kind.end_depot]
+                    approach = problem.seconds[origin, stop]
+                    metres = problem.metres[origin, stop] + problem.metres[stop, request.station]
+                    if approach >= NO_ROAD:
+                        outcome = ROADLESS
+                    elif hope != FITS:
+                        outcome = hope
+                    elif arrival < earliest or arrival - ride - approach < kind.shift_start:
+                        outcome = OFF_SHIFT
+                    elif approach + ride > problem.max_trip_seconds:
+                        outcome = TOO_SLOW
+                    elif metres > problem.max_trip_metres:
+                        outcome = TOO_FAR
+                    else:
+                        outcome = TOO_SHORT if metres < problem.min_trip_metres else FITS
+                    if outcome > attempt.outcome:
+                        attempt.outcome, attempt.stop, attempt.origin = outcome, stop, origin
+                    if outcome == hope:
+                        lucky = index
+                        break
+            if attempt.outcome == FITS:
+                wanted -= 1
+                break
+        if wanted == 0:
+            break
+    return wanted
+
+
+@kernel
+def shorten_chains(
+    places: Array[Waypoint],
+    seconds: Matrix[Int32],
+    lengths: Matrix[Int32],
+    flipped: bool,
+    first_stop: int,
+    end_stop: int,
+    wanted: int,
+) -> None:
+    """Dijkstra's algorithm from every place that has a length, until `wanted` wanted places are settled.
+
+    `seconds` tells which roads exist and `lengths` measures them, read as [to, from] if `flipped`.
+    """
+    while wanted > 0:
+        nearest, length = NONE, FAR
+        for index in range(len(places)):
+            if places[index].length < length and not places[index].settled:
+                nearest, length = index, places[index].length
+        if nearest == NONE:
+            return
+        place = places[nearest]
+        place.settled = True
+        wanted -= place.wanted
+        length += place.onward_length
+        # Only a stop leads to a station, as no trip is empty.
+        for index in range(first_stop, len(places) if first_stop <= nearest < end_stop else end_stop):
+            if length < places[index].length and seconds[nearest, index] < NO_ROAD:
+                leg = lengths[index, nearest] if flipped else lengths[nearest, index]
+                places[index].length = min(places[index].length, length + leg)

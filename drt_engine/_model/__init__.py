@@ -1,0 +1,1 @@
+"""`Instance` and `Plan` as plain data, with their cost and lookups."""

@@ -1,0 +1,229 @@
+"""A plan as plain, immutable data. Times of day are seconds after midnight."""
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from msgspec import Struct
+
+from drt_engine._model.instance import Instance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Reason = Literal["no_stop", "too_large", "unreachable", "timing", "trip_limit", "not_alone", "no_room"]
+StopCause = Literal["iterations", "time_limit", "on_progress", "interrupt"]
+
+
+class Visit(Struct, frozen=True):
+    """A trip's call at one stop.
+
+    Attributes
+    ----------
+    stop
+        The stop's id.
+    time
+        When the vehicle reaches it, in seconds after midnight.
+    requests
+        The ids of the requests that board.
+    no_shows
+        Those among them that were cancelled after the trip had left. They still count as aboard.
+    """
+
+    stop: str
+    time: int
+    requests: tuple[str, ...]
+    no_shows: tuple[str, ...] = ()
+
+
+class Trip(Struct, frozen=True):
+    """One run of one vehicle to a station.
+
+    Attributes
+    ----------
+    vehicle, number
+        The id of the kind of vehicle, and which of that kind, counting from 1.
+    origin, station
+        Where it starts (a depot, or the station of the vehicle's last trip) and ends.
+    departure, arrival
+        In seconds after midnight.
+    visits
+        In the order driven.
+    """
+
+    vehicle: str
+    number: int
+    origin: str
+    departure: int
+    visits: tuple[Visit, ...]
+    station: str
+    arrival: int
+
+
+class Unserved(Struct, frozen=True):
+    """A request that no trip carries.
+
+    Attributes
+    ----------
+    request
+        Its id.
+    reason
+        A code such as ``"timing"``. A plan read from a file keeps whatever the file says.
+    detail
+        The reason as a sentence, with the figures.
+    """
+
+    request: str
+    reason: Reason | str
+    detail: str = ""
+
+
+class Progress(Struct, frozen=True, kw_only=True):
+    """A better plan, as the search found it.
+
+    Attributes
+    ----------
+    cost, unserved_persons
+        Of that plan. The cost may rise when more persons are served.
+    iterations, seconds
+        How far the search had come.
+    """
+
+    cost: float
+    unserved_persons: int
+    iterations: int
+    seconds: float
+
+
+class Statistics(Struct, frozen=True, kw_only=True):
+    """How the search went.
+
+    Attributes
+    ----------
+    method, seed, workers
+        The options that it ran with.
+    iterations, seconds
+        How long it ran.
+    stopped_by
+        What ended it.
+    history
+        Each better plan, in order.
+    """
+
+    method: str
+    seed: int
+    workers: int
+    iterations: int
+    seconds: float
+    stopped_by: StopCause
+    history: tuple[Progress, ...]
+
+
+class CostParts(Struct, frozen=True, kw_only=True):
+    """What a cost is made of, before the instance's weights.
+
+    Attributes
+    ----------
+    walk, ride, wait
+        Person-minutes. Under ``wait_per_request``, a party's wait counts once.
+    drive
+        Vehicle-minutes from departure to arrival.
+    km
+        Vehicle-kilometres.
+    fixed
+        The fixed costs of the vehicles that move.
+    """
+
+    walk: float
+    ride: float
+    wait: float
+    drive: float
+    km: float
+    fixed: float
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Who boards where, and which vehicle fetches them when. Made by `solve` and `read_plan`.
+
+    Attributes
+    ----------
+    instance
+        The instance that it plans.
+    cost
+        The cost as stated. `check` recomputes it.
+    trips
+        Every trip of every vehicle.
+    unserved
+        The requests that no trip carries.
+    statistics
+        How the search went; None for a plan read from a file. Ignored when plans are compared.
+    """
+
+    # The methods import their work when called: those modules build on this one, and pandas is slow to load.
+
+    instance: Instance = field(hash=False)
+    cost: float
+    trips: tuple[Trip, ...]
+    unserved: tuple[Unserved, ...]
+    statistics: Statistics | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Plan: cost {self.cost:.2f}, {len(self.trips)} trips, {len(self.unserved)} unserved>"
+
+    @cached_property
+    def parts(self) -> CostParts:
+        """The minutes, kilometres and fixed costs that make up the cost."""
+        from drt_engine._model.cost import measure
+        from drt_engine._model.lookup import Lookup
+
+        return measure(Lookup(self.instance), self.trips)
+
+    @cached_property
+    def unserved_persons(self) -> int:
+        """The persons of the requests in `unserved`."""
+        left = {entry.request for entry in self.unserved}
+        return sum(request.persons for request in self.instance.requests if request.id in left)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan in the format ``drt-plan/1``. It holds no statistics, so equal plans give equal dicts."""
+        from drt_engine._formats.plan.writer import plan_to_dict
+
+        return plan_to_dict(self)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save `to_dict` as JSON. The file is replaced whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        from drt_engine._formats.plan.writer import write_plan
+
+        write_plan(self, path)
+
+    def summary(self) -> str:
+        """The headline figures, as a few lines of text."""
+        from drt_engine._output.text.summary import summarise
+
+        return summarise(self)
+
+    def riders_table(self) -> "pd.DataFrame":
+        """One row a request, served or not, with its stop, pickup and vehicle; then the rejected bookings."""
+        from drt_engine._output.tables import riders_table
+
+        return riders_table(self)
+
+    def trips_table(self) -> "pd.DataFrame":
+        """One row a trip, with how much earlier or later it could run while all others stay as planned."""
+        from drt_engine._output.tables import trips_table
+
+        return trips_table(self)
+
+    def visits_table(self) -> "pd.DataFrame":
+        """One row a visit, with the earliest and latest time to which its trip's slack could move it."""
+        from drt_engine._output.tables import visits_table
+
+        return visits_table(self)

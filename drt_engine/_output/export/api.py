@@ -1,0 +1,50 @@
+"""The public `export`."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from drt_engine._model.instance import Instance
+from drt_engine._model.plan import Plan
+
+
+def export(
+    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
+    plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
+    folder: str | os.PathLike[str],
+) -> list[Path]:
+    """Write a plan's driver sheets, rider table and GeoJSON.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or the path or dict of one.
+    plan
+        A `Plan`, or the path or dict of one. It must keep every rule of the instance.
+    folder
+        Created if need be. An earlier export in it is replaced, whole or not at all; other files stay.
+
+    Returns
+    -------
+    list of pathlib.Path
+        ``drivers.html``, ``riders.csv``, ``riders.xlsx`` and ``plan.geojson`` in `folder`.
+
+    Raises
+    ------
+    InputError
+        If an input is faulty, the plan breaks a rule, or the files cannot be written or would replace
+        an input.
+
+    Warns
+    -----
+    UserWarning
+        If the GeoJSON lacks positions, or its lines should follow the streets but do not.
+    """
+    from drt_engine._output.export.steps import write_export
+
+    paths, notes = write_export(instance, plan, folder)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return paths

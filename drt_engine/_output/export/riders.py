@@ -1,0 +1,148 @@
+"""What each rider is told, in whole minutes, rounded so that whoever trusts them is not left behind."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from drt_engine._base.clock import format_time
+from drt_engine._model.instance import Rejected, Request
+from drt_engine._model.lookup import Lookup
+from drt_engine._model.plan import Plan, Visit
+from drt_engine._output.export.duties import NumberedTrip, numbered_duties
+
+COLUMNS = (
+    "request", "name", "persons", "seats", "status", "leave_home_at", "walk_minutes", "stop", "stop_name",
+    "pickup", "vehicle", "trip", "station", "station_name", "arrival", "train", "train_name",
+    "train_departure", "reason", "row", "detail",
+)  # fmt: skip
+MOST_EXTRA_COLUMNS = 200  # rows with keys of their own would otherwise make the table grow by the square
+OVERFLOW = "further_extra"
+DAY = 24 * 3600
+EXACT_IN_SPREADSHEETS = 10**15  # they keep 15 digits of a number
+
+
+class Clock(NamedTuple):
+    """A time of day, which a workbook stores as a time rather than as a number or text."""
+
+    seconds: int
+
+    def __str__(self) -> str:
+        return format_time(self.seconds, short=True)
+
+
+Cell = str | int | float | Clock | None
+
+
+class Table(NamedTuple):
+    """Text that is not yet made safe for any medium."""
+
+    header: list[str]
+    rows: list[list[Cell]]
+
+
+def rider_table(plan: Plan) -> Table:
+    """A row for each request, in the instance's order, then one for each rejected booking."""
+    lookup = Lookup(plan.instance)
+    outcomes = dict(_outcomes(lookup, plan))
+    rows = [_booking(lookup, request) | outcomes[request.id] for request in plan.instance.requests]
+    rows += map(_rejection, plan.instance.rejected)
+    extras = _extra_table([row.extra or {} for row in (*plan.instance.requests, *plan.instance.rejected)])
+    return Table(
+        [*COLUMNS, *extras.header],
+        [[*map(row.get, COLUMNS), *extra] for row, extra in zip(rows, extras.rows, strict=True)],
+    )
+
+
+def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
+    row: dict[str, Cell] = {
+        "request": request.id,
+        "name": request.name,
+        "persons": request.persons,
+        "seats": request.seats,
+        "station": request.station,
+        "station_name": lookup.place_name(request.station),
+    }
+    if request.train is not None:
+        train = lookup.trains[request.train]
+        row |= {"train": train.id, "train_name": train.name, "train_departure": Clock(_down(train.departure))}
+    return row
+
+
+def _outcomes(lookup: Lookup, plan: Plan) -> Iterator[tuple[str, dict[str, Cell]]]:
+    for duty in numbered_duties(lookup, plan):
+        for run in duty:
+            for visit in run.trip.visits:
+                for request in lookup.boarding(visit.requests):
+                    yield request.id, _journey(lookup, request, visit, run)
+    for entry in plan.unserved:
+        yield entry.request, {"status": "unserved", "reason": entry.reason, "detail": entry.detail}
+
+
+def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) -> dict[str, Cell]:
+    pickup, walk = _down(visit.time), _up(request.stops[visit.stop])
+    leave = pickup - walk
+    arrival = _up(run.trip.arrival)
+    if request.train is not None and run.trip.arrival <= (
+        departure := lookup.trains[request.train].departure
+    ):
+        arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
+    return {
+        "status": "no_show" if request.id in visit.no_shows else "served",
+        "leave_home_at": Clock(leave) if leave >= 0 else _before_the_day(leave),
+        "walk_minutes": walk // 60,
+        "stop": visit.stop,
+        "stop_name": lookup.place_name(visit.stop),
+        "pickup": Clock(pickup),
+        "vehicle": run.vehicle,
+        "trip": run.number,
+        "arrival": Clock(arrival),
+    }
+
+
+def _down(seconds: int) -> int:
+    return seconds // 60 * 60
+
+
+def _up(seconds: int) -> int:
+    return -_down(-seconds)
+
+
+def _before_the_day(seconds: int) -> str:
+    days, time = divmod(seconds, DAY)
+    return f"{Clock(time)} {'the day' if days == -1 else f'{-days} days'} before"
+
+
+def _rejection(booking: Rejected) -> dict[str, Cell]:
+    party: dict[str, Cell] = {"request": booking.id, "name": booking.name, "persons": booking.persons}
+    return party | {"status": "rejected", "reason": "rejected", "row": booking.row, "detail": booking.cause}
+
+
+def _extra_table(extras: Sequence[Mapping[str, Any]]) -> Table:
+    keys = list(dict.fromkeys(key for extra in extras for key in extra))
+    shown = dict.fromkeys(keys[:MOST_EXTRA_COLUMNS])
+    rows = [[_extra_cell(extra.get(key)) for key in shown] for extra in extras]
+    if len(shown) == len(keys):
+        return Table(_distinct_titles(keys), rows)
+    for row, extra in zip(rows, extras, strict=True):
+        row.append(_extra_cell({key: value for key, value in extra.items() if key not in shown} or None))
+    return Table(_distinct_titles([*shown, OVERFLOW]), rows)
+
+
+def _distinct_titles(keys: Sequence[str]) -> list[str]:
+    """A user's column "pickup" must not pass for the planned one."""
+    taken = {"", *COLUMNS}
+    titles = []
+    for title in keys:
+        while title.strip().casefold() in taken:
+            title = f"extra_{title}"
+        taken.add(title.strip().casefold())
+        titles.append(title)
+    return titles
+
+
+def _extra_cell(value: Any) -> Cell:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < EXACT_IN_SPREADSHEETS:
+        return value
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,89 @@
+"""What the top of the page says: the day, the figures, and what a reader should know about them."""
+
+import datetime
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from drt_engine._base.text import counted, some_of
+from drt_engine._check.verdict import Verdict
+from drt_engine._model.instance import Instance, travel_of
+from drt_engine._model.plan import Plan
+from drt_engine._model.travel import SpeedModel
+from drt_engine._output.geometry import Geometry
+from drt_engine._output.report.rows import Entry
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    unit: str
+    note: str
+
+
+def title(instance: Instance) -> str:
+    if instance.name:
+        return instance.name
+    stations = list(dict.fromkeys(station.name for station in instance.stations if station.name))
+    if not stations:
+        return "Feeder bus plan"
+    return f"Feeder buses to {' and '.join(stations) if len(stations) == 2 else some_of(stations, 3)}"
+
+
+def day(instance: Instance) -> list[str]:
+    parts = []
+    if instance.date:
+        date = datetime.date.fromisoformat(instance.date)
+        parts.append(f"{date:%A} {date.day} {date:%B} {date.year}")
+    if instance.timezone:
+        parts.append(f"times in {instance.timezone}")
+    return parts
+
+
+def figures(plan: Plan, verdict: Verdict, riders: Sequence[Entry]) -> list[Figure]:
+    instance, parts = plan.instance, verdict.parts
+    served = [rider for rider in riders if rider["status"] == "served"]
+    carried = sum(rider["persons"] for rider in served)
+    persons = sum(request.persons for request in instance.requests)
+    moving = len({(trip.vehicle, trip.number) for trip in plan.trips})
+    fleet = sum(vehicle.count for vehicle in instance.vehicles)
+
+    requests = f"{len(served):,} of {counted(len(instance.requests), 'request')}"
+    left = counted(len(instance.requests) - len(served), "request")
+    rejected = Figure("Bookings rejected", f"{len(instance.rejected):,}", "", "not in the other figures")
+    load = f", {carried / len(plan.trips):.1f} persons a trip" if plan.trips else ""
+    hours, minutes = divmod(max(0, round(parts.drive)), 60)
+    driving = f"{hours:,} h {minutes} min" if hours else f"{minutes} min"
+    return [
+        Figure("Persons served", f"{carried:,}", f"of {persons:,}", requests),
+        Figure("Persons not served", f"{persons - carried:,}", "", left),
+        *([rejected] if instance.rejected else []),
+        _journey(served, carried),
+        Figure("Vehicles used", f"{moving:,}", f"of {fleet:,}", counted(len(plan.trips), "trip") + load),
+        Figure("Distance driven", f"{parts.km:,.1f}", "km", f"in {driving}"),
+        Figure("Cost", f"{verdict.cost:,.2f}", "", "weighted score; lower is better"),
+    ]
+
+
+def _journey(served: Sequence[Entry], persons: int) -> Figure:
+    """By person, even where the cost counts a party's wait once."""
+    if not persons:
+        return Figure("Average journey", "\N{EN DASH}", "", "nobody rides")
+    minutes = {
+        part: sum(rider["persons"] * (rider[part] or 0) for rider in served) / persons / 60
+        for part in ("walk", "ride", "wait")
+    }
+    note = ", ".join(f"{part} {mean:.1f}" for part, mean in minutes.items())
+    return Figure("Average journey", f"{sum(minutes.values()):.1f}", "min", note)
+
+
+def notices(instance: Instance, geometry: Geometry) -> list[str]:
+    found = []
+    if isinstance(travel := travel_of(instance), SpeedModel):
+        found.append(
+            f"Driving times are an estimate, not measured on streets: the straight line, times "
+            f"{travel.detour:g}, at {travel.speed_kmh:g} km/h."
+        )
+    undrawn = sum(route is None for route in geometry.routes)
+    if 0 < undrawn < len(geometry.routes):
+        found.append(f"Not on the map, for want of a place's position: {counted(undrawn, 'trip')}.")
+    return found + geometry.notes

@@ -1,0 +1,1 @@
+"""Drives method="auto": its phases, temperatures, penalties and workers."""

@@ -1,0 +1,92 @@
+"""Rounds of annealing from hot to cold, and the prices that change along with the temperature."""
+
+import math
+
+import numpy as np
+
+from drt_engine._solver.annealing import tuning
+from drt_engine._solver.annealing.annealer import Annealer
+from drt_engine._solver.annealing.fleet_size import FleetSizer, fleet_size_matters
+
+
+def cool_in_rounds(annealer: Annealer) -> None:
+    """Spend the rest of the budget: on one round, or on several where the instance is small for it."""
+    budget, length, number = annealer.budget, float(tuning.ROUND * len(annealer.requests) ** 2), 0
+    annealer.step(tuning.SHORTEST_STEP, tuning.COLD)  # shows the pace
+    while not budget.over:
+        several = budget.share(1 - budget.fraction) >= tuning.FEWEST_ROUNDS * length or number > 0
+        _cool(annealer, length if several else math.inf, annealer.tuning.hot * tuning.REHEAT ** (number % 2))
+        length, number = length * tuning.ROUND_GROWTH, number + 1
+
+
+def refine(annealer: Annealer) -> None:
+    """A round too cold to melt the plan, for one that is good already. A long budget goes on afresh."""
+    annealer.step(tuning.SHORTEST_STEP, tuning.COLD)  # shows the pace
+    length = tuning.REFINING_SWEEPS * len(annealer.requests) / annealer.parts
+    _cool(
+        annealer,
+        length if annealer.budget.share(1) > 3 * length else math.inf,
+        annealer.tuning.hot * tuning.WARM,
+    )
+
+
+def affordable_temperature(annealer: Annealer, start_temperature: float, share: float, sweeps: int) -> float:
+    """`start_temperature`, or less if `share` of the budget has under `sweeps` iterations a request."""
+    iterations = annealer.budget.share(share) * annealer.parts
+    return start_temperature * min(1.0, math.sqrt(iterations / (sweeps * len(annealer.requests))))
+
+
+def _cool(annealer: Annealer, length: float, start_temperature: float) -> None:
+    """Run `length` iterations, or what is left of the budget if that is less."""
+    budget, synchronised = annealer.budget, 0
+    start, first = budget.fraction, budget.spent
+    sizer = FleetSizer(annealer.problem) if fleet_size_matters(annealer.problem) else None
+    excess_penalty = _ExcessPenalty(annealer)
+    while not budget.over:
+        done = max((budget.spent - first) / length, (budget.fraction - start) / max(1 - start, 1e-9))
+        if done >= 1:
+            return
+        annealer.tuning.unit = annealer.best.cost / max(annealer.best.size, 1) or annealer.tuning.unit
+        if sizer and done < tuning.FLEET_SIZING_UNTIL:
+            annealer.set_penalties(sizer.next_penalties(annealer.synchronise(), done < tuning.RECRUIT_UNTIL))
+        elif sizer:
+            annealer.set_penalties(np.zeros_like(annealer.trip_penalties))
+            sizer = None
+        elif len(annealer.workers) > 1 and int(done * tuning.SYNCHRONISATIONS) > synchronised:
+            synchronised = int(done * tuning.SYNCHRONISATIONS)
+            annealer.synchronise()
+        excess_penalty.adjust(tuning.EXCESS_SHARE if done < tuning.EXCESS_UNTIL else 0.0)
+        hot = affordable_temperature(annealer, start_temperature, 1 - start, tuning.SWEEPS)
+        iterations = min(
+            budget.share((1 - start) / tuning.STEPS), max(length / tuning.STEPS, tuning.SHORTEST_STEP)
+        )
+        annealer.step(int(iterations), tuning.COLD + hot * (1 - done) ** tuning.COOLING_POWER)
+
+
+class _ExcessPenalty:
+    """Steers the price of a seat in excess, once a valid plan serves everybody."""
+
+    def __init__(self, annealer: Annealer) -> None:
+        self._crew, self._seen = annealer, annealer.budget.spent
+        self._seats = float(annealer.problem.requests.array["seats"].mean())
+        self._wanted = (
+            self._seats
+            and annealer.parts == 1
+            and tuning.SMALL < len(annealer.requests) <= tuning.MOST_WITH_EXCESS
+        )
+
+    def adjust(self, allowed: float) -> None:
+        """Raise the price if over the share `allowed` of iterations had seats in excess, else lower it."""
+        annealer, workers = self._crew, self._crew.workers
+        iterations, self._seen = annealer.budget.spent - self._seen, annealer.budget.spent
+        if not (self._wanted and annealer.serves_all):
+            return
+        price, usual = workers[0].routing.excess_penalty, annealer.tuning.unit / self._seats
+        if price == math.inf:
+            price = tuning.FIRST_EXCESS_PENALTY * usual
+        elif sum(worker.excess_iterations for worker in workers) > allowed * iterations * len(workers):
+            price = min(price * tuning.EXCESS_PENALTY_STEP ** (1 if allowed else 3), 1e6 * usual)
+        else:
+            price = max(price / tuning.EXCESS_PENALTY_STEP, usual / 10)
+        for worker in workers:
+            worker.routing.excess_penalty, worker.excess_iterations = price, 0

@@ -1,0 +1,73 @@
+"""With too few buses, first look for the plan that serves most, pricing bus time and little else."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._kernels.annealing.worker import new_worker
+from drt_engine._kernels.core.solution import Solution
+from drt_engine._solver.annealing import tuning
+from drt_engine._solver.annealing.annealer import Annealer, new_annealer
+from drt_engine._solver.annealing.cooling import affordable_temperature
+from drt_engine._solver.neighbours import neighbours_of
+from drt_engine._solver.result import served_rows
+from drt_engine._solver.variants import favour_bus_time
+
+
+def bus_seconds(solution: Solution) -> int:
+    entries = solution.entries.array[: solution.size]
+    return int((entries["arrival"] - entries["departure"])[entries["opens_trip"]].sum())
+
+
+def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
+    """`alone` tells the requests that could ride alone: only they can be short of a bus."""
+    budget = annealer.budget
+
+    def is_short(searching: Annealer) -> bool:
+        if budget.over or searching.serves_all:
+            return False
+        return bool((alone & ~served_rows(annealer.problem, searching.best)).any())
+
+    # Those whom the first plan left out often fit after a little ordinary search.
+    gained, served = budget.fraction, annealer.best.served
+    while is_short(annealer) and budget.fraction < min(gained + tuning.PATIENCE, 5 * tuning.PATIENCE):
+        annealer.step(budget.share(tuning.PATIENCE / 4), tuning.COLD)
+        if annealer.best.served > served:
+            gained, served = budget.fraction, annealer.best.served
+    affordable = budget.share(tuning.SERVING) >= tuning.FEWEST_SERVING_SWEEPS * len(annealer.requests)
+    if not (is_short(annealer) and affordable and len(annealer.requests) > tuning.SMALL):
+        return
+
+    serving, start = _bus_time_annealer(annealer), budget.fraction
+    while is_short(serving) and budget.fraction < tuning.SERVING:
+        left = max(tuning.SERVING - budget.fraction, 0) / (tuning.SERVING - start)
+        hot = affordable_temperature(serving, tuning.SERVING_HOT, tuning.SERVING, tuning.SERVING_SWEEPS)
+        serving.tuning.urgency_growth = tuning.URGENCY_GROWTH / budget.share(tuning.SERVING)
+        serving.step(budget.share(1 / tuning.STEPS), tuning.SERVING_COLD + hot * left, shown=annealer.best)
+    if budget.stopped_by != "on_progress":
+        serving.finish()
+        if serving.best.served > annealer.best.served or serving.best.idle < annealer.best.idle:
+            annealer.follow(serving.best)
+
+
+def _bus_time_annealer(annealer: Annealer) -> Annealer:
+    unit = bus_seconds(annealer.best) / 60 / max(annealer.best.served, 1) or 1.0
+    problem = favour_bus_time(annealer.problem, tuning.REAL_COST_SHARE * unit / annealer.tuning.unit)
+    neighbours = annealer.workers[0].neighbours
+    if len(annealer.requests) <= tuning.MOST_WIDENED:
+        width = min(tuning.SERVING_NEIGHBOURS, len(annealer.requests))
+        neighbours = neighbours_of(problem, np.sort(annealer.requests), width)
+    settings = annealer.tuning.replace(
+        unit=unit,
+        ruin_neighbours=neighbours.array.shape[1],
+        random_vehicles=0,
+        fill_first=tuning.SERVING_FILL_FIRST,
+        time_price=0.0,
+        retries=tuning.SERVING_RETRIES,
+    )
+    workers = [
+        new_worker(problem, annealer.requests, neighbours, settings, worker.rng)
+        for worker in annealer.workers
+    ]
+    for worker in workers:
+        worker.unserved_penalty = tuning.SERVING_PRICE * unit
+    return new_annealer(workers, annealer.threads, annealer.budget, annealer.best)

@@ -1,0 +1,128 @@
+"""Every setting of method="auto", with its reason.
+
+Prices and temperatures are multiples of one request's mean cost, so none depends on an instance's scale.
+"""
+
+from drt_engine._kernels.annealing.tuning import Tuning
+
+# First plan
+FIRST_TIME_PRICE = 2.5  # of bus time against riders' time; at zero the first trips leave no bus for the rest
+
+# Ruin
+NEIGHBOURS = 40  # about one train's requests; more change nothing
+FOCUS = 250  # requests that the ruins stay among for as many iterations, so that the cache holds them
+REMOVALS = 7  # requests an iteration, on average: fewer cannot reshape a duty, more seldom pay
+LONGEST_STRING = 7  # from one trip, so that long trips leave room for a second string
+SPLIT = 0.45  # share of strings that keep their middle, which lets distant parts of a trip change together
+WHOLE_TRIP = 0.01  # share of strings that take a whole trip, the only way to be rid of a full one
+RELINK = 0.25  # share of ruins that start by moving whole stretches, which insertion alone cannot
+REVERSE = 0.3  # share of those in which one stretch turns round
+
+# Recreate
+INSERT_NEIGHBOURS = 14  # whose trips are tried, beside those just changed; more cost time and find little
+RANDOM_VEHICLES = 3  # tried for a new trip beside those just changed, as free gaps are soon found
+FILL_FIRST = 0.12  # share of iterations that open a trip only when none has room, which thins the trips out
+BLINK = 0.01  # chance of overlooking a better insertion, so that greed does not repeat itself
+TIME_PRICE = 1.0  # of a request's mean bus time, at most: greed would waste the time that later riders need
+UNPRICED = 0.4  # share of iterations without that price, which alone can rebuild what was nearly right
+RESELECT_MARGIN = 0.5  # how far a result may miss acceptance and still have its stops chosen again by the DP
+TAIL_SWAPS = 2  # tried an iteration; each costs about as much as scanning one trip
+
+# Where each vehicle makes one trip, trips are longer and no duty has to be reshaped
+SINGLE_TRIP_REMOVALS = 9  # so that a ruin still reaches several trips
+SINGLE_TRIP_RELINK = 0.5  # longer stretches are further from what insertion can build
+SINGLE_TRIP_INSERT_NEIGHBOURS = 24  # as more of them share a trip
+SINGLE_TRIP_HOT = 0.9  # only duties need more
+
+# Rules that greedy insertion handles badly
+SMALL = 12  # requests up to which iterations are so cheap that half of them can be thorough
+THOROUGH, THOROUGH_WHEN_SMALL = 0.002, 0.5  # share of iterations that trust no bound and try every vehicle
+THOROUGH_BLINK = 0.5  # at most; high enough to reach plans that only several poor insertions lead to
+SHARING, SHARING_WHEN_SMALL = 0.02, 0.3  # share that open a shared trip, where somebody cannot ride alone
+SOFT_MILEAGE = 0.7  # share that may pass through trips below the minimum mileage
+SHORTFALL_PENALTY = 4.0  # at most, for such a trip; drawn afresh each time, as no one price suits all
+
+# Full buses: seats in excess have a price, so that riders can change places one at a time
+EXCESS_SHARE = 0.6  # share of iterations that may end with seats in excess; the rest find valid plans
+EXCESS_UNTIL = 0.9  # share of a round, after which the price rises until none is left
+FIRST_EXCESS_PENALTY = 1.5  # for a request's mean seats; near where the price settles
+EXCESS_PENALTY_STEP = 1.15  # its change at each temperature: quick enough to follow the cooling
+MOST_WITH_EXCESS = 1000  # requests beyond which some trip would always be overfull
+
+# Too few buses: a first phase prices bus time, in multiples of a person's mean bus time
+UNSERVED_SEEDS = 0.2  # share of ruins that centre on an unserved request
+RETRIES, SERVING_RETRIES = 6, 10  # unserved requests tried again an iteration; each failure is a full scan
+PATIENCE = 0.02  # share of the budget without a gain, after which those left count as a shortage
+SERVING = 0.7  # share of the budget by which serving more gives way to lowering the cost
+REAL_COST_SHARE = 0.1  # what the real cost weighs against bus time: enough to break ties
+SERVING_PRICE = 4.0  # of an unserved person: low enough to trade one for another
+SERVING_HOT = 4  # as much as that price, so that whole trips come and go
+SERVING_COLD = 0.3  # no colder, as the growing urgency keeps changing what is best
+FEWEST_SERVING_SWEEPS = 20  # iterations a request, below which the phase does not repay its set-up
+SERVING_SWEEPS = 100  # iterations a request that such heat needs to cool from; with fewer it is lowered
+SERVING_FILL_FIRST = 0.8  # a new trip takes much bus time
+SERVING_NEIGHBOURS = 100  # several trains' requests, as room is made by shifting whole duties
+MOST_WIDENED = 5000  # requests up to which finding that many neighbours is worth its time
+URGENCY_GROWTH = 2.0  # over the phase, for a request that stays unserved, so that easier ones give way
+
+# Fixed costs: see `fleet_size`
+FIRST_TRIP_PENALTY = 0.5  # share of the fixed cost that a vehicle's trips pay at first; most go for less
+TRIP_PENALTY_STEP = 1.25  # its rise at each temperature, which leaves the search time to find them a place
+OVERPAYMENT = 1.5  # tolls overstate the loss, as the plan mends afterwards; this many fixed costs end a try
+LOTS = 15  # one of so many vehicles is offered at a time, so that they seldom compete for the same room
+RECRUIT_UNTIL, FLEET_SIZING_UNTIL = 0.4, 0.6  # shares of a round; later the duties are too cold to reshape
+
+# Annealing
+HOT = 1.6  # duties take their shape a little below this
+COLD = 0.005  # and single trips near this
+COOLING_POWER = 3.5  # of the share of the round that is left: most time goes to the middle temperatures
+SWEEPS = 100  # iterations a request that the full heat needs to cool from; with fewer it is lowered
+STEPS = 100  # temperatures in a round; more change nothing
+SHORTEST_STEP = 50  # iterations, below which Python's share would show
+ROUND = 3  # iterations for each pair of requests, after which a new round gains more than a longer one
+ROUND_GROWTH = 1.15  # from one round to the next, in case that is too short
+FEWEST_ROUNDS = 2.5  # with room for fewer, one long round is better
+REHEAT = 4.0  # every second round starts this much hotter, to move riders between distant clusters
+ITERATIONS_PER_REQUEST = 400  # with no limit given: 0.1 s for 25 requests, seconds for hundreds
+MOST_ITERATIONS = 3_000_000  # with no limit given: about a minute
+
+# From a given plan
+WARM = 0.15  # of the usual heat: enough to move riders, too little to undo the duties
+REFINING_SWEEPS = 200  # iterations a request at that heat, after which melting the plan gains more
+
+# Several workers
+SYNCHRONISATIONS = 10  # times a round that racing workers go on from the best one's plan
+PART_REQUESTS = 250  # the least for a worker's part of a plan; smaller ones hide too many moves
+PART_VEHICLES = 10  # likewise
+PART_SWEEPS = 2  # iterations a request between splits, to repay the splitting
+FEWEST_SPLITS = 20  # whatever that costs, as each is one temperature
+
+
+def new_tuning(requests: int, all_ride_alone: bool) -> Tuning:
+    """What is known before the first plan. `auto` sets what depends on it."""
+    small = requests <= SMALL
+    return Tuning(
+        unit=1.0,
+        hot=HOT,
+        focus=FOCUS,
+        removals=REMOVALS,
+        longest_string=LONGEST_STRING,
+        split=SPLIT,
+        whole_trip=WHOLE_TRIP,
+        relink=RELINK,
+        reverse=REVERSE,
+        ruin_neighbours=min(NEIGHBOURS, requests),
+        insert_neighbours=min(INSERT_NEIGHBOURS, requests),
+        random_vehicles=RANDOM_VEHICLES,
+        fill_first=FILL_FIRST,
+        blink=BLINK,
+        unpriced=UNPRICED,
+        tail_swaps=TAIL_SWAPS,
+        thorough=THOROUGH_WHEN_SMALL if small else THOROUGH,
+        thorough_blink=THOROUGH_BLINK,
+        sharing=SHARING_WHEN_SMALL if small else 0.0 if all_ride_alone else SHARING,
+        soft_mileage=SOFT_MILEAGE,
+        shortfall_penalty=SHORTFALL_PENALTY,
+        unserved_seeds=UNSERVED_SEEDS,
+        retries=RETRIES,
+    )

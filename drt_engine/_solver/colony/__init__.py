@@ -1,0 +1,1 @@
+"""Drives method="aco". Importing this package does not import Numba."""

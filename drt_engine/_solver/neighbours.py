@@ -1,0 +1,35 @@
+"""Prepares the search for each request's neighbours."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._kernels.annealing.neighbours import PlacedRequest, RequestsByStop, find_neighbours
+from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.jit import Array, Int32, Matrix
+
+_STOPS_PER_NEIGHBOUR = 4
+"""How far out to look. Most requests at a nearby stop are bound for another train."""
+
+_REQUESTS_PER_SLICE = 2000
+"""About 20 ms of work, so that Ctrl-C is seen."""
+
+
+def neighbours_of(problem: Problem, servable: NDArray[np.int64], width: int) -> Matrix[Int32]:
+    """For each of `servable`, itself and the `width - 1` nearest others."""
+    requests = problem.requests.array[servable]
+    stop = problem.candidates.array["stop"][requests["first_candidate"]]
+    order = np.lexsort((requests["latest"], stop))
+    columns = {name: requests[name][order] for name in ("station", "earliest", "latest")}
+    starts = np.flatnonzero(np.diff(stop[order], prepend=-1, append=-1))
+    stops = len(starts) - 1
+    by_stop = RequestsByStop(
+        requests=Array.of(PlacedRequest, len(servable), request=servable[order], stop=stop[order], **columns),
+        starts=Array(Int32, len(starts), starts),
+        near_stops=Array(int, min(stops, _STOPS_PER_NEIGHBOUR * width)),
+        near_requests=Array(int, width),
+    )
+    neighbours: Matrix[Int32] = Matrix(Int32, np.zeros((len(problem.requests), width), np.int32))
+    step = max(1, _REQUESTS_PER_SLICE * stops // (len(servable) + 10 * stops))
+    for first in range(0, stops, step):
+        find_neighbours(problem, by_stop, neighbours, first, min(first + step, stops))
+    return neighbours

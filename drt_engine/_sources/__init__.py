@@ -1,0 +1,1 @@
+"""Other people's formats: spreadsheets, GTFS feeds and OpenStreetMap extracts."""

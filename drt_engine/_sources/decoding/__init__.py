@@ -1,0 +1,1 @@
+"""From the bytes of a file, however it was saved, to its text."""

@@ -1,0 +1,81 @@
+"""A station's timetable for one date."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+from drt_engine._base.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("departure", "route", "headsign", "next_stop", "platform", "mode", "timing", "trip", "stop_id")
+
+
+def trains(
+    gtfs: "str | os.PathLike[str] | Mapping[str, pd.DataFrame]", station: str | int, date: str | datetime.date
+) -> "pd.DataFrame":
+    """List the departures that a rider can board at a station on a date.
+
+    Parameters
+    ----------
+    gtfs
+        The path of a feed's zip or folder, or its tables by name, such as ``{"stops": frame, ...}``.
+    station
+        A ``stop_id``, or a name in any case and with or without accents.
+    date
+        A date, or ``"YYYY-MM-DD"``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a departure, by time, with the text columns ``departure`` (``HH:MM:SS``), ``route``,
+        ``headsign``, ``next_stop``, ``platform``, ``mode``, ``timing``, ``trip`` and ``stop_id``. The day
+        before's train at 25:10 is listed at ``01:10:00``, and this day's at ``25:10:00``.
+
+    Raises
+    ------
+    InputError
+        If the feed cannot be used, the date is outside it, or the station is unknown or ambiguous.
+    """
+    import pandas as pd
+
+    from drt_engine._base.clock import format_time
+    from drt_engine._sources.gtfs.departures import boardings, read_date
+    from drt_engine._sources.gtfs.feed import open_feed
+    from drt_engine._sources.gtfs.stations import find_stations
+
+    day = read_date(date)
+    text = _station_text(station)
+    feed = open_feed(gtfs)
+    feed.calendar.require(day)  # before the long read
+    found = find_stations([feed], [text])[text]
+    if isinstance(found, str):
+        raise InputError(f"{feed.label}: {found}")
+    rows = [
+        (
+            format_time(departure.seconds),
+            departure.route,
+            departure.headsign,
+            departure.onward[0].name,
+            feed.stops.platform_codes[stop],
+            str(mode.name).lower(),
+            timing,
+            departure.trip,
+            feed.stops.places[stop].id,
+        )
+        for departure, stop, mode, timing in boardings([found], day)[found]
+    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS), dtype=str)
+
+
+def _station_text(station: object) -> str:
+    from drt_engine._base.quote import quote
+
+    if isinstance(station, str) and station.strip():
+        return station
+    if isinstance(station, Integral) and not isinstance(station, bool):
+        return quote(station)
+    raise InputError(f"station: {quote(station)} cannot be used; give a stop_id or a name")

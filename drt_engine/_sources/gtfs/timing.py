@@ -1,0 +1,40 @@
+"""When a trip leaves each of its stops, also where the feed leaves that blank."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drt_engine._sources.gtfs.columns import BLANK, DAY
+from drt_engine._sources.gtfs.stop_times import Calls
+from drt_engine._sources.gtfs.stops import Stops, positions
+
+
+def leaving_times(calls: Calls, stops: Stops) -> NDArray[np.int64]:
+    """Seconds for each call of one trip; `BLANK` only before its first or after its last given time."""
+    leaves = np.where(calls.departure == BLANK, calls.arrival, calls.departure).astype(np.int64)
+    timed = np.flatnonzero(leaves != BLANK)
+    # Against the reference, some feeds go on from 23:58 to 00:03.
+    leaves[timed[1:]] += DAY * np.cumsum(np.diff(leaves[timed]) < -DAY // 2)
+    for gap in np.flatnonzero(np.diff(timed) > 1):
+        before, after = timed[gap : gap + 2]
+        dwell = 0 if calls.arrival[after] == BLANK else (leaves[after] - calls.arrival[after]) % DAY
+        ride = max(0, leaves[after] - (dwell if dwell < DAY // 2 else 0) - leaves[before])
+        shares = _shares(calls.at(slice(before, after + 1)), stops)
+        leaves[before + 1 : after] = leaves[before] + np.rint(ride * shares[1:-1])
+    return leaves
+
+
+def _shares(calls: Calls, stops: Stops) -> NDArray[Any]:
+    """How far along each call lies, from 0 to 1: by the shape, else by straight lines, else evenly."""
+    legs = np.diff(calls.distance.astype(float))
+    if not _measured(legs):
+        points = positions([stops.places[stop] for stop in calls.stop.tolist()])
+        legs = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    if not _measured(legs):
+        legs = np.ones(len(legs))
+    return np.concatenate([[0], np.cumsum(legs) / legs.sum()])
+
+
+def _measured(legs: NDArray[Any]) -> bool:
+    return bool((legs >= 0).all() and legs.any())  # NaN fails the comparison

@@ -1,0 +1,173 @@
+"""The quickest drives between places, by Dijkstra's search over arcs and the turns between them.
+
+A vertex is the start of an arc. Each place gets one more, with the turns that follow its own link.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from drt_engine._sources.osm.lines import Flags, Floats, Indices, Points, in_space, joined, spans
+from drt_engine._sources.osm.network import Roads
+from drt_engine._sources.osm.snapping import Snapper
+
+# A cost is three whole numbers in one float, which adds them exactly: entries into streets for local
+# traffic, then centiseconds, then decimetres. So one search gives a route's time and its length.
+_CENTISECOND = 2.0**24  # leaves room for 1,677 km
+_ENTRY = 2.0**48  # leaves room for 46 hours
+_CELLS = 2_000_000  # of search results held at once
+_CLEARLY_NEARER_METRES = 30  # more than the width of a street and the error of a stop's position
+_LIKELY_SECONDS, _LIKELY_SECONDS_A_METRE = 120, 0.25  # few drives take longer, by the straight line
+
+
+class _Berths(NamedTuple):
+    """Where a bus can stand for each of some places: on either arc of a link, or on any at a junction.
+
+    Every place has berths, one after another, even if none of them is open.
+    """
+
+    place: Indices
+    arc: Indices
+    along: Floats  # metres from the first point of the link
+    is_open: Flags
+    behind: Floats  # the cost from the start of the arc
+
+    def of(self, places: Indices | list[int]) -> "_Berths":
+        low, high = np.searchsorted(self.place, places), np.searchsorted(self.place, places, "right")
+        place, index = spans(low, high - low)
+        return _Berths(place, self.arc[index], self.along[index], self.is_open[index], self.behind[index])
+
+    def least(self, cost: Floats, axis: int) -> Floats:
+        """From a cost for each berth to the least for each place."""
+        return np.minimum.reduceat(cost, np.flatnonzero(np.diff(self.place, prepend=-1)), axis=axis)
+
+    def cost_of_arriving(self, reached: Floats) -> Floats:
+        return np.where(self.is_open, reached[..., self.arc] + self.behind, np.inf)
+
+    def cost_of_staying(self, targets: "_Berths") -> Floats:
+        """From each berth to each of `targets` that lies ahead on the same arc."""
+        ahead = targets.behind - self.behind[:, None]
+        possible = (self.arc[:, None] == targets.arc) & self.is_open[:, None] & targets.is_open & (ahead >= 0)
+        return np.where(possible, ahead, np.inf)
+
+
+class Driver:
+    def __init__(self, roads: Roads, speed_factor: float) -> None:
+        self._roads = roads
+        self._speed_factor = speed_factor
+        self._snapper = Snapper(roads.links, roads.boardable & roads.connected)
+        self._arcs = len(roads.centiseconds)
+        self._first_turn = np.searchsorted(roads.turn_from, np.arange(self._arcs + 1))
+        enters = roads.local[roads.turn_to // 2] & ~roads.local[roads.turn_from // 2]
+        self._turn_cost = self._cost(roads.turn_from) + roads.turn_seconds * 100 * _CENTISECOND
+        self._turn_cost += enters * _ENTRY
+
+    @cached_property
+    def _stray_snapper(self) -> Snapper:
+        return Snapper(self._roads.links, self._roads.boardable & ~self._roads.connected)
+
+    def gaps(self, points: Points) -> Floats:
+        return np.array([snap.gap for snap in self._snapper.snap(points)], dtype=float)
+
+    def cut_off(self, points: Points) -> Flags:
+        stray = np.array([snap.gap for snap in self._stray_snapper.snap(points)], dtype=float)
+        farther: Flags = self.gaps(points) > np.maximum(stray + _CLEARLY_NEARER_METRES, 2 * stray)
+        return farther
+
+    def matrix(
+        self, points: Points, on_progress: Callable[[float], object]
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        berths, size = self._berths(points), len(points)
+        graph = self._graph(berths, size)
+        seconds, metres = np.empty((size, size), dtype=np.int32), np.empty((size, size), dtype=np.int32)
+        step = max(1, _CELLS // (self._arcs + 4 * len(berths.arc)))
+        for first in range(0, size, step):
+            rows = np.arange(first, min(first + step, size))
+            sources = berths.of(rows)
+            turning = berths.cost_of_arriving(dijkstra(graph, indices=self._arcs + rows))
+            cost = berths.least(np.minimum(turning, sources.least(sources.cost_of_staying(berths), 0)), 1)
+            found = np.isfinite(cost)
+            centiseconds, decimetres = np.divmod(np.where(found, cost, 0) % _ENTRY, _CENTISECOND)
+            seconds[rows] = np.where(found, np.rint(centiseconds / (100 * self._speed_factor)), -1)
+            metres[rows] = np.where(found, np.rint(decimetres / 10), -1)
+            on_progress((first + len(rows)) / size)
+        np.fill_diagonal(seconds, 0)
+        np.fill_diagonal(metres, 0)
+        return seconds, metres
+
+    def paths(self, starts: Points, ends: Points) -> list[Points | None]:
+        distinct, rows = np.unique(starts, axis=0, return_inverse=True)
+        sources, targets = self._berths(distinct), self._berths(ends)
+        graph = self._graph(sources, len(distinct))
+        paths: list[Points | None] = [None] * len(starts)
+        for row in np.unique(sources.place[sources.is_open]).tolist():
+            pairs = np.flatnonzero(rows.ravel() == row)
+            source, wanted = sources.of([row]), targets.of(pairs)
+            farthest = np.linalg.norm(in_space(ends[pairs]) - in_space(distinct[row]), axis=1).max()
+            likely = (_LIKELY_SECONDS + _LIKELY_SECONDS_A_METRE * farthest) * 100 * _CENTISECOND
+            staying = source.cost_of_staying(wanted).min(axis=0)
+            for limit in (likely, np.inf):
+                reached, previous = dijkstra(graph, True, [self._arcs + row], True, limit=limit)
+                if wanted.least(np.minimum(wanted.cost_of_arriving(reached[0]), staying), 0).max() <= limit:
+                    break
+            for pair in pairs.tolist():
+                paths[pair] = self._trace(source, targets.of([pair]), reached[0], previous[0])
+        return paths
+
+    def _cost(self, arcs: Indices, share: Floats | float = 1.0) -> Floats:
+        centiseconds, decimetres = self._roads.centiseconds[arcs], 10 * self._roads.links.metres[arcs // 2]
+        cost: Floats = np.rint(centiseconds * share) * _CENTISECOND + np.rint(decimetres * share)
+        return cost
+
+    def _berths(self, points: Points) -> _Berths:
+        rows = [
+            (place, 2 * snap.link + against, snap.along)
+            for place, point in enumerate(points)
+            for snap in self._snapper.nearest(point)
+            for against in (0, 1)
+        ]
+        table = np.array(rows, dtype=float).reshape(-1, 3)
+        (place, arc), along = table[:, :2].astype(np.int64).T, table[:, 2]
+        is_open = (arc >= 0) & (self._roads.centiseconds[arc] > 0)
+        share = along / np.maximum(self._roads.links.metres[arc // 2], 1e-9)
+        return _Berths(place, arc, along, is_open, self._cost(arc, np.where(arc % 2, 1 - share, share)))
+
+    def _departures(self, berths: _Berths) -> tuple[Indices, Indices, Floats]:
+        """Each first turn that a bus can make: its berth, the arc that it enters and the cost so far."""
+        first = self._first_turn[berths.arc]
+        berth, turns = spans(first, (self._first_turn[berths.arc + 1] - first) * berths.is_open)
+        return berth, self._roads.turn_to[turns], self._turn_cost[turns] - berths.behind[berth]
+
+    def _graph(self, berths: _Berths, places: int) -> "csr_matrix[np.float64]":
+        berth, arcs, cost = self._departures(berths)
+        ends = len(self._turn_cost) + np.cumsum(np.bincount(berths.place[berth], minlength=places))
+        heads, first = np.r_[self._roads.turn_to, arcs], np.r_[self._first_turn, ends]
+        # Built from its rows as they are: other forms drop costs of 0 and add up parallel edges.
+        rows = np.r_[self._turn_cost, cost], heads.astype(np.int32), first.astype(np.int32)
+        return csr_matrix(rows, shape=(self._arcs + places, self._arcs + places))
+
+    def _trace(
+        self, source: _Berths, target: _Berths, reached: Floats, previous: NDArray[np.int32]
+    ) -> Points | None:
+        links = self._roads.links
+        staying, turning = source.cost_of_staying(target), target.cost_of_arriving(reached)
+        if staying.min() == turning.min() == np.inf:
+            return None
+        if staying.min() <= turning.min():
+            start, end = divmod(int(staying.argmin()), len(target.arc))
+            return joined([links.stretch(source.arc[start] // 2, source.along[start], target.along[end])])
+        end = int(turning.argmin())
+        arcs = [int(target.arc[end])]
+        while (arc := int(previous[arcs[-1]])) < self._arcs:
+            arcs.append(arc)
+        berth, entered, cost = self._departures(source)
+        start = int(berth[np.where(entered == arcs[-1], cost, np.inf).argmin()])
+        (first, against_first), (last, against_last) = divmod(source.arc[start], 2), divmod(arcs[0], 2)
+        leaving = links.stretch(first, source.along[start], 0.0 if against_first else links.metres[first])
+        arriving = links.stretch(last, links.metres[last] if against_last else 0.0, target.along[end])
+        return joined([leaving, links.trace(arcs[:0:-1]), arriving])

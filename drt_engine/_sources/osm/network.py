@@ -1,0 +1,45 @@
+"""What is kept of a map. Every rule of the road is already applied, so routing needs to know none.
+
+A *link* is a street between two junctions. Link k has two *arcs*: 2k along it and 2k + 1 against it.
+"""
+
+from dataclasses import dataclass
+
+from drt_engine._sources.osm.lines import Flags, Indices, Lines
+
+LAYERS = ("major", "minor", "path", "rail", "river", "water", "green")  # stored by position: only append
+AREAS = ("water", "green")
+SLOWEST, FASTEST = 0.1, 10.0  # speed factors
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    links: Lines
+    centiseconds: Indices  # to drive each arc, before the speed factor; 0 if closed
+    local: Flags  # links closed to through traffic
+    boardable: Flags  # links where a bus may stop
+    connected: Flags  # links of the largest part in which a bus can get from anywhere to anywhere
+    turn_from: Indices  # the arcs of every allowed turn, in ascending order
+    turn_to: Indices
+    turn_seconds: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Footpaths:
+    links: Lines
+    tails: Indices  # the junction that each arc leaves
+    enterable: Flags  # links where a walk may start or end
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    lines: Lines
+    layers: Indices  # into LAYERS
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    roads: Roads
+    footpaths: Footpaths
+    background: Background
+    speed_factor: float

@@ -1,0 +1,68 @@
+"""Finding the nearest point of a set of links."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from drt_engine._sources.osm.lines import Flags, Lines, Points, in_space, project, spans
+
+REACH_METRES = 5_000.0  # a place farther than this from every link is off the map
+_PIECE_METRES = 40.0  # segments are indexed by the middles of pieces no longer than this
+_MOST_PIECES = 4_000_000
+_SAME_METRES = 0.25  # more than is lost by rounding a position to six decimals
+
+
+class Snap(NamedTuple):
+    link: int
+    along: float  # metres from the link's first point
+    gap: float  # metres from the place; infinite off the map
+
+
+OFF_MAP = Snap(-1, 0.0, math.inf)
+
+
+class Snapper:
+    def __init__(self, links: Lines, chosen: Flags) -> None:
+        self._links = links
+        owner, self._start = spans(links.first[chosen], links.sizes[chosen] - 1)
+        self._link = np.flatnonzero(chosen)[owner]
+        self._origin = in_space(links.points[self._start])
+        self._direction = in_space(links.points[self._start + 1]) - self._origin
+        self._metres = links.along[self._start + 1] - links.along[self._start]
+        self._piece = max(_PIECE_METRES, float(self._metres.sum()) / _MOST_PIECES)
+        pieces = (self._metres // self._piece).astype(np.int64) + 1
+        self._segment, rank = spans(np.zeros_like(pieces), pieces)
+        share = (rank + 0.5) / pieces[self._segment]
+        middles = self._origin[self._segment] + share[:, None] * self._direction[self._segment]
+        self._tree = KDTree(middles, balanced_tree=False)
+
+    def snap(self, points: Points) -> list[Snap]:
+        # One by one, so that a place snaps to the last bit alike whatever others come with it.
+        return [self.nearest(point)[0] for point in points]
+
+    def nearest(self, point: Points) -> list[Snap]:
+        """The nearest point of any link, followed by the same spot on other links, as at a junction."""
+        if not (abs(point[0]) <= 90 and abs(point[1]) <= 180):
+            return [OFF_MAP]
+        place = in_space(point)
+        bound = self._tree.query(place, distance_upper_bound=REACH_METRES + self._piece)[0]
+        if bound == math.inf:
+            return [OFF_MAP]
+        # A nearer point than that middle lies within half a piece of the middle of its own piece.
+        pieces = self._tree.query_ball_point(place, bound + self._piece / 2 + _SAME_METRES)
+        near = np.unique(self._segment[np.array(pieces, dtype=np.int64)])
+        offset, direction = place - self._origin[near], self._direction[near]
+        share, gap = project(offset, direction)
+        best = int(gap.argmin())
+        if gap[best] > REACH_METRES:
+            return [OFF_MAP]
+        aside = offset - share[:, None] * direction
+        same = np.flatnonzero(np.abs(aside - aside[best]).max(axis=1) <= _SAME_METRES).tolist()
+        return [self._on(near[k], share[k], gap[k]) for k in sorted(same, key=lambda k: k != best)]
+
+    def _on(self, segment: int, share: float, gap: float) -> Snap:
+        links, link = self._links, int(self._link[segment])
+        before = links.along[self._start[segment]] - links.along[links.first[link]]
+        return Snap(link, float(min(before + share * self._metres[segment], links.metres[link])), float(gap))

@@ -1,0 +1,101 @@
+"""The table of vehicles, one row for each kind."""
+
+from typing import NamedTuple
+
+from drt_engine._base.clock import HORIZON, format_time
+from drt_engine._base.errors import InputError
+from drt_engine._base.limits import MAX_AMOUNT, MAX_FIXED_COST, MAX_VEHICLE_KINDS, MAX_VEHICLES
+from drt_engine._sources.spreadsheets.headers import LATITUDE, LONGITUDE, Columns
+from drt_engine._sources.spreadsheets.numbers import latitude, longitude, money, whole
+from drt_engine._sources.spreadsheets.record import Record, read_ids
+from drt_engine._sources.spreadsheets.sheet import Source
+from drt_engine._sources.spreadsheets.table import list_rows, read_table
+from drt_engine._sources.spreadsheets.times import DAY, TimeReader
+
+COLUMNS = Columns(
+    "fleet",
+    required=("seats", "depot_lat", "depot_lon"),
+    synonyms={
+        "id": "vehicle id, vehicle, bus id, bus, vehicle type, type, kind",
+        "name": "vehicle name, description, nome, nombre, nom",
+        "count": "quantity, qty, vehicles, number of vehicles, buses, quantidade, cantidad, anzahl",
+        "seats": "capacity, number of seats, seat count, lugares, plazas, places, posti, sitzplätze, plätze",
+        "depot_lat": f"depot latitude, lat, {LATITUDE}",
+        "depot_lon": f"depot longitude, depot lng, depot long, lon, {LONGITUDE}",
+        "shift_start": "start, start time, shift from, available from, from",
+        "shift_end": "end, end time, shift to, shift until, available until, until, to",
+        "fixed_cost": "cost, cost per vehicle, vehicle cost",
+        "max_trips": "maximum trips, trip limit, trips",
+    },
+)
+LONGEST_NIGHT_SHIFT = 16 * 3600  # 10:00 to 05:30 is likelier a slip than a shift
+
+
+class FleetRow(NamedTuple):
+    """A kind of vehicle. Times are seconds after midnight; the depot's coordinates may still be swapped."""
+
+    row: int
+    id: str
+    name: str | None
+    count: int  # type: ignore[assignment]  # hides tuple.count
+    seats: int
+    depot_lat: float
+    depot_lon: float
+    shift_start: int | None
+    shift_end: int | None
+    fixed_cost: float
+    max_trips: int | None
+    extra: dict[str, str]
+
+
+def read_fleet(source: Source, notes: list[str], encoding: str | None = None) -> list[FleetRow]:
+    """The rows of a fleet table, in order. The parameters are those of `read_bookings`.
+
+    Raises
+    ------
+    InputError
+        With every fault of the table.
+    """
+    table = read_table(source, COLUMNS, notes, encoding, MAX_VEHICLE_KINDS)
+    if not table.records:
+        raise InputError(f"{table.label}: there are no vehicles below the header; add a row for each kind")
+    clock = TimeReader(record.text(end) for record in table.records for end in ("shift_start", "shift_end"))
+    aligned = [record for record in table.records if not record.causes]
+    rows = [_vehicle(record, key, clock) for record, key in zip(aligned, read_ids(aligned, "V"), strict=True)]
+    table.raise_faults()
+    fleet = [row for row in rows if row is not None]
+    if (total := sum(row.count for row in fleet)) > MAX_VEHICLES:
+        raise InputError(
+            f"{table.label}: {total:,} vehicles are past the limit of {MAX_VEHICLES:,}; list fewer"
+        )
+    if not total:
+        raise InputError(f"{table.label}: every count is 0; give at least one vehicle")
+    if idle := [row.row for row in fleet if not row.count]:
+        notes.append(f"{table.label}: vehicles with a count of 0 are left out: {list_rows(idle)}.")
+    notes += clock.notes(table.label)
+    return [row for row in fleet if row.count]
+
+
+def _vehicle(record: Record, key: str, clock: TimeReader) -> FleetRow | None:
+    count = record.read("count", whole(0, MAX_VEHICLES)) if record.text("count") else 1
+    seats = record.required("seats", whole(1, MAX_AMOUNT))
+    lat, lon = record.required("depot_lat", latitude), record.required("depot_lon", longitude)
+    shift = _shift(record, clock)
+    cost = record.optional("fixed_cost", money(MAX_FIXED_COST)) or 0.0
+    max_trips = record.optional("max_trips", whole(1, MAX_AMOUNT))
+    if count is None or seats is None or lat is None or lon is None:
+        return None
+    name = str(record.text("name")) or None
+    return FleetRow(record.row, key, name, count, seats, lat, lon, *shift, cost, max_trips, record.extra())
+
+
+def _shift(record: Record, clock: TimeReader) -> tuple[int | None, int | None]:
+    start, end = record.optional("shift_start", clock), record.optional("shift_end", clock)
+    if start is None or end is None or start < end:
+        return start, end
+    if start < end + DAY <= HORIZON and (end == 0 or end + DAY - start <= LONGEST_NIGHT_SHIFT):
+        return start, end + DAY
+    starts, ends = format_time(start, short=True), format_time(end, short=True)
+    next_day = f", or write {format_time(end + DAY, short=True)} for the next day" if end < DAY else ""
+    record.blame("shift_end", f"{ends} is not after the start, {starts}; correct them{next_day}")
+    return start, end

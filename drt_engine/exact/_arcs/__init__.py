@@ -1,0 +1,1 @@
+"""The paper's mixed-integer program, over the arcs between stops."""

@@ -1,0 +1,75 @@
+"""Solves the arc model in two stages: most persons, then least cost."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from drt_engine.exact._arcs.model import build
+from drt_engine.exact._facts import Duty, Facts, Route
+from drt_engine.exact._highs import minimise
+from drt_engine.exact._proof import Clock, Proof
+from drt_engine.exact._timing import time_duties
+
+# The relaxation is weak and its nodes are cheap, so plain branching takes half the time of the defaults.
+_JUST_BRANCH = {
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def prove(facts: Facts, proof: Proof, clock: Clock) -> None:
+    m = build(facts, clock)
+    m.judged = pyo.ConstraintList()
+
+    def stage(objective: Any, bound: Callable[[float], None], proven: Callable[[], bool]) -> None:
+        while not proven():
+            outcome = minimise(m, objective, clock, **_JUST_BRANCH)
+            if outcome.found:
+                proof.offer(time_duties(facts, _duties(m)))
+            bound(outcome.bound)
+            if not (outcome.found and outcome.finished):
+                return
+            if not proven():
+                # A binary that is nearly whole lets seconds leak through a big M, so the solution broke a
+                # rule or understated its cost. It has been judged exactly by now; ask for any other.
+                m.judged.add(_differs(m))
+
+    stage(m.unserved, proof.bound_unserved, lambda: proof.serves_most)
+    if proof.serves_most and not proof.infeasible:
+        m.unserved.setub(proof.unserved)
+        stage(m.cost, proof.bound_cost, lambda: proof.optimal)
+
+
+def _chosen(variables: Any) -> list[Any]:
+    return [index for index, variable in variables.items() if variable.value > 0.5]
+
+
+def _differs(m: Any) -> Any:
+    ones = [part[index] for part in (m.x, m.z, m.left, m.first, m.follows) for index in _chosen(part)]
+    return sum(ones) <= len(ones) - 1
+
+
+def _duties(m: Any) -> Iterator[Duty]:
+    onward = {(k, a): b for k, a, b in _chosen(m.x)}
+    following = {h: k for h, k, _ in _chosen(m.follows)}
+    boarded = _chosen(m.z)
+
+    def route(k: int, origin: int) -> Route:
+        boardings, here = [], onward[k, origin]
+        while here != m.slots[k].station:
+            boardings += [(j, i) for trip, i, j in boarded if (trip, j) == (k, here)]
+            here = onward[k, here]
+        return Route(origin, tuple(boardings))
+
+    for k, kind, depot in _chosen(m.first):
+        routes = [route(k, depot)]
+        while k in following:
+            routes.append(route(following[k], m.slots[k].station))
+            k = following[k]
+        yield Duty(kind, tuple(routes))

@@ -1,0 +1,1 @@
+"""The proof over whole trips, by column generation."""

@@ -1,0 +1,57 @@
+"""The timetable as it is printed."""
+
+import sys
+
+import pytest
+
+from drt_engine import check, read_plan
+from drt_engine._cli.terminal import show_sheets
+from drt_engine._output.text.timetable import timetable
+
+NASTY = "[red]x[/b] :bus: \x1b[2J\x9b\n\u202e"
+SPELT_OUT = r"[red]x[/b] :bus: \x1b[2J\x9b\n\u202e"
+
+
+@pytest.fixture
+def printed(village, village_plan, capsys, monkeypatch):
+    def print_timetable(*, terminal, columns=200):
+        monkeypatch.setattr(sys.stdout, "isatty", lambda: terminal)
+        monkeypatch.setenv("COLUMNS", str(columns))
+        monkeypatch.setenv("TTY_COMPATIBLE", "0")  # Rich's own styling would hide an escape of the user's
+        show_sheets(list(timetable(read_plan(village_plan, village))))
+        return capsys.readouterr().out
+
+    return print_timetable
+
+
+def test_the_docs_show_the_real_timetable(printed, root):
+    duty, unserved = printed(terminal=False).split("\nNot served\n")
+    assert f"```text\n{duty}```" in (root / "docs" / "reference" / "cli.md").read_text(encoding="utf-8")
+    assert "R4 (9)   too_large  it needs 9 seats" in unserved
+
+
+def test_a_narrow_terminal_wraps_and_loses_nothing(printed):
+    text = printed(terminal=True, columns=60)
+    assert max(map(len, text.splitlines())) <= 60
+    assert all(word in text for word in ["06:54:30", "Praça [B]", "later", "largest"])
+
+
+def test_wide_characters_keep_the_columns_straight(printed, village):
+    village["stops"][0]["name"] = "東京駅"  # as wide as "Church"
+    assert "pick up  東京駅 [A]  2" in printed(terminal=False)
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_names_are_neither_markup_nor_escapes(printed, village, village_plan, terminal):
+    for table in ("stops", "vehicles", "requests", "trains"):
+        village[table][0]["name"] = NASTY
+    village_plan["unserved"][0]["detail"] = NASTY
+    assert printed(terminal=terminal).count(SPELT_OUT) == 5
+
+
+def test_nor_are_they_in_a_summary_or_a_violation(village, village_plan):
+    assert SPELT_OUT in read_plan(village_plan, village | {"name": NASTY}).summary()
+    village_plan["trips"][0].update(vehicle=NASTY, station=NASTY)
+    messages = [violation.message for violation in check(village, village_plan).violations]
+    assert SPELT_OUT in messages[0]
+    assert all(message.isprintable() for message in messages)

@@ -1,0 +1,143 @@
+"""Reasons and proofs against every plan of tiny random instances, enumerated with no code of the search."""
+
+import random
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import pytest
+from support.enumeration import Enumeration
+
+from drt_engine import read_instance
+from drt_engine._solver.arrays import build_problem
+from drt_engine._solver.screening import Screening, bounds
+from drt_engine._solver.screening.matching import crowded_kinds
+
+PROOFS = ("no_stop", "too_large", "unreachable", "timing", "trip_limit")
+
+
+def random_instance(seed):
+    """Missing and endless roads, shortcuts, tight windows, limits and shifts. Round figures make ties."""
+    rng = random.Random(seed)
+    depots, stops, stations = (
+        [f"{c}{k}" for k in range(rng.randint(1, n))] for c, n in zip("DSM", (2, 4, 2), strict=True)
+    )
+    ids, gaps = depots + stops + stations, rng.choice([0, 0, 0.15, 0.4])
+
+    def maybe(rng, value):
+        return value if rng.random() < rng else None
+
+    def road():
+        if rng.random() < gaps:
+            return rng.choice([-1, -1, -1, -1, 10**9])
+        return 60 * rng.choice([0, 1, 1, 2, 3, 5, 12])
+
+    def period(latest_start, longest):
+        start = 60 * rng.randint(0, latest_start)
+        return [start, start + 60 * rng.randint(0, longest)]
+
+    def present(**fields):
+        return {key: value for key, value in fields.items() if value is not None}
+
+    trains = [
+        {"id": f"{station}-{minute}", "station": station, "departure": 60 * minute}
+        for station in stations
+        for minute in (rng.choice([1, 15]), 25, 40)
+    ]
+    return {
+        "format": "drt-instance/1",
+        "depots": [{"id": depot} for depot in depots],
+        "stops": [present(id=stop, dwell_seconds=maybe(0.2, 120)) for stop in stops],
+        "stations": [{"id": station, "transfer_seconds": rng.choice([0, 120])} for station in stations],
+        "trains": trains,
+        "vehicles": [
+            present(
+                id=f"V{k}",
+                seats=rng.randint(2, 6),
+                count=rng.choice([1, 1, 2]),
+                depots=maybe(0.5, [rng.choice(depots)]),
+                shift=maybe(0.3, period(20, 40)),
+                max_trips=rng.choice([1, 2, None]),
+            )
+            for k in range(rng.choice([1, 1, 2, 2, 3]))
+        ],
+        "requests": [
+            present(
+                id=f"R{k}",
+                seats=rng.choice([0, 1, 1, 1, 2, 4]),
+                window=maybe(0.5, period(25, 15)),
+                stops=dict.fromkeys(rng.sample(stops, min(len(stops), rng.choice([0] + [1, 2] * 15))), 60),
+                **{"train": rng.choice(trains)["id"]}
+                if rng.random() < 0.8
+                else {"station": rng.choice(stations)},
+            )
+            for k in range(rng.choice([1, 2, 3, 4, 4, 4]))
+        ],
+        "rules": present(
+            sync=rng.choice(["hard", "hard", "soft", "none"]),
+            max_wait_seconds=maybe(0.3, 60 * rng.randint(0, 8)),
+            dwell_seconds=rng.choice([0, 60]),
+            layover_seconds=rng.choice([0, 180]),
+            max_trip_seconds=maybe(0.4, 60 * rng.randint(3, 15)),
+            min_trip_metres=maybe(0.25, 500 * rng.randint(1, 6)),
+            max_trip_metres=maybe(0.3, 500 * rng.randint(6, 10)),
+        ),
+        "travel": {
+            "ids": ids,
+            "seconds": [[road() for _ in ids] for _ in ids],
+            "metres": [[500 * rng.choice([1, 1, 2, 3, 7]) for _ in ids] for _ in ids],
+        },
+    }
+
+
+def compare(seed, exact_roads=True):
+    """Assert that nothing said about an instance is false, and count what was proven of what could be."""
+    data, tally = random_instance(seed), Counter()
+    instance = read_instance(data)
+    truth = Enumeration(instance)
+    screening, duties = Screening(instance, build_problem(instance)), set().union(*truth.duties)
+    for row, request in enumerate(data["requests"]):
+        said, proven = screening.explain(row), row not in screening.servable
+        servable = any(row in duty for duty in duties)
+        context = seed, said
+        assert screening.alone[row] == ({row} in duties) == (said.reason == "no_room"), context
+        assert not (proven and servable), context
+        assert proven or said.reason not in PROOFS, context
+        assert "None" not in said.detail, context
+        if not request["stops"]:
+            assert said.reason == "no_stop", context
+        elif all(request["seats"] > vehicle["seats"] for vehicle in data["vehicles"]):
+            assert said.reason == "too_large", context
+        elif truth.connected(row):
+            assert said.reason not in PROOFS[:3], context
+        elif exact_roads:
+            assert said.reason == "unreachable", context
+        tally.update({said.reason: 1, "unservable": not servable, "proven": proven})
+    obstacle, possible = screening.fleet_obstacle(), bool(truth.plans(use_all_vehicles=True))
+    assert not (obstacle and possible), (seed, obstacle)
+    tally.update({"impossible fleets": not possible, "proven fleets": bool(obstacle)})
+    return tally
+
+
+def test_every_proof_is_true_and_few_are_missed():
+    tally = sum(map(compare, range(1000)), Counter())
+    assert all(tally[reason] >= 20 for reason in (*PROOFS, "not_alone", "no_room"))
+    assert tally["proven"] >= 0.85 * tally["unservable"]
+    assert tally["proven fleets"] >= 0.95 * tally["impossible fleets"]
+
+
+def test_proofs_stay_true_when_a_varied_fleet_is_judged_as_one_kind(monkeypatch):
+    monkeypatch.setattr(bounds, "_MOST_STEPS", 0)
+    for seed in range(300):
+        compare(seed, exact_roads=False)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_crowded_kinds_are_found_exactly_when_there_are_some(seed):
+    """By Hall's theorem, a matching exists unless some kinds have more vehicles than requests."""
+    rng = np.random.default_rng(seed)
+    for _ in range(100):
+        carries, counts = rng.random((4, 9)) < 0.45, rng.integers(1, 4, 4)
+        groups = [np.flatnonzero(picks).tolist() for picks in product((0, 1), repeat=4)]
+        crowded = [group for group in groups if carries[group].any(axis=0).sum() < counts[group].sum()]
+        assert crowded_kinds(carries, counts.tolist()) in (crowded or [[]])
