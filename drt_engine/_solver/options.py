@@ -1,9 +1,9 @@
 """The options of `solve`, validated."""
 
-import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from drt_engine._base.cores import available_cores
 from drt_engine._base.errors import InputError
 from drt_engine._base.numbers import is_number, is_whole
 from drt_engine._base.quote import quote
@@ -26,11 +26,6 @@ class Options(NamedTuple):
     colony: Colony
     on_progress: Callable[[Progress], object] | None
     start: tuple[Trip, ...] | None
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MAX_WORKERS)
 
 
 def read_options(
@@ -75,7 +70,7 @@ def read_options(
         time_limit=None if time_limit is None else float(time_limit),
         iterations=None if iterations is None else int(iterations),
         seed=int(seed),
-        workers=available_cores() if workers is None else int(workers),
+        workers=min(available_cores(), MAX_WORKERS) if workers is None else int(workers),
         method=METHODS[METHODS.index(method)],
         colony=colony,
         on_progress=on_progress,

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, Literal
 
+from drt_engine._base.cores import available_cores
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
@@ -14,7 +15,7 @@ from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan, Statistics, Trip, Unserved
 from drt_engine._solver.api import run
 from drt_engine._solver.colony.parameters import Colony
-from drt_engine._solver.options import available_cores, read_options
+from drt_engine._solver.options import read_options
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 Job = tuple[Source, int]  # with its seed

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import drt_engine
-from drt_engine._solver.options import available_cores
+from drt_engine._base.cores import available_cores
 from paper_report import tables
 from paper_report.runs import FLEETS, OBJECTIVES, Study
 from paper_report.tables import CASE
