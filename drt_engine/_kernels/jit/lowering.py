@@ -26,7 +26,12 @@ class StructType(types.Type):
 
     def __init__(self, struct: type[Struct]) -> None:
         self.struct = struct
-        super().__init__(f"{struct.__module__.rpartition('.')[2]}.{struct.__name__}")
+        super().__init__(f"{struct.__module__}.{struct.__qualname__}")
+
+    @property
+    def key(self) -> Any:
+        """Numba takes types with equal keys for one, and the default key is the name."""
+        return self.struct
 
 
 class ViewType(types.Type):
@@ -36,6 +41,10 @@ class ViewType(types.Type):
         self.element = StructType(element) if is_struct(element) else from_dtype(dtype_of(element))
         self.size, self.dimensions = dtype_of(element).itemsize, dimensions
         super().__init__(f"view{dimensions}d.{self.element}")
+
+    @property
+    def key(self) -> Any:
+        return self.element, self.dimensions
 
 
 register_model(StructType)(models.OpaqueModel)

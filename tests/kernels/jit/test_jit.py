@@ -56,6 +56,25 @@ def test_views_read_and_write_alike(sheet, run):
     assert sheet.total == 12 + 2**41 + 6
 
 
+def label_in(module, **fields):
+    return type("Label", (Struct,), {"__module__": module, "__annotations__": fields})
+
+
+@pytest.mark.parametrize("module", ["colony.labels", "exact.labels"])
+def test_structs_of_one_name_keep_their_own_fields(module):
+    first, second = label_in("exact.labels", cost=int, load=int), label_in(module, load=int, cost=int)
+
+    @kernel
+    def costs(one: first, other: second, ones: Array[first], others: Array[second]) -> tuple:
+        return one.cost, other.cost, ones[0].cost, others[0].cost
+
+    tables = Array.of(first, 1, cost=3), Array.of(second, 1, cost=4)
+    assert costs(first(cost=1), second(cost=2), *tables) == (1, 2, 3, 4)
+    code = costs.entry.inspect_llvm(costs.entry.signatures[0])
+    assert '!"exact.labels.Label.cost"' in code  # the names that alias analysis goes by
+    assert f'!"{module}.Label.cost"' in code
+
+
 def test_a_kernel_compiles_once_and_counts_no_references(sheet):
     fill(sheet, 1)
     assert len(doubled.callee.overloads) == 1
@@ -116,8 +135,8 @@ def test_a_temporary_folder_that_others_can_write_is_not_trusted(monkeypatch, tm
 
 def test_a_second_process_loads_the_cache_and_survives_its_damage(tmp_path):
     program = (
-        "from drt_engine._kernels.core.rng import below, new_chance;"
-        "print(below(new_chance(0, 0), 1), sum(below.entry.stats.cache_hits.values()))"
+        "from drt_engine._kernels.core.rng import below, new_rng;"
+        "print(below(new_rng(0, 0), 1), sum(below.entry.stats.cache_hits.values()))"
     )
 
     def run():
