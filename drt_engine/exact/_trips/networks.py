@@ -12,9 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._kernels.jit import Array, Matrix
+from drt_engine._kernels.labelling.network import FAR, Boarding, Network, Place, Request
 from drt_engine.exact._facts import Facts, Party
 from drt_engine.exact._proof import Clock
-from drt_engine.exact._trips.labels import BOARDING, FAR, PARTY, PLACE, Ints, Network
+
+Ints = NDArray[np.int64]
 
 
 class Scope(NamedTuple):
@@ -31,7 +34,6 @@ class Scope(NamedTuple):
 
 class _Roads(NamedTuple):
     places: list[int]  # the stops, then the depots and stations
-    stops: int
     seconds: Ints
     metres: Ints
     quickest: Ints
@@ -67,18 +69,51 @@ def _roads(facts: Facts, clock: Clock) -> _Roads:
     least = legs.copy()
     for via in range(len(stops)):
         np.minimum(least, least[:, :, via, None] + least[:, None, via, :], out=least)
-    return _Roads(places, len(stops), legs[0], legs[1], least[0], least[1])
+    return _Roads(places=places, seconds=legs[0], metres=legs[1], quickest=least[0], shortest=least[1])
 
 
-def _places(facts: Facts, roads: _Roads, depots: Ints) -> NDArray[np.void]:
-    places = np.zeros(len(roads.places), PLACE)
-    places["approach_seconds"] = roads.quickest[depots].min(axis=0)
-    places["approach_metres"] = roads.shortest[depots].min(axis=0)
+def _places(facts: Facts, roads: _Roads, depots: list[int]) -> Array[Place]:
+    places = Array.of(
+        Place,
+        len(roads.places),
+        approach_seconds=roads.quickest[depots].min(axis=0),
+        approach_metres=roads.shortest[depots].min(axis=0),
+    )
     # A stop with one user needs no bit: nobody else could bring the trip back there.
     users = Counter(stop for party in facts.parties for stop in party.walks)
     shared = [row for row, place in enumerate(roads.places) if users[place] > 1]
-    places["bit"][shared] = 1 << np.arange(len(shared), dtype=np.int64)
+    places.array["bit"][shared] = 1 << np.arange(len(shared), dtype=np.int64)
     return places
+
+
+def _requests(riders: dict[int, Party], scale: float) -> Array[Request]:
+    parties = riders.values()
+    counts = np.array([len(party.walks) for party in parties])
+    return Array.of(
+        Request,
+        len(riders),
+        bit=[1 << i for i in riders],
+        seats=[party.seats for party in parties],
+        opens=[party.opens for party in parties],
+        closes=[party.closes for party in parties],
+        earliest=[party.earliest for party in parties],
+        first_boarding=counts.cumsum() - counts,
+        end_boarding=counts.cumsum(),
+        riding=[scale * party.riding for party in parties],
+        waiting=[scale * party.waiting for party in parties],
+    )
+
+
+def _boardings(
+    riders: dict[int, Party], local: dict[int, int], deadline: int, scale: float
+) -> Array[Boarding]:
+    stops: list[int] = []
+    costs: list[float] = []
+    for party in riders.values():
+        wait = 0.0 if party.due is None else party.waiting * (party.due - deadline)
+        stops += (local[stop] for stop in party.walks)
+        costs += (scale * (walk + wait) for walk in party.walks.values())
+    return Array.of(Boarding, len(stops), stop=stops, cost=costs)
 
 
 def _scope(
@@ -86,26 +121,18 @@ def _scope(
 ) -> Scope:
     vehicle, rules, scale = facts.kinds[kind], facts.instance.rules, float(priced)
     local = {place: row for row, place in enumerate(roads.places)}
-    parties, boardings = [], []
-    requests: list[int] = []
-    for i, party in riders.items():
-        wait = 0.0 if party.due is None else party.waiting * (party.due - deadline)
-        span = (len(requests), len(requests) + len(party.walks))
-        rates = (scale * party.riding, scale * party.waiting)
-        parties.append((1 << i, party.seats, party.opens, party.closes, party.earliest, *span, *rates))
-        boardings += [(local[stop], scale * (walk + wait)) for stop, walk in party.walks.items()]
-        requests += [i] * len(party.walks)
-    depots = np.array([local[depot] for depot in facts.depots[kind]], np.int64)
+    rows = [i for i, party in riders.items() for _ in party.walks]  # of each boarding
+    depots = [local[depot] for depot in facts.depots[kind]]
     network = Network(
-        parties=np.array(parties, PARTY),
-        boardings=np.array(boardings, BOARDING),
+        requests=_requests(riders, scale),
+        boardings=_boardings(riders, local, deadline, scale),
         places=_places(facts, roads, depots),
-        depots=depots,
-        seconds=roads.seconds,
-        metres=roads.metres,
-        quickest=roads.quickest,
-        profits=np.zeros(len(parties)),
-        counted=np.zeros(len(parties)),
+        depots=Array(int, len(depots), depots),
+        seconds=Matrix(int, roads.seconds),
+        metres=Matrix(int, roads.metres),
+        quickest=Matrix(int, roads.quickest),
+        profits=Array(float, len(riders)),
+        counted=Array(float, len(riders)),
         shift_start=vehicle.shift[0],
         deadline=deadline,
         longest=facts.longest,
@@ -115,8 +142,12 @@ def _scope(
         per_metre=scale * facts.per_metre,
         meets_trains=any(party.due is not None for party in riders.values()),
     )
-    station = local[next(iter(riders.values())).station]
-    fixed_cost = scale * vehicle.fixed_cost
     return Scope(
-        network, kind, fixed_cost, vehicle.seats, station, roads.places, np.array(requests, np.int64)
+        network=network,
+        kind=kind,
+        fixed_cost=scale * vehicle.fixed_cost,
+        seats=vehicle.seats,
+        station=local[next(iter(riders.values())).station],
+        places=roads.places,
+        requests=np.array(rows, np.int64),
     )

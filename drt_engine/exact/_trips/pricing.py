@@ -6,19 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._kernels.jit import Array
+from drt_engine._kernels.labelling.extension import Level, extend
+from drt_engine._kernels.labelling.pool import Label, best_of, new_pool, rehash, thin
 from drt_engine.exact._facts import Route
 from drt_engine.exact._proof import Clock
-from drt_engine.exact._trips.labelling import extend
-from drt_engine.exact._trips.labels import (
-    BOARDING,
-    LABEL,
-    PARTY,
-    PLACE,
-    Network,
-    best_of,
-    new_table,
-    thin,
-)
 from drt_engine.exact._trips.networks import Scope
 
 LABELS_PER_SLICE = 2000  # some 20 ms
@@ -43,48 +35,43 @@ class Priced(NamedTuple):
 
 
 def load() -> None:
-    """Compile, by extending no labels on an empty network."""
-    parties, boardings, places, labels = (np.zeros(0, kind) for kind in (PARTY, BOARDING, PLACE, LABEL))
-    depots, roads, table = np.zeros(0, np.int64), np.zeros((0, 0), np.int64), new_table(1)
-    arrays = (parties, boardings, places, depots, roads, roads, roads, np.zeros(0), np.zeros(0))
-    net = Network(*arrays, 0, 0, 0, 0, 0, 0.0, 0.0, False)
-    extend(net, labels, 0, table, 0.0, table, 0.0)
-    thin(table, 1, 0.0)
+    """Compile the kernels, or load them from the cache, so that the clock covers neither."""
+    extend.load()
+    rehash.load()
 
 
 def price(
     scope: Scope, prizes: NDArray[np.float64], below: float, most: int, width: int, clock: Clock
 ) -> Priced:
     """The `most` best trips that net less than `below`, keeping `width` labels a level."""
-    net = scope.network._replace(boardings=scope.network.boardings.copy())
-    net.boardings["cost"] -= prizes[scope.requests]
-    labels = np.zeros(1, LABEL)
-    labels["stop"], labels["latest"], labels["room"] = scope.station, net.deadline, scope.seats
-    labels["bound"] = -math.inf
-    trips, trip_limit, label_limit = new_table(2 * most), float(below - scope.fixed_cost), math.inf
+    boardings = scope.network.boardings.copy()
+    boardings.array["cost"] -= prizes[scope.requests]
+    net = scope.network.replace(boardings=boardings)
+    labels = Array.of(Label, 1, stop=scope.station, latest=net.deadline, room=scope.seats, bound=-math.inf)
+    trips, trip_limit, label_limit = new_pool(2 * most), float(below - scope.fixed_cost), math.inf
     history, first = [], 0
     while len(labels):
-        history.append(np.column_stack([labels["parent"], labels["step"]]))
-        children = new_table(min(2 * width, len(labels) * len(net.boardings)) + len(net.boardings) + 1)
-        done, limit = 0, math.inf
-        while done < len(labels):
+        history.append(np.column_stack([labels.array["parent"], labels.array["boarding"]]))
+        children = new_pool(min(2 * width, len(labels) * len(boardings)) + len(boardings) + 1)
+        level, limit = Level(labels=labels, first=first, children=children), math.inf
+        while level.done < len(labels):
             clock.left()
-            batch = labels[done : done + LABELS_PER_SLICE]
-            done += extend(net, batch, first + done, children, min(limit, trip_limit), trips, trip_limit)
-            if trips.size[0] >= len(trips.rows):
-                trip_limit = thin(trips, most, math.inf)
-            if children.size[0] + len(net.boardings) >= len(children.rows):
-                limit = min(limit, thin(children, width, math.inf))
+            end = min(level.done + LABELS_PER_SLICE, len(labels))
+            extend(net, level, end, min(limit, trip_limit), trips, trip_limit)
+            if trips.size >= len(trips.labels):
+                trip_limit = thin(trips, most)
+            if children.size + len(boardings) >= len(children.labels):
+                limit = min(limit, thin(children, width))
         first += len(labels)
-        labels, cut = best_of(children, width, math.inf)
+        labels, cut = best_of(children, width)
         label_limit = min(label_limit, limit, cut)
 
-    found, cut = best_of(trips, most, math.inf)
+    found, cut = best_of(trips, most)
     trip_limit, links = min(trip_limit, cut), np.concatenate(history)
-    net_costs = (found["bound"] + scope.fixed_cost).tolist()
+    net_costs = (found.array["bound"] + scope.fixed_cost).tolist()
     columns = []
     for (riders, label, depot), net_cost in zip(
-        found[["riders", "parent", "step"]].tolist(), net_costs, strict=True
+        found.array[["riders", "parent", "depot"]].tolist(), net_costs, strict=True
     ):
         clock.left()
         route = _trace(scope, links, label, depot)
@@ -97,8 +84,8 @@ def price(
 
 
 def _trace(scope: Scope, links: NDArray[np.int32], label: int, depot: int) -> Route:
-    boardings = []
+    boardings, stops = [], scope.network.boardings.array["stop"]
     while label:
-        label, step = links[label].tolist()
-        boardings.append((scope.places[scope.network.boardings["stop"][step]], int(scope.requests[step])))
+        label, boarding = links[label].tolist()
+        boardings.append((scope.places[stops[boarding]], int(scope.requests[boarding])))
     return Route(scope.places[depot], tuple(boardings))
