@@ -15,7 +15,7 @@ from drt_engine._base.quote import escape, quote
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._model.instance import Instance
 from drt_engine._solver.options import read_options
-from drt_engine.exact._choice import choose, read_facts, require_extra
+from drt_engine.exact._choice import choose, read_data, require_extra
 from drt_engine.exact._proof import Clock, OutOfTimeError, Proof
 from drt_engine.exact._result import Model, Result, Status
 
@@ -55,8 +55,8 @@ def solve(
     if not isinstance(model, str) or model not in ("auto", "arcs", "trips"):
         raise InputError(f'model: {quote(model)} cannot be used; give "auto", "arcs" or "trips"')
     require_extra()
-    facts = read_facts(read_instance(instance))
-    chosen = choose(facts, model)
+    data = read_data(read_instance(instance))
+    chosen = choose(data, model)
 
     from drt_engine.exact import _engine
     from drt_engine.exact._arcs import proof as arcs
@@ -66,15 +66,15 @@ def solve(
     _engine.load()
     if chosen == "trips":
         pricing.load()
-    clock, proof = Clock(time_limit), Proof(facts)
-    searched = _engine.search(facts.instance, time_limit)
+    clock, proof = Clock(time_limit), Proof(data)
+    searched = _engine.search(data.instance, time_limit)
     with suppress(OutOfTimeError):
         if chosen == "trips":
             proof.offer(searched)
-            trips.prove(facts, proof, clock)
+            trips.prove(data, proof, clock)
         else:
             # This model never sees the engine's plan, so that each is a test of the other.
-            arcs.prove(facts, proof, clock)
+            arcs.prove(data, proof, clock)
     proof.offer(searched)
     return _conclude(proof, chosen, clock)
 
@@ -134,15 +134,15 @@ def write_model(
     elif not is_whole(limit, 0, math.inf):
         raise InputError(f"max_unserved: {quote(limit)} cannot be used; give a whole number, 0 or more")
     require_extra()
-    facts = read_facts(read_instance(instance))
-    choose(facts, "arcs")
+    data = read_data(read_instance(instance))
+    choose(data, "arcs")
 
     from pyomo.environ import Objective
 
     from drt_engine.exact._arcs.model import build
 
-    program = build(facts, Clock(None))
-    program.unserved.setub(facts.persons if limit is None else min(int(limit), facts.persons))
+    program = build(data, Clock(None))
+    program.unserved.setub(data.persons if limit is None else min(int(limit), data.persons))
     program.objective = Objective(expr=getattr(program, objective))
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

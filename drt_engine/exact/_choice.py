@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from drt_engine._base.errors import InputError
 from drt_engine._model.instance import Instance
 from drt_engine.exact._arcs.slots import count_arcs, origins_of
-from drt_engine.exact._facts import Facts
+from drt_engine.exact._data import ModelData
 from drt_engine.exact._result import Model
 
 # A label holds its requests in one int64, and in another its stops that several requests could use.
@@ -25,7 +25,7 @@ def require_extra() -> None:
         raise ImportError(f'the exact model needs {needs}; run: pip install "drt-engine[exact]"')
 
 
-def read_facts(instance: Instance) -> Facts:
+def read_data(instance: Instance) -> ModelData:
     for count, limit, noun in (
         (len(instance.requests), MAX_REQUESTS, "requests"),
         (len(instance.vehicles), MAX_KINDS, "kinds of vehicle"),
@@ -34,26 +34,26 @@ def read_facts(instance: Instance) -> Facts:
             raise InputError(
                 f"too large for the exact model: {count:,} {noun}, of {limit} at most; {_ADVICE}"
             )
-    return Facts(instance)
+    return ModelData(instance)
 
 
-def choose(facts: Facts, wanted: str) -> Model:
-    obstacle = _obstacle_to_trips(facts)
+def choose(data: ModelData, wanted: str) -> Model:
+    obstacle = _obstacle_to_trips(data)
     if wanted != "arcs" and obstacle is None:
         return "trips"
     if wanted == "trips":
         raise InputError(f'model: "trips" cannot be used, as {obstacle}; give "arcs"')
-    if (arcs := count_arcs(facts)) > MAX_ARCS:
+    if (arcs := count_arcs(data)) > MAX_ARCS:
         raise InputError(f"too large for the arc model: {arcs:,} arcs, of {MAX_ARCS:,} at most; {_ADVICE}")
     return "arcs"
 
 
-def _obstacle_to_trips(facts: Facts) -> str | None:
-    if any(kind.max_trips != 1 for kind in facts.kinds.values()):
+def _obstacle_to_trips(data: ModelData) -> str | None:
+    if any(kind.max_trips != 1 for kind in data.kinds.values()):
         return "it needs max_trips to be 1 for every vehicle"
-    users = Counter(stop for party in facts.parties for stop in party.walks)
+    users = Counter(stop for party in data.parties for stop in party.walks)
     if sum(count > 1 for count in users.values()) > MAX_SHARED_STOPS:
         return f"more than {MAX_SHARED_STOPS} stops are candidates of several requests"
-    if len(users) + len(origins_of(facts)) > MAX_PLACES:
+    if len(users) + len(origins_of(data)) > MAX_PLACES:
         return f"more than {MAX_PLACES} stops and depots are in use"
     return None

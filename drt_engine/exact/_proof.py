@@ -7,7 +7,7 @@ from time import perf_counter
 from drt_engine._check.plan import check
 from drt_engine._model.cost import measure, weigh
 from drt_engine._model.plan import Plan, Trip, Unserved
-from drt_engine.exact._facts import Facts
+from drt_engine.exact._data import ModelData
 
 # A cost is proven once a bound comes this close, whichever is wider. Both are finer than the plan format's.
 ABSOLUTE_TOLERANCE = 1e-4
@@ -43,18 +43,18 @@ class Clock:
 class Proof:
     """The models offer plans and raise bounds. The status follows from those alone, never from a solver's."""
 
-    def __init__(self, facts: Facts) -> None:
-        self._facts = facts
+    def __init__(self, data: ModelData) -> None:
+        self._data = data
         self.plan: Plan | None = None
         self.unserved_bound = 0  # above the number of persons, if there can be no plan
         self.cost_bound = 0.0  # of the plans that leave `unserved_bound` persons
 
     def offer(self, trips: Iterable[Trip]) -> None:
         """Keep these trips if they pass `check` and beat the best so far."""
-        instance, trips = self._facts.instance, tuple(trips)
+        instance, trips = self._data.instance, tuple(trips)
         served = {key for trip in trips for visit in trip.visits for key in visit.requests}
         unserved = tuple(Unserved(row.id, "") for row in instance.requests if row.id not in served)
-        plan = Plan(instance, weigh(measure(self._facts.lookup, trips), instance.weights), trips, unserved)
+        plan = Plan(instance, weigh(measure(self._data.lookup, trips), instance.weights), trips, unserved)
         best = self.plan
         better = best is None or (plan.unserved_persons, plan.cost) < (best.unserved_persons, best.cost)
         if better and check(instance, plan).valid:
@@ -71,7 +71,7 @@ class Proof:
 
     @property
     def unserved(self) -> int:
-        return self._facts.persons + 1 if self.plan is None else self.plan.unserved_persons
+        return self._data.persons + 1 if self.plan is None else self.plan.unserved_persons
 
     @property
     def cost(self) -> float:
@@ -79,7 +79,7 @@ class Proof:
 
     @property
     def infeasible(self) -> bool:
-        return self.unserved_bound > self._facts.persons
+        return self.unserved_bound > self._data.persons
 
     @property
     def serves_most(self) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._model.plan import Trip, Visit
-from drt_engine.exact._facts import Duty, Facts, Route
+from drt_engine.exact._data import Duty, ModelData, Route
 
 
 class _Shape(NamedTuple):
@@ -20,27 +20,27 @@ class _Shape(NamedTuple):
     unbounded: bool  # by anything but the end of the day
 
 
-def time_duties(facts: Facts, duties: Iterable[Duty]) -> tuple[Trip, ...]:
+def time_duties(data: ModelData, duties: Iterable[Duty]) -> tuple[Trip, ...]:
     """The cheapest timing, if any keeps the rules. A kind's vehicles are numbered by first departure."""
     timed = []
     for duty in duties:
-        shapes = [_shape(facts, route) for route in duty.routes]
-        arrivals = _arrivals(facts, duty.kind, shapes)
+        shapes = [_shape(data, route) for route in duty.routes]
+        arrivals = _arrivals(data, duty.kind, shapes)
         timed.append((duty.kind, arrivals[0] - shapes[0].duration, duty.routes, shapes, arrivals))
     timed.sort(key=itemgetter(0, 1))
     return tuple(
-        _trip(facts, kind, number, *run)
+        _trip(data, kind, number, *run)
         for kind, fleet in groupby(timed, itemgetter(0))
         for number, (_, _, routes, shapes, arrivals) in enumerate(fleet, 1)
         for run in zip(routes, shapes, arrivals, strict=True)
     )
 
 
-def _shape(facts: Facts, route: Route) -> _Shape:
-    aboard = [(stop, facts.parties[request]) for stop, request in route.boardings]
+def _shape(data: ModelData, route: Route) -> _Shape:
+    aboard = [(stop, data.parties[request]) for stop, request in route.boardings]
     here, seconds, rides = aboard[0][1].station, 0, {}
     for place in reversed([route.origin, *dict.fromkeys(stop for stop, _ in aboard)]):
-        leg = facts.leg(place, here)
+        leg = data.leg(place, here)
         assert leg is not None, "the models drive only on roads"
         here, seconds = place, seconds + leg.seconds
         rides[place] = seconds
@@ -53,9 +53,9 @@ def _shape(facts: Facts, route: Route) -> _Shape:
     )
 
 
-def _arrivals(facts: Facts, kind: int, shapes: Sequence[_Shape]) -> list[int]:
+def _arrivals(data: ModelData, kind: int, shapes: Sequence[_Shape]) -> list[int]:
     """Each trip as late as it can run; but the last ones, if only the day's end bounds them, as early."""
-    (start, end), layover = facts.kinds[kind].shift, facts.instance.rules.layover_seconds
+    (start, end), layover = data.kinds[kind].shift, data.instance.rules.layover_seconds
     arrivals, needed = [], end
     for shape in reversed(shapes):
         arrivals.append(min(shape.latest, needed))
@@ -70,11 +70,11 @@ def _arrivals(facts: Facts, kind: int, shapes: Sequence[_Shape]) -> list[int]:
     return arrivals
 
 
-def _trip(facts: Facts, kind: int, number: int, route: Route, shape: _Shape, arrival: int) -> Trip:
-    places, requests = list(facts.instance.places), facts.instance.requests
+def _trip(data: ModelData, kind: int, number: int, route: Route, shape: _Shape, arrival: int) -> Trip:
+    places, requests = list(data.instance.places), data.instance.requests
     visits = tuple(
         Visit(places[stop], arrival - shape.rides[stop], tuple(requests[row].id for _, row in sorted(group)))
         for stop, group in groupby(route.boardings, itemgetter(0))
     )
     origin, station = places[route.origin], requests[route.boardings[0][1]].station
-    return Trip(facts.kinds[kind].id, number, origin, arrival - shape.duration, visits, station, arrival)
+    return Trip(data.kinds[kind].id, number, origin, arrival - shape.duration, visits, station, arrival)

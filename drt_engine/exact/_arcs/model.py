@@ -10,22 +10,22 @@ import pyomo.environ as pyo
 
 from drt_engine.exact._arcs.rules import BLOCKS
 from drt_engine.exact._arcs.slots import Slot, new_slot
-from drt_engine.exact._facts import Facts
+from drt_engine.exact._data import ModelData
 from drt_engine.exact._highs import add_blocks
 from drt_engine.exact._proof import Clock
 
 
-def build(facts: Facts, clock: Clock) -> Any:
+def build(data: ModelData, clock: Clock) -> Any:
     """The model without an objective: the stages minimise `unserved`, then `cost`."""
     m = pyo.ConcreteModel(name="drt")
-    m.facts, m.slots = facts, {}
-    for k in range(len(facts.parties)):
+    m.data, m.slots = data, {}
+    for k in range(len(data.parties)):
         clock.left()
-        if slot := new_slot(facts, k):
+        if slot := new_slot(data, k):
             m.slots[k] = slot
     for step in (_routes, _times, _vehicles, _cost):
         clock.left()
-        step(m, facts, m.slots)
+        step(m, data, m.slots)
     add_blocks(m, BLOCKS, clock)
     return m
 
@@ -38,13 +38,13 @@ def _binary(indices: list[Any]) -> Any:
     return pyo.Var(indices, domain=pyo.Binary)
 
 
-def _routes(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
-    parties = facts.parties
+def _routes(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
+    parties = data.parties
     m.x = _binary([(k, *leg) for k, slot in slots.items() for leg in slot.legs])  # k drives this leg
     m.y = _binary([(k, j) for k, slot in slots.items() for j in slot.stops])  # k visits j
     m.z = _binary([(k, i, j) for k, slot in slots.items() for i in slot.riders for j in parties[i].walks])
     m.left = _binary(list(range(len(parties))))
-    m.unserved = pyo.Var(domain=pyo.Integers, bounds=(0, facts.persons))
+    m.unserved = pyo.Var(domain=pyo.Integers, bounds=(0, data.persons))
     m.order = _within({(k, j): (0, len(slots[k].stops) - 1) for k, j in m.y})  # the paper's U
     most = {k: sum(parties[i].persons for i in slot.riders) for k, slot in slots.items()}
     m.carried = _within({(k, a, b): (0, most[k]) for k, a, b in m.x if (k, a) in m.y})  # the paper's q
@@ -53,11 +53,11 @@ def _routes(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
     m.runs = {k: m.aboard[k, k] for k in slots}
 
 
-def _times(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
+def _times(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
     # The paper's time of a visit is arrival - ride. A ride has a short range, which keeps big M small.
     m.arrival = _within({k: (slot.earliest, slot.latest) for k, slot in slots.items()})
     m.ride = _within({(k, j): (0, slots[k].longest) for k, j in m.y})
-    dues = {i: party.due for i, party in enumerate(facts.parties) if party.waiting and party.due is not None}
+    dues = {i: party.due for i, party in enumerate(data.parties) if party.waiting and party.due is not None}
     m.wait = _within({(k, i): (0, dues[i] - slots[k].earliest) for k, i in m.aboard if i in dues})
 
     def total(measure: Callable[[Any], int]) -> dict[int, Any]:
@@ -66,12 +66,12 @@ def _times(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
     m.seconds, m.metres = total(lambda leg: leg.seconds), total(lambda leg: leg.metres)
 
 
-def _vehicles(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
-    rules, kinds = facts.instance.rules, facts.kinds
+def _vehicles(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
+    rules, kinds = data.instance.rules, data.kinds
     repeating = [v for v, kind in kinds.items() if kind.max_trips != 1]
     pairs = [(h, k) for h in slots for k in slots if h != k and repeating]
     pairs = [(h, k) for h, k in pairs if slots[h].earliest + rules.layover_seconds <= slots[k].latest]
-    m.first = _binary([(k, v, d) for k in slots for v in kinds for d in facts.depots[v]])  # from depot d
+    m.first = _binary([(k, v, d) for k in slots for v in kinds for d in data.depots[v]])  # from depot d
     m.follows = _binary([(h, k, v) for h, k in pairs for v in repeating])
     m.idle = _within({v: (0, 0 if rules.use_all_vehicles else kind.count) for v, kind in kinds.items()})
     m.rank = _within(dict.fromkeys(slots, (0, len(slots) - 1)))  # the vehicle's trips before this one
@@ -79,20 +79,20 @@ def _vehicles(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
     m.before = {k: [(h, v) for h in slots for v in repeating if (h, k, v) in m.follows] for k in slots}
     m.linked = {(h, k): sum(m.follows[h, k, v] for v in repeating) for h, k in pairs}
     m.kind = {
-        (k, v): sum(m.first[k, v, d] for d in facts.depots[v])
+        (k, v): sum(m.first[k, v, d] for d in data.depots[v])
         + sum(m.follows[h, k, v] for h in slots if (h, k, v) in m.follows)
         for k in slots
         for v in kinds
     }
 
 
-def _cost(m: Any, facts: Facts, slots: Mapping[int, Slot]) -> None:
+def _cost(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
     """(1), with every weight."""
-    parties, riding = facts.parties, facts.instance.weights.ride / 60
+    parties, riding = data.parties, data.instance.weights.ride / 60
     m.cost = pyo.Expression(
         expr=sum(parties[i].walks[j] * m.z[k, i, j] for k, i, j in m.z)
         + sum(riding * slots[k].legs[a, b].seconds * m.carried[k, a, b] for k, a, b in m.carried)
         + sum(parties[i].waiting * m.wait[k, i] for k, i in m.wait)
-        + sum(facts.per_second * m.seconds[k] + facts.per_metre * m.metres[k] for k in slots)
-        + sum(facts.kinds[v].fixed_cost * m.first[k, v, d] for k, v, d in m.first)
+        + sum(data.per_second * m.seconds[k] + data.per_metre * m.metres[k] for k in slots)
+        + sum(data.kinds[v].fixed_cost * m.first[k, v, d] for k, v, d in m.first)
     )

@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from drt_engine.exact._arcs.model import build
-from drt_engine.exact._facts import Duty, Facts, Route
+from drt_engine.exact._data import Duty, ModelData, Route
 from drt_engine.exact._highs import minimise
 from drt_engine.exact._proof import Clock, Proof
 from drt_engine.exact._timing import time_duties
@@ -23,22 +23,22 @@ _JUST_BRANCH = {
 }
 
 
-def prove(facts: Facts, proof: Proof, clock: Clock) -> None:
-    m = build(facts, clock)
-    m.judged = pyo.ConstraintList()
+def prove(data: ModelData, proof: Proof, clock: Clock) -> None:
+    m = build(data, clock)
+    m.no_good_cuts = pyo.ConstraintList()
 
     def stage(objective: Any, bound: Callable[[float], None], proven: Callable[[], bool]) -> None:
         while not proven():
             outcome = minimise(m, objective, clock, **_JUST_BRANCH)
             if outcome.found:
-                proof.offer(time_duties(facts, _duties(m)))
+                proof.offer(time_duties(data, _duties(m)))
             bound(outcome.bound)
             if not (outcome.found and outcome.finished):
                 return
             if not proven():
                 # A binary that is nearly whole lets seconds leak through a big M, so the solution broke a
                 # rule or understated its cost. It has been judged exactly by now; ask for any other.
-                m.judged.add(_differs(m))
+                m.no_good_cuts.add(_differs(m))
 
     stage(m.unserved, proof.bound_unserved, lambda: proof.serves_most)
     if proof.serves_most and not proof.infeasible:

@@ -17,7 +17,7 @@ def board_once(m: Any) -> Rows:
 
 
 def count_unserved(m: Any) -> Rows:
-    yield m.unserved == sum(party.persons * m.left[i] for i, party in enumerate(m.facts.parties))
+    yield m.unserved == sum(party.persons * m.left[i] for i, party in enumerate(m.data.parties))
 
 
 def board_at_a_visit(m: Any) -> Rows:
@@ -36,8 +36,8 @@ def no_empty_visit(m: Any) -> Rows:
 
 def fleet_size(m: Any) -> Rows:
     """(4): under `use_all_vehicles`, `idle` is bounded by 0."""
-    for v, kind in m.facts.kinds.items():
-        yield m.idle[v] + sum(m.first[k, v, d] for k in m.slots for d in m.facts.depots[v]) == kind.count
+    for v, kind in m.data.kinds.items():
+        yield m.idle[v] + sum(m.first[k, v, d] for k in m.slots for d in m.data.depots[v]) == kind.count
 
 
 def end_at_the_station(m: Any) -> Rows:
@@ -49,9 +49,9 @@ def end_at_the_station(m: Any) -> Rows:
 def leave_one_origin(m: Any) -> Rows:
     """(7), (8): a depot of the vehicle, or the station where its last trip ended."""
     for k, slot in m.slots.items():
-        yield sum(m.kind[k, v] for v in m.facts.kinds) == m.runs[k]
+        yield sum(m.kind[k, v] for v in m.data.kinds) == m.runs[k]
         for origin in slot.origins:
-            fresh = sum(m.first[k, v, origin] for v in m.facts.kinds if (k, v, origin) in m.first)
+            fresh = sum(m.first[k, v, origin] for v in m.data.kinds if (k, v, origin) in m.first)
             onward = sum(m.follows[h, k, v] for h, v in m.before[k] if m.slots[h].station == origin)
             yield sum(m.x[k, origin, j] for j in slot.stops if (origin, j) in slot.legs) == fresh + onward
 
@@ -85,7 +85,7 @@ def never_wait(m: Any) -> Rows:
 def boarding_window(m: Any) -> Rows:
     """(13), at the stop where the request boards."""
     for k, i, j in m.z:
-        slot, party = m.slots[k], m.facts.parties[i]
+        slot, party = m.slots[k], m.data.parties[i]
         time, elsewhere = m.arrival[k] - m.ride[k, j], 1 - m.z[k, i, j]
         if (too_early := party.opens - (slot.earliest - slot.longest)) > 0:
             yield time >= party.opens - too_early * elsewhere
@@ -95,7 +95,7 @@ def boarding_window(m: Any) -> Rows:
 
 def persons_aboard(m: Any) -> Rows:
     """(14), (15), as a flow along the legs. That prices the ride without a big M."""
-    parties = m.facts.parties
+    parties = m.data.parties
     for k, j in m.y:
         slot = m.slots[k]
         boarding = sum(parties[i].persons * m.z[k, i, j] for i in slot.riders if (k, i, j) in m.z)
@@ -108,14 +108,14 @@ def persons_aboard(m: Any) -> Rows:
 def seats(m: Any) -> Rows:
     """(16)"""
     for k, slot in m.slots.items():
-        taken = {i: m.facts.parties[i].seats for i in slot.riders}
-        room = sum(min(kind.seats, sum(taken.values())) * m.kind[k, v] for v, kind in m.facts.kinds.items())
+        taken = {i: m.data.parties[i].seats for i in slot.riders}
+        room = sum(min(kind.seats, sum(taken.values())) * m.kind[k, v] for v, kind in m.data.kinds.items())
         yield sum(taken[i] * m.aboard[k, i] for i in taken) <= room
 
 
 def mileage(m: Any) -> Rows:
     """(17)"""
-    rules = m.facts.instance.rules
+    rules = m.data.instance.rules
     for k in m.slots:
         if rules.min_trip_metres:
             yield m.metres[k] >= rules.min_trip_metres * m.runs[k]
@@ -132,7 +132,7 @@ def trip_duration(m: Any) -> Rows:
 def meet_the_train(m: Any) -> Rows:
     """(19), for the trip that the request rides. The interval holds `sync` and the longest wait."""
     for k, i in m.aboard:
-        slot, party = m.slots[k], m.facts.parties[i]
+        slot, party = m.slots[k], m.data.parties[i]
         if party.earliest > slot.earliest:
             yield m.arrival[k] >= slot.earliest + (party.earliest - slot.earliest) * m.aboard[k, i]
         if party.latest < slot.latest:
@@ -142,7 +142,7 @@ def meet_the_train(m: Any) -> Rows:
 def wait_for_the_train(m: Any) -> Rows:
     """The first term of (1), likewise."""
     for k, i in m.wait:
-        slot, due = m.slots[k], m.facts.parties[i].due
+        slot, due = m.slots[k], m.data.parties[i].due
         yield m.wait[k, i] >= due - m.arrival[k] - (due - slot.earliest) * (1 - m.aboard[k, i])
         if due > slot.latest:
             yield m.wait[k, i] >= (due - slot.latest) * m.aboard[k, i]
@@ -150,7 +150,7 @@ def wait_for_the_train(m: Any) -> Rows:
 
 def shift(m: Any) -> Rows:
     for k, slot in m.slots.items():
-        shifts = [(*kind.shift, m.kind[k, v]) for v, kind in m.facts.kinds.items()]
+        shifts = [(*kind.shift, m.kind[k, v]) for v, kind in m.data.kinds.items()]
         soonest = slot.earliest - slot.longest
         delay = sum(max(start - soonest, 0) * chosen for start, _, chosen in shifts)
         yield m.arrival[k] - m.seconds[k] >= soonest + delay
@@ -164,7 +164,7 @@ def one_next_trip(m: Any) -> Rows:
 
 
 def layover(m: Any) -> Rows:
-    rest = m.facts.instance.rules.layover_seconds
+    rest = m.data.instance.rules.layover_seconds
     for h, k in m.linked:
         overlap = m.slots[h].latest + rest - (m.slots[k].earliest - m.slots[k].longest)
         if overlap > 0:
@@ -177,7 +177,7 @@ def max_trips(m: Any) -> Rows:
     for h, k in m.linked:
         yield m.rank[k] >= m.rank[h] + 1 - size * (1 - m.linked[h, k])
     for k in m.slots:
-        limits = {v: min(kind.max_trips or size, size) for v, kind in m.facts.kinds.items()}
+        limits = {v: min(kind.max_trips or size, size) for v, kind in m.data.kinds.items()}
         yield m.rank[k] <= sum((limit - 1) * m.kind[k, v] for v, limit in limits.items())
 
 

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.jit import Array, Matrix
 from drt_engine._kernels.labelling.network import FAR, Boarding, Network, Place, Request
-from drt_engine.exact._facts import Facts, Party
+from drt_engine.exact._data import ModelData, Party
 from drt_engine.exact._proof import Clock
 
 Ints = NDArray[np.int64]
 
 
-class Scope(NamedTuple):
+class Subproblem(NamedTuple):
     """A network without prizes, and the way back from its numbers to the instance's."""
 
     network: Network
@@ -40,11 +40,11 @@ class _Roads(NamedTuple):
     shortest: Ints
 
 
-def scopes(facts: Facts, priced: bool, clock: Clock) -> Iterator[Scope]:
+def subproblems(data: ModelData, priced: bool, clock: Clock) -> Iterator[Subproblem]:
     """Unless `priced`, every trip costs nothing."""
-    roads = _roads(facts, clock)
-    for kind, vehicle in facts.kinds.items():
-        fitting = {i: p for i, p in enumerate(facts.parties) if p.walks and p.seats <= vehicle.seats}
+    roads = _roads(data, clock)
+    for kind, vehicle in data.kinds.items():
+        fitting = {i: p for i, p in enumerate(data.parties) if p.walks and p.seats <= vehicle.seats}
         ends = {(party.station, min(party.latest, vehicle.shift[1])) for party in fitting.values()}
         for station, deadline in sorted(ends):
             clock.left()
@@ -53,26 +53,26 @@ def scopes(facts: Facts, priced: bool, clock: Clock) -> Iterator[Scope]:
                 for i, party in fitting.items()
                 if party.station == station and max(party.earliest, party.opens) <= deadline <= party.latest
             }
-            if riders and facts.depots[kind]:
-                yield _scope(facts, roads, kind, riders, deadline, priced)
+            if riders and data.depots[kind]:
+                yield _subproblem(data, roads, kind, riders, deadline, priced)
 
 
-def _roads(facts: Facts, clock: Clock) -> _Roads:
-    stops = sorted({stop for party in facts.parties for stop in party.walks})
-    depots = {depot for depots in facts.depots.values() for depot in depots}
-    places = stops + sorted(depots | {party.station for party in facts.parties})
+def _roads(data: ModelData, clock: Clock) -> _Roads:
+    stops = sorted({stop for party in data.parties for stop in party.walks})
+    depots = {depot for depots in data.depots.values() for depot in depots}
+    places = stops + sorted(depots | {party.station for party in data.parties})
     legs = np.full((2, len(places), len(places)), FAR, np.int64)
     for row, origin in enumerate(places):
         clock.left()
         for column, target in enumerate(places):
-            legs[:, row, column] = (0, 0) if row == column else facts.leg(origin, target) or (FAR, FAR)
+            legs[:, row, column] = (0, 0) if row == column else data.leg(origin, target) or (FAR, FAR)
     least = legs.copy()
     for via in range(len(stops)):
         np.minimum(least, least[:, :, via, None] + least[:, None, via, :], out=least)
     return _Roads(places=places, seconds=legs[0], metres=legs[1], quickest=least[0], shortest=least[1])
 
 
-def _places(facts: Facts, roads: _Roads, depots: list[int]) -> Array[Place]:
+def _places(data: ModelData, roads: _Roads, depots: list[int]) -> Array[Place]:
     places = Array.of(
         Place,
         len(roads.places),
@@ -80,7 +80,7 @@ def _places(facts: Facts, roads: _Roads, depots: list[int]) -> Array[Place]:
         approach_metres=roads.shortest[depots].min(axis=0),
     )
     # A stop with one user needs no bit: nobody else could bring the trip back there.
-    users = Counter(stop for party in facts.parties for stop in party.walks)
+    users = Counter(stop for party in data.parties for stop in party.walks)
     shared = [row for row, place in enumerate(roads.places) if users[place] > 1]
     places.array["bit"][shared] = 1 << np.arange(len(shared), dtype=np.int64)
     return places
@@ -116,17 +116,17 @@ def _boardings(
     return Array.of(Boarding, len(stops), stop=stops, cost=costs)
 
 
-def _scope(
-    facts: Facts, roads: _Roads, kind: int, riders: dict[int, Party], deadline: int, priced: bool
-) -> Scope:
-    vehicle, rules, scale = facts.kinds[kind], facts.instance.rules, float(priced)
+def _subproblem(
+    data: ModelData, roads: _Roads, kind: int, riders: dict[int, Party], deadline: int, priced: bool
+) -> Subproblem:
+    vehicle, rules, scale = data.kinds[kind], data.instance.rules, float(priced)
     local = {place: row for row, place in enumerate(roads.places)}
     rows = [i for i, party in riders.items() for _ in party.walks]  # of each boarding
-    depots = [local[depot] for depot in facts.depots[kind]]
+    depots = [local[depot] for depot in data.depots[kind]]
     network = Network(
         requests=_requests(riders, scale),
         boardings=_boardings(riders, local, deadline, scale),
-        places=_places(facts, roads, depots),
+        places=_places(data, roads, depots),
         depots=Array(int, len(depots), depots),
         seconds=Matrix(int, roads.seconds),
         metres=Matrix(int, roads.metres),
@@ -135,14 +135,14 @@ def _scope(
         counted=Array(float, len(riders)),
         shift_start=vehicle.shift[0],
         deadline=deadline,
-        longest=facts.longest,
+        longest=data.longest,
         min_metres=rules.min_trip_metres or 0,
         max_metres=FAR if rules.max_trip_metres is None else rules.max_trip_metres,
-        per_second=scale * facts.per_second,
-        per_metre=scale * facts.per_metre,
+        per_second=scale * data.per_second,
+        per_metre=scale * data.per_metre,
         meets_trains=any(party.due is not None for party in riders.values()),
     )
-    return Scope(
+    return Subproblem(
         network=network,
         kind=kind,
         fixed_cost=scale * vehicle.fixed_cost,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from drt_engine.exact._facts import Facts
+from drt_engine.exact._data import ModelData
 from drt_engine.exact._highs import Outcome, add_blocks, minimise
 from drt_engine.exact._proof import Clock
 from drt_engine.exact._trips.pricing import Column
@@ -31,24 +31,24 @@ def board_once(m: Any) -> Iterator[Any]:
 
 
 def fleet_size(m: Any) -> Iterator[Any]:
-    for v, kind in m.facts.kinds.items():
+    for v, kind in m.data.kinds.items():
         yield m.idle[v] + sum(m.runs[t] for t in m.runs if m.columns[t].kind == v) == kind.count
 
 
 def count_unserved(m: Any) -> Iterator[Any]:
-    yield m.unserved == sum(party.persons * m.left[i] for i, party in enumerate(m.facts.parties))
+    yield m.unserved == sum(party.persons * m.left[i] for i, party in enumerate(m.data.parties))
 
 
 def partition(
-    facts: Facts, stage: Stage, columns: Sequence[Column], clock: Clock
+    data: ModelData, stage: Stage, columns: Sequence[Column], clock: Clock
 ) -> tuple[list[Column], Outcome]:
     """The best choice among `columns`. Every coefficient is whole, and there is no big M."""
     m = pyo.ConcreteModel(name="trips")
-    m.facts, m.columns = facts, columns
+    m.data, m.columns = data, columns
     may_idle = math.isfinite(stage.per_idle)
     m.runs = pyo.Var(range(len(columns)), domain=pyo.Binary)
-    m.left = pyo.Var(range(len(facts.parties)), domain=pyo.Binary)
-    m.idle = pyo.Var(list(facts.kinds), bounds=lambda _, v: (0, facts.kinds[v].count * may_idle))
+    m.left = pyo.Var(range(len(data.parties)), domain=pyo.Binary)
+    m.idle = pyo.Var(list(data.kinds), bounds=lambda _, v: (0, data.kinds[v].count * may_idle))
     m.unserved = pyo.Var(domain=pyo.Integers, bounds=(0, stage.max_unserved))
     add_blocks(m, (board_once, fleet_size, count_unserved), clock)
     cost = sum(column.cost * m.runs[t] for t, column in enumerate(columns))

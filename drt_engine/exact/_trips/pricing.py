@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from drt_engine._kernels.jit import Array
 from drt_engine._kernels.labelling.extension import Level, extend
 from drt_engine._kernels.labelling.pool import Label, best_of, new_pool, rehash, thin
-from drt_engine.exact._facts import Route
+from drt_engine.exact._data import Route
 from drt_engine.exact._proof import Clock
-from drt_engine.exact._trips.networks import Scope
+from drt_engine.exact._trips.networks import Subproblem
 
 LABELS_PER_SLICE = 2000  # some 20 ms
 
@@ -30,8 +30,8 @@ class Priced(NamedTuple):
 
     columns: list[Column]
     net_costs: list[float]
-    horizon: float  # each set of riders that nets less is among the columns, with its cheapest trip
-    crowded: bool  # whether lack of room for labels set the horizon
+    cutoff: float  # each set of riders that nets less is among the columns, with its cheapest trip
+    truncated: bool  # whether lack of room for labels set the cutoff
 
 
 def load() -> None:
@@ -41,14 +41,16 @@ def load() -> None:
 
 
 def price(
-    scope: Scope, prizes: NDArray[np.float64], below: float, most: int, width: int, clock: Clock
+    subproblem: Subproblem, prizes: NDArray[np.float64], below: float, most: int, width: int, clock: Clock
 ) -> Priced:
     """The `most` best trips that net less than `below`, keeping `width` labels a level."""
-    boardings = scope.network.boardings.copy()
-    boardings.array["cost"] -= prizes[scope.requests]
-    net = scope.network.replace(boardings=boardings)
-    labels = Array.of(Label, 1, stop=scope.station, latest=net.deadline, room=scope.seats, bound=-math.inf)
-    trips, trip_limit, label_limit = new_pool(2 * most), float(below - scope.fixed_cost), math.inf
+    boardings = subproblem.network.boardings.copy()
+    boardings.array["cost"] -= prizes[subproblem.requests]
+    net = subproblem.network.replace(boardings=boardings)
+    labels = Array.of(
+        Label, 1, stop=subproblem.station, latest=net.deadline, room=subproblem.seats, bound=-math.inf
+    )
+    trips, trip_limit, label_limit = new_pool(2 * most), float(below - subproblem.fixed_cost), math.inf
     history, first = [], 0
     while len(labels):
         history.append(np.column_stack([labels.array["parent"], labels.array["boarding"]]))
@@ -68,24 +70,24 @@ def price(
 
     found, cut = best_of(trips, most)
     trip_limit, links = min(trip_limit, cut), np.concatenate(history)
-    net_costs = (found.array["bound"] + scope.fixed_cost).tolist()
+    net_costs = (found.array["bound"] + subproblem.fixed_cost).tolist()
     columns = []
     for (riders, label, depot), net_cost in zip(
         found.array[["riders", "parent", "depot"]].tolist(), net_costs, strict=True
     ):
         clock.left()
-        route = _trace(scope, links, label, depot)
+        route = _trace(subproblem, links, label, depot)
         cost = net_cost + float(sum(prizes[request] for _, request in route.boardings))
-        columns.append(Column(scope.kind, riders, cost, route))
-    crowded = label_limit < trip_limit
-    exhausted = not crowded and len(found) < most  # then say `below` itself, free of rounding
-    horizon = below if exhausted else min(label_limit, trip_limit) + scope.fixed_cost
-    return Priced(columns, net_costs, horizon, crowded)
+        columns.append(Column(subproblem.kind, riders, cost, route))
+    truncated = label_limit < trip_limit
+    exhausted = not truncated and len(found) < most  # then say `below` itself, free of rounding
+    cutoff = below if exhausted else min(label_limit, trip_limit) + subproblem.fixed_cost
+    return Priced(columns, net_costs, cutoff, truncated)
 
 
-def _trace(scope: Scope, links: NDArray[np.int32], label: int, depot: int) -> Route:
-    boardings, stops = [], scope.network.boardings.array["stop"]
+def _trace(subproblem: Subproblem, links: NDArray[np.int32], label: int, depot: int) -> Route:
+    boardings, stops = [], subproblem.network.boardings.array["stop"]
     while label:
         label, boarding = links[label].tolist()
-        boardings.append((scope.places[stops[boarding]], int(scope.requests[boarding])))
-    return Route(scope.places[depot], tuple(boardings))
+        boardings.append((subproblem.places[stops[boarding]], int(subproblem.requests[boarding])))
+    return Route(subproblem.places[depot], tuple(boardings))

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine.exact._facts import Facts
+from drt_engine.exact._data import ModelData
 from drt_engine.exact._highs import new_solver
 from drt_engine.exact._proof import Clock, tolerance
 from drt_engine.exact._trips.partition import Stage
@@ -28,15 +28,15 @@ class Prices(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, facts: Facts, stage: Stage) -> None:
+    def __init__(self, data: ModelData, stage: Stage) -> None:
         self.columns: dict[tuple[int, int], Column] = {}
-        self._size, self._solver = len(facts.parties), new_solver()
+        self._size, self._solver = len(data.parties), new_solver()
         self._solver.setOptionValue("presolve", "off")
-        self._fleet_rows = {v: row for row, v in enumerate(facts.kinds, self._size + 1)}
-        needs = [*((1, 1) for _ in facts.parties), (-math.inf, stage.max_unserved)]
-        for low, high in needs + [(kind.count, kind.count) for kind in facts.kinds.values()]:
+        self._fleet_rows = {v: row for row, v in enumerate(data.kinds, self._size + 1)}
+        needs = [*((1, 1) for _ in data.parties), (-math.inf, stage.max_unserved)]
+        for low, high in needs + [(kind.count, kind.count) for kind in data.kinds.values()]:
             self._solver.addRow(low, high, 0, [], [])
-        for i, party in enumerate(facts.parties):
+        for i, party in enumerate(data.parties):
             self._add(stage.per_unserved * party.persons, {i: 1, self._size: party.persons})
         if math.isfinite(stage.per_idle):
             for row in self._fleet_rows.values():
@@ -65,9 +65,10 @@ class Relaxation:
         solved = self._solve(clock)
         duals = self._solver.getSolution().row_dual if solved else [0.0] * self._solver.getNumRow()
         vehicles = {v: duals[row] for v, row in self._fleet_rows.items()}
-        return Prices(np.array(duals[: self._size], float), vehicles, max(-duals[self._size], 0.0))
+        requests = np.array(duals[: self._size], float)
+        return Prices(requests=requests, vehicles=vehicles, unserved=max(-duals[self._size], 0.0))
 
-    def sieve(self, columns: Sequence[Column], target: float, clock: Clock) -> list[Column]:
+    def prune(self, columns: Sequence[Column], target: float, clock: Clock) -> list[Column]:
         """Those of `columns` that a plan below `target` could use, if made of them alone. Call it once.
 
         Of any three requests, only one trip can carry two or more. Such cuts are too costly to label with,
@@ -86,9 +87,9 @@ class Relaxation:
                 break
             solution, room = solver.getSolution(), target + tolerance(target) - solver.getObjectiveValue()
             shares = np.array(solution.col_value[slacks:])
-            crowding = shares[shares > 0] @ _two_of(riders[kept[shares > 0], None], triples)
-            worst = np.argsort(-crowding)[:CUTS_PER_ROUND]
-            cuts = triples[worst[crowding[worst] > 1 + LEAST_VIOLATION]]
+            coverage = shares[shares > 0] @ _two_of(riders[kept[shares > 0], None], triples)
+            worst = np.argsort(-coverage)[:CUTS_PER_ROUND]
+            cuts = triples[worst[coverage[worst] > 1 + LEAST_VIOLATION]]
             hopeless = np.flatnonzero(np.array(solution.col_dual[slacks:]) > room)
             solver.deleteCols(len(hopeless), (hopeless + slacks).astype(np.int32))
             kept = np.delete(kept, hopeless)

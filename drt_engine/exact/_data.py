@@ -40,7 +40,7 @@ class Duty(NamedTuple):
     routes: tuple[Route, ...]
 
 
-class Facts:
+class ModelData:
     """The instance in numbers, with absent limits filled in."""
 
     def __init__(self, instance: Instance) -> None:
