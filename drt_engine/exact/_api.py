@@ -50,6 +50,8 @@ def solve(
         If the instance or an option cannot be used, or the instance is far too large.
     ImportError
         If the extra ``exact`` is not installed.
+    RuntimeError
+        If HiGHS crashes, or fails and so leaves the proof unfinished.
     """
     time_limit = read_options(time_limit=time_limit).time_limit
     if not isinstance(model, str) or model not in ("auto", "arcs", "trips"):
@@ -81,10 +83,13 @@ def solve(
 
 def _conclude(proof: Proof, model: Model, clock: Clock) -> Result:
     from drt_engine.exact._engine import explain
+    from drt_engine.exact._highs import ADVICE
 
     if proof.contradicted:
         raise RuntimeError(f"a valid plan beats the bound of the {model} model; please report this instance")
     status: Status = "infeasible" if proof.infeasible else "optimal" if proof.optimal else "time_limit"
+    if status == "time_limit" and proof.failures:
+        raise RuntimeError(f"{proof.failures[0]}, so the proof is unfinished; {ADVICE}")
     return Result(
         status=status,
         plan=None if proof.plan is None else explain(proof.plan),

@@ -7,6 +7,7 @@ Ctrl-C while they translate.
 import math
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future, wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -16,8 +17,12 @@ from pyomo.repn import generate_standard_repn
 
 from drt_engine.exact._proof import Clock
 
+ADVICE = "upgrade highspy, try the other model, or give weights that are closer in size"
 _OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
 _POLL_SECONDS = 0.05
+_Status = highspy.HighsModelStatus
+# No model here is unbounded, so the last means infeasible too.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
 
 class Outcome(NamedTuple):
@@ -44,23 +49,37 @@ def new_solver() -> Any:
     return solver
 
 
-def minimise(model: Any, objective: Any, clock: Clock, **options: Any) -> Outcome:
+def run(solver: Any, failures: list[str]) -> bool:
+    """Whether it found an optimum. Any other end than infeasibility or the time limit joins `failures`."""
+    try:
+        solver.run()
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise RuntimeError(f"HiGHS {solver.version()} crashed: {error!r}; {ADVICE}") from error
+    status = solver.getModelStatus()
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, *_INFEASIBLE):
+        failures.append(f'HiGHS {solver.version()} stopped with "{solver.modelStatusToString(status)}"')
+    return bool(status == _Status.kOptimal)
+
+
+def minimise(model: Any, objective: Any, clock: Clock, failures: list[str], **options: Any) -> Outcome:
     solver = new_solver()
     variables = list(model.component_data_objects(pyo.Var))
     _load(solver, model, variables, objective, clock)
     for name, value in {**options, "time_limit": clock.left()}.items():
         solver.setOptionValue(name, value)
-    _run(solver)
+    _run_in_thread(solver, failures)
 
-    status, info, statuses = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
-    if status == statuses.kInfeasible:
-        return Outcome(False, math.inf, True)
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status in _INFEASIBLE:
+        return Outcome(found=False, bound=math.inf, finished=True)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     if found:
         for variable, value in zip(variables, solver.getSolution().col_value, strict=True):
             variable.set_value(value, skip_validation=True)
-    trusted = status in (statuses.kOptimal, statuses.kTimeLimit)
-    return Outcome(found, info.mip_dual_bound if trusted else -math.inf, status == statuses.kOptimal)
+    bound = info.mip_dual_bound if status in (_Status.kOptimal, _Status.kTimeLimit) else -math.inf
+    return Outcome(found=found, bound=bound, finished=status == _Status.kOptimal)
 
 
 def _load(solver: Any, model: Any, variables: list[Any], objective: Any, clock: Clock) -> None:
@@ -93,20 +112,22 @@ def _load(solver: Any, model: Any, variables: list[Any], objective: Any, clock: 
         raise RuntimeError("HiGHS refused the model")
 
 
-def _run(solver: Any) -> None:
+def _run_in_thread(solver: Any, failures: list[str]) -> None:
     """Solve on another thread, so that this one can take Ctrl-C."""
-    cancelled, done = threading.Event(), threading.Event()
+    cancelled = threading.Event()
+    solved: Future[bool] = Future()
 
     def work() -> None:
         try:
-            solver.run()
-        finally:
-            done.set()
+            solved.set_result(run(solver, failures))
+        except BaseException as error:
+            solved.set_exception(error)
 
     solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled.is_set()))
     threading.Thread(target=work, name="highs").start()
     try:
-        while not done.wait(_POLL_SECONDS):
-            pass
+        while not solved.done():
+            wait([solved], _POLL_SECONDS)
     finally:
         cancelled.set()
+    solved.result()

@@ -48,6 +48,7 @@ class Proof:
         self.plan: Plan | None = None
         self.unserved_bound = 0  # above the number of persons, if there can be no plan
         self.cost_bound = 0.0  # of the plans that leave `unserved_bound` persons
+        self.failures: list[str] = []  # of the solver; the proof may be finished in spite of them
 
     def offer(self, trips: Iterable[Trip]) -> None:
         """Keep these trips if they pass `check` and beat the best so far."""

@@ -125,6 +125,40 @@ def test_a_solver_that_wrongly_finds_no_plan_is_caught(village, monkeypatch):
         exact.solve(village)
 
 
+@MODELS
+def test_a_solver_that_crashes_is_an_error(one_trip, model, monkeypatch):
+    def crash(solver):
+        raise AttributeError("no interrupt")
+
+    monkeypatch.setattr(highspy.Highs, "run", crash)
+    with pytest.raises(RuntimeError, match=r"HiGHS .* crashed: .*no interrupt.*; upgrade highspy"):
+        exact.solve(one_trip, model=model)
+
+
+@MODELS
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize(("status", "words"), [("kSolveError", "Solve error"), ("kUnknown", "Unknown")])
+def test_a_solver_that_gives_up_is_no_time_limit(one_trip, model, monkeypatch, status, words):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: getattr(highspy.HighsModelStatus, status))
+    with pytest.raises(RuntimeError, match=f'stopped with "{words}", so the proof is unfinished'):
+        exact.solve(one_trip, model=model, time_limit=None)
+
+
+def test_a_proof_that_is_finished_in_spite_of_a_failure_stands(one_trip, monkeypatch):
+    """Any prices give a valid bound, so a small proof can do without the relaxation."""
+    expected, failed = exact.solve(one_trip, model="trips").plan, []
+
+    def fail(solver, failures):
+        failed.append(solver)
+        failures.append("HiGHS gave up")
+        return False
+
+    monkeypatch.setattr("drt_engine.exact._trips.relaxation.run", fail)
+    result = exact.solve(one_trip, model="trips")
+    assert failed
+    assert (result.status, result.plan.cost) == ("optimal", expected.cost)
+
+
 def test_ctrl_c_stops_the_solver(root, monkeypatch):
     """Left alone, the arc model would run for hours on this instance."""
     run = highspy.Highs.run

@@ -29,7 +29,7 @@ def prove(data: ModelData, proof: Proof, clock: Clock) -> None:
 
     def stage(objective: Any, bound: Callable[[float], None], proven: Callable[[], bool]) -> None:
         while not proven():
-            outcome = minimise(m, objective, clock, **_JUST_BRANCH)
+            outcome = minimise(m, objective, clock, proof.failures, **_JUST_BRANCH)
             if outcome.found:
                 proof.offer(time_duties(data, _duties(m)))
             bound(outcome.bound)

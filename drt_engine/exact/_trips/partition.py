@@ -40,7 +40,7 @@ def count_unserved(m: Any) -> Iterator[Any]:
 
 
 def partition(
-    data: ModelData, stage: Stage, columns: Sequence[Column], clock: Clock
+    data: ModelData, stage: Stage, columns: Sequence[Column], clock: Clock, failures: list[str]
 ) -> tuple[list[Column], Outcome]:
     """The best choice among `columns`. Every coefficient is whole, and there is no big M."""
     m = pyo.ConcreteModel(name="trips")
@@ -54,5 +54,5 @@ def partition(
     cost = sum(column.cost * m.runs[t] for t, column in enumerate(columns))
     idle = stage.per_idle * sum(m.idle.values()) if may_idle else 0
     # With few rows and many columns, presolve takes far longer than it saves, and overruns the time limit.
-    outcome = minimise(m, cost + stage.per_unserved * m.unserved + idle, clock, presolve="off")
+    outcome = minimise(m, cost + stage.per_unserved * m.unserved + idle, clock, failures, presolve="off")
     return [columns[t] for t in m.runs if outcome.found and m.runs[t].value > 0.5], outcome

@@ -55,7 +55,7 @@ class _Prover(ABC):
         self.busy = data.instance.rules.use_all_vehicles
         self.stage = self._stage()
         self.subproblems = list(subproblems(data, self.priced, clock))
-        self.relaxation = Relaxation(data, self.stage)
+        self.relaxation = Relaxation(data, self.stage, proof.failures)
         for column in self._best_columns():
             self.relaxation.add(column)
         self.bound = self._generate_columns()
@@ -142,8 +142,8 @@ class _Prover(ABC):
     def _choose(self, columns: list[Column]) -> float:
         """Offer the best plan made of `columns`, and return a bound on all such plans."""
         target = self._target()
-        columns = Relaxation(self.data, self.stage).prune(columns, target, self.clock)
-        chosen, outcome = partition(self.data, self.stage, columns, self.clock)
+        columns = Relaxation(self.data, self.stage, self.proof.failures).prune(columns, target, self.clock)
+        chosen, outcome = partition(self.data, self.stage, columns, self.clock, self.proof.failures)
         if outcome.found:
             self.proof.offer(time_duties(self.data, (Duty(trip.kind, (trip.route,)) for trip in chosen)))
         return min(outcome.bound, target)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine.exact._data import ModelData
-from drt_engine.exact._highs import new_solver
+from drt_engine.exact._highs import new_solver, run
 from drt_engine.exact._proof import Clock, tolerance
 from drt_engine.exact._trips.partition import Stage
 from drt_engine.exact._trips.pricing import Column
@@ -28,7 +27,8 @@ class Prices(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, data: ModelData, stage: Stage) -> None:
+    def __init__(self, data: ModelData, stage: Stage, failures: list[str]) -> None:
+        self._failures = failures
         self.columns: dict[tuple[int, int], Column] = {}
         self._size, self._solver = len(data.parties), new_solver()
         self._solver.setOptionValue("presolve", "off")
@@ -103,8 +103,7 @@ class Relaxation:
     def _solve(self, clock: Clock) -> bool:
         # HiGHS counts its time over all runs.
         self._solver.setOptionValue("time_limit", self._solver.getRunTime() + clock.left())
-        self._solver.run()
-        return bool(self._solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+        return run(self._solver, self._failures)
 
 
 def _two_of(riders: NDArray[np.int64], triples: NDArray[np.int64]) -> NDArray[np.bool_]:
