@@ -4,7 +4,9 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
+from pathlib import Path
 from typing import Any, Literal
 
 from drt_engine._base.cores import available_cores
@@ -16,6 +18,7 @@ from drt_engine._model.plan import Plan, Statistics, Trip, Unserved
 from drt_engine._solver.api import run
 from drt_engine._solver.colony.parameters import Colony
 from drt_engine._solver.options import read_options
+from drt_engine._study.shipping import Shipment, receive, ship
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 Job = tuple[Source, int]  # with its seed
@@ -91,12 +94,15 @@ def run_jobs(
     executor: Executor | None,
     options: Mapping[str, Any],
     on_done: Callable[[int], None] | None = None,
+    base: Instance | None = None,
 ) -> list[Plan | Exception]:
-    """`on_done` is told how many results are in."""
+    """`on_done` is told how many results are in. If the jobs are variants of a `base`, that is sent once."""
     # `solve` reads None as every core, which each of several jobs must not take.
     options = {**options, "workers": options.get("workers") or 1}
     if executor is not None:
-        return _gather(jobs, executor, options, on_done)
+        with ExitStack() as cleanup:
+            shipment = None if base is None else ship(base, executor, cleanup)
+            return _gather(jobs, executor, options, on_done, shipment)
     # Threads will do, as the kernels release the GIL; they share one compilation and need no main guard.
     abandoned = threading.Event()
     threads = max(1, available_cores() // options["workers"])
@@ -112,6 +118,7 @@ def _gather(
     executor: Executor,
     options: Mapping[str, Any],
     on_done: Callable[[int], None] | None,
+    shipment: Shipment | None = None,
 ) -> list[Plan | Exception]:
     started: list[tuple[Instance, Future[Answer]] | Exception] = []
     results: list[Plan | Exception] = []
@@ -120,8 +127,12 @@ def _gather(
             try:
                 instance = read_instance(source)
                 # Bound here, as an executor may keep keywords such as `workers` for itself.
-                task = partial(_answer, **options, seed=seed)
-                started.append((instance, executor.submit(task, instance)))
+                if shipment is None:
+                    future = executor.submit(partial(_answer, **options, seed=seed), instance)
+                else:
+                    task = partial(_answer_variant, shipment.changes(instance), **options, seed=seed)
+                    future = executor.submit(task, shipment.handle)
+                started.append((instance, future))
             except Exception as error:
                 started.append(error)
         for entry in started:
@@ -140,6 +151,10 @@ def _answer(instance: Instance, **options: Any) -> Answer:
     """The plan without its instance, whose matrices need not travel back."""
     plan = run(instance, **options)
     return plan.cost, plan.trips, plan.unserved, plan.statistics
+
+
+def _answer_variant(changes: Mapping[str, Any], shipped: bytes | Path, **options: Any) -> Answer:
+    return _answer(receive(shipped, changes), **options)
 
 
 def _collect(instance: Instance, future: Future[Answer]) -> Plan | Exception:

@@ -85,4 +85,5 @@ def run_sweep(
 
     runs = [(scenario, seed) for scenario in sweep.scenarios for seed in sweep.seeds]
     jobs = [(scenario.instance, seed) for scenario, seed in runs]
-    return tabulate(runs, run_jobs(jobs, executor, options, lambda done: on_tick(done / len(jobs))))
+    base = sweep.scenarios[0].instance
+    return tabulate(runs, run_jobs(jobs, executor, options, lambda done: on_tick(done / len(jobs)), base))

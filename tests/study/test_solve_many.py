@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -12,6 +13,7 @@ import pytest
 
 import drt_engine
 from drt_engine import InfeasibleError, InputError, Plan, solve, solve_many
+from drt_engine._model.travel import Matrices
 from drt_engine._study import batch
 
 OPTIONS = {"iterations": 300, "seed": 3, "workers": 2}
@@ -113,6 +115,31 @@ def test_compare_on_a_dask_cluster_equals_the_local_table(client, village):
     assert remote.drop(columns="seconds").equals(drt_engine.compare(village, **sweep).drop(columns="seconds"))
     with pytest.raises(InputError, match=r"give client\.get_executor\(\)"):
         solve_many([village], client)
+
+
+SWEEP = {"vehicles": [1, 2], "sync": ["hard", "none"], "seeds": 3, "iterations": 50}
+
+
+def matrices_sent(instance, executor, monkeypatch):
+    """How often `compare` pickles the matrices for its 12 runs, which must give the local table."""
+    reduce, sent = Matrices.__reduce__, []
+    monkeypatch.setattr(Matrices, "__reduce__", lambda self: sent.append(self) or reduce(self))
+    remote = drt_engine.compare(instance, executor=executor, **SWEEP).drop(columns="seconds")
+    assert remote.equals(drt_engine.compare(instance, **SWEEP).drop(columns="seconds"))
+    return len(sent)
+
+
+def test_compare_sends_the_instance_to_dask_once(client, village, monkeypatch):
+    assert matrices_sent(village, client.get_executor(), monkeypatch) == 1
+
+
+@pytest.mark.parametrize(("folder", "times"), [(".", 1), ("absent", 12)])
+def test_compare_sends_the_instance_to_a_process_pool_once(village, monkeypatch, tmp_path, folder, times):
+    """It goes through a temporary file. Where none can be written, each run carries its own copy."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / folder))
+        assert matrices_sent(village, pool, monkeypatch) == times
+    assert list(tmp_path.glob("drt_engine-*/*.pickle")) == []
 
 
 def test_a_dead_dask_worker_loses_only_its_own_instance(client, village):
