@@ -47,8 +47,8 @@ search (`auto`) and [the exact model](exact.md).
 
 **The map is generated.** The paper's map, matrices and train choices are unpublished. Every run here uses
 `instances/feeder/{settings.path.name}`, which has the paper's {len(instance.requests)} requests ({persons}
-persons) and limits on an invented map, with {fleets} buses. Compare gaps and trends with the paper, never
-absolute values. One map shows what can happen, not what always does.
+persons) and limits on an invented map, with {fleets} buses. Gaps and trends can be compared with the paper's,
+but absolute values cannot. Another map may give other results.
 
 The paper has two objectives, and each result is given for both:
 
@@ -62,18 +62,18 @@ weights `{{"ride": 0, "drive": 1}}`, rule `wait_per_request` |
 
 {tables.headline(study)}
 
-Gaps and times here are means of {settings.seeds} seeds under `sync: hard`. A gap is to the optimum, or to the
-best plan found where that is unproven. It counts only the runs that serve as many persons as that plan; their
-number is in brackets if others serve fewer. The paper's exact times are those of CPLEX on its arc model, on
-other hardware. Ours are those of HiGHS on the model `{models}`, which proved {proven} of the
-{len(study.proofs)} scenarios on this page optimal. Its time limit is {settings.exact_limit("hard"):g} s under
-`hard`, and {settings.exact_limit("soft"):g} s otherwise.
+Gaps and times here are means of {settings.seeds} seeds under `sync: hard`. [Gaps](performance.md#the-gap) are
+measured from the optimum or, if that is unproven, from the best plan found. Runs that serve fewer persons
+have no gap; where there are any, the brackets say how many runs count. The paper's exact times are those of
+CPLEX on its arc model, on other hardware. Ours are those of HiGHS on the model `{models}`, which proved
+{proven} of the {len(study.proofs)} scenarios on this page optimal. Its time limit is
+{settings.exact_limit("hard"):g} s under `hard`, and {settings.exact_limit("soft"):g} s otherwise.
 
 ## Which findings hold
 
-Figures are for {fleets} buses, and those of plans come from the best plan of any method. A finding holds in
-part if its test passes for some fleets only. The tests and their thresholds are this project's reading of the
-paper.
+Each cell gives the figures for {fleets} buses. Those that describe a plan come from the best plan of any
+method. A finding holds in part if its test passes for some fleets only. The tests and their thresholds are
+this project's reading of the paper.
 
 {tables.findings(study)}
 
@@ -86,52 +86,58 @@ Each row is the method's best plan under `sync: hard`. Walk, ride and wait are p
 
 {each(tables.table_5)}
 
-The paper's own table, on its map:
+This is the paper's own table, for its own map:
 
 {tables.published_table_5()}
 
-The first seed of each heuristic, with {FLEETS[1]} buses:
+The chart follows the first seed of each heuristic, with {FLEETS[1]} buses:
 
 ![Cost against seconds for aco and auto](paper/convergence.png)
 
 ## Figures 4 and 5: meeting the train
 
-The paper does not define its soft and hard constraints; [these modes](formats.md#meeting-the-train) are this
-project's reading, and its DRTNSCRT is `none`. The objective under `none` leaves out waiting, so the price of
-meeting the train includes the waits that `none` does not count.
+The paper does not define its soft and hard constraints. [These
+modes](../reference/formats.md#meeting-the-train) are this project's reading of them, and `none` is the
+paper's DRTNSCRT. The objective under `none` leaves out waiting, so the price of meeting the train includes
+the waits that `none` does not count.
 
 Without synchronisation, {min(missed)} to {max(missed)} of the {persons} persons miss their train when trips
-run as late as they can. With the same trips [retimed to catch trains](studies.md#without-synchronisation),
-{min(retimed)} to {max(retimed)} do. The paper does not count them.
+run as late as they can. With the same trips [retimed to catch
+trains](../guide/studies.md#without-synchronisation), {min(retimed)} to {max(retimed)} do. The paper does not
+count them.
 
-Figure 4, the best plans with {CASE} buses. The bars are riders' whole time, whatever the objective counts:
+Figure 4 shows the best plans with {CASE} buses. The bars include all of the riders' time, even the parts that
+the objective leaves out:
 
 ![Walk, ride and wait under each sync mode](paper/sync.png)
 
-Figure 5, the best plans of each fleet:
+Figure 5 shows the cost of the best plan for each size of fleet:
 
 ![Cost against the number of buses under each sync mode](paper/fleets.png)
 
-The tables give each method's best objective. The last two columns are persons and person-minutes in the best
-plan of all, with the retimed figures in brackets. Equally cheap plans may differ in them.
+The tables give each method's best objective. The last two columns describe the best plan of all: the persons
+who miss their train, and the person-minutes of waiting. The figures after retiming are in brackets. Equally
+cheap plans may differ in these columns.
 
-A heuristic's `soft` run takes its `hard` plan if that is better, [as in any sweep](studies.md#the-table).
+A heuristic's `soft` run takes its `hard` plan if that is better, [as `compare` always
+does](../guide/studies.md#the-table).
 
 {each(tables.sync_costs)}
 
 ## Figure 3: routes and schedules
 
-Each method's best plan with {CASE} buses under `sync: hard`:
+The maps show each method's best plan with {CASE} buses under `sync: hard`:
 
 ![Route maps of each method under each objective](paper/routes.png)
 
-The best of those plans against the trains:
+The next chart sets the best of those plans against the trains' departures:
 
 ![Distance from the station against the time of day](paper/trains.png)
 
 ## Table 4: routes
 
-The same plans, with times cut to the minute. A trip can slide as one piece within its span at the station.
+These are the same plans, with times rounded down to the minute. Where the arrival at the station is a range,
+the whole trip can run earlier or later within it.
 
 {each(tables.table_4)}
 

@@ -1,6 +1,6 @@
 """The page's tables, in Markdown."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from paper_report.findings import FINDINGS
@@ -99,33 +99,48 @@ def _span(earliest: str, latest: str) -> str:
     return earliest[:5] if earliest[:5] == latest[:5] else f"{earliest[:5]} to {latest[:5]}"
 
 
+def _by_method(describe: Callable[[str], list[Any]]) -> dict[str, list[Any]]:
+    """What `describe` gives for each method. Methods that agree share one entry, under all their names."""
+    results = {method: describe(method) for method in METHODS}
+    return {
+        ", ".join(f"`{method}`" for method in METHODS if results[method] == result): result
+        for result in results.values()
+    }
+
+
 def table_3(study: Study, objective: str) -> str:
-    rows: list[list[object]] = [[request.id, request.persons] for request in study.instance.requests]
-    for method in METHODS:
-        plan = study.best(objective, method, CASE).plan
-        riders = [None] * len(rows) if plan is None else list(plan.riders_table().itertuples())
-        for row, rider in zip(rows, riders, strict=True):
-            if rider is None or not rider.served:
-                row.append("unserved")
-            else:
-                window = _span(rider.earliest_pickup, rider.latest_pickup)
-                row.append(f"{rider.stop}, bus {rider.number}, {rider.walk_seconds} s, {window}")
-    return markdown(["request", "persons", *(f"`{method}`" for method in METHODS)], rows)
+    requests = study.instance.requests
+
+    def boardings(method: str) -> list[str]:
+        if (plan := study.best(objective, method, CASE).plan) is None:
+            return ["unserved"] * len(requests)
+        return [
+            f"{r.stop}, bus {r.number}, {r.walk_seconds} s, {_span(r.earliest_pickup, r.latest_pickup)}"
+            if r.served
+            else "unserved"
+            for r in plan.riders_table().itertuples()
+        ]
+
+    columns = _by_method(boardings)
+    rows = zip(requests, *columns.values(), strict=True)
+    return markdown(["request", "persons", *columns], ([r.id, r.persons, *cells] for r, *cells in rows))
 
 
 def table_4(study: Study, objective: str) -> str:
-    rows = []
-    for method in METHODS:
+    def trips(method: str) -> list[list[object]]:
         if (plan := study.best(objective, method, CASE).plan) is None:
-            continue
-        visits = plan.visits_table()
+            return []
+        rows, visits = [], plan.visits_table()
         for trip in plan.trips_table().itertuples():
             stops = [f"{v.stop} {v.time[:5]}" for v in visits[visits["trip"] == trip.trip].itertuples()]
             route = " → ".join([f"{trip.origin} {trip.departure[:5]}", *stops, trip.station])
             arrival = plan.trips[trip.trip].arrival
             window = _span(_clock(arrival - trip.earlier_seconds), _clock(arrival + trip.later_seconds))
             length = f"{trip.metres / 1000:.1f}", f"{trip.seconds / 60:.1f}"
-            rows.append([f"`{method}`", trip.number, route, window, trip.persons, *length])
+            rows.append([trip.number, route, window, trip.persons, *length])
+        return rows
+
+    rows = ([methods, *row] for methods, own in _by_method(trips).items() for row in own)
     return markdown(["method", "bus", "route", "at the station", "persons", "km", "minutes"], rows)
 
 
