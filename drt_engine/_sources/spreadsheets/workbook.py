@@ -1,6 +1,7 @@
 """Reading the sheets of an xlsx, xls, xlsb or ods workbook."""
 
 import io
+import marshal
 import pickle
 import subprocess
 import sys
@@ -22,6 +23,7 @@ from drt_engine._sources.spreadsheets.xlsx_marks import Marks, Position, read_ma
 
 MAX_SECONDS = 120  # several times what the largest workbook within the limits takes
 
+_START = "import marshal, sys; sys.path[:], code = marshal.load(sys.stdin.buffer); exec(code)"
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGED = "it is damaged, cut short or not a workbook; save it again as xlsx or CSV"
@@ -68,9 +70,14 @@ def _inspect_archive(content: bytes, label: str) -> dict[str, Marks]:
 
 
 def _run_calamine(content: bytes, label: str) -> list[tuple[Any, ...]]:
-    command = [sys.executable, "-P", workbook_process.__file__, str(MAX_CELLS)]
+    # The process is sent this one's import path, which a new interpreter may lack, and its own code, which
+    # has no file if the package is imported from a zip.
+    path = [str(entry) for entry in sys.path if isinstance(entry, str)]
+    code = workbook_process.__spec__.loader.get_code(workbook_process.__name__)  # type: ignore[union-attr]
+    command = [sys.executable, "-c", _START, str(MAX_CELLS)]
+    sent = marshal.dumps((path, code)) + content
     try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS, check=False)
+        done = subprocess.run(command, input=sent, capture_output=True, timeout=MAX_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise InputError(f"{label}: not read within the limit of {MAX_SECONDS} s; save it as CSV") from None
     if done.returncode == 0:

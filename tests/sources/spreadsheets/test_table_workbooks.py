@@ -1,6 +1,11 @@
 """Workbooks, written here by openpyxl or by hand."""
 
 import datetime as dt
+import os
+import shutil
+import subprocess
+import sys
+import venv
 import zipfile
 
 import openpyxl
@@ -165,3 +170,24 @@ def test_damaged_workbooks_and_other_archives(path):
         archive.writestr("stops.txt", "")
     with pytest.raises(InputError, match="an archive, not a workbook"):
         read_bookings(path, [])
+
+
+FROM_SYS_PATH = """
+import pathlib, sys
+sys.path += [*sys.argv[2:], pathlib.Path("not text, so imports ignore it")]
+from drt_engine._sources.spreadsheets.bookings import read_bookings
+print(read_bookings(sys.argv[1], [])[0].persons)
+"""
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_packages_may_come_from_sys_path_alone(root, path, tmp_path, zipped):
+    """As in a cluster job or a bundled application, whose interpreter has no packages of its own."""
+    workbook(A=[HEADER, ROW]).save(path)
+    venv.create(tmp_path / "bare", symlinks=os.name != "nt")
+    python = tmp_path / "bare" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    package = shutil.make_archive(tmp_path / "package", "zip", root, "drt_engine") if zipped else root
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    command = [python, "-c", FROM_SYS_PATH, path, package, *sys.path]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.stdout.strip() == "2", done.stderr
