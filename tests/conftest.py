@@ -7,6 +7,7 @@ from A to C. Each visit dwells 30 s. Its three trains are due at 07:00, 07:30 an
 import json
 import runpy
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -44,17 +45,16 @@ def samples():
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of third-party data beside the checkout. Tests that use it skip without it."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "referee.py").is_file():
-        pytest.skip("no folder `shared` beside the checkout")
-    return folder
+    """Gives the path of a part of the third-party data beside the checkout, or skips if it is not whole."""
+    from support.real_data import require  # only once its asserts are set to be rewritten
+
+    return partial(require, ROOT.parent / "shared")
 
 
 @pytest.fixture(scope="session")
 def referee(shared):
     """The names in the independent referee, such as ``Problem`` and ``judge``."""
-    return runpy.run_path(str(shared / "referee.py"))
+    return runpy.run_path(str(shared("referee.py")))
 
 
 @pytest.fixture

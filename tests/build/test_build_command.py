@@ -102,14 +102,14 @@ def test_a_map_of_somewhere_else_is_refused(root, build):
 @pytest.mark.parametrize("city", CITIES)
 def test_a_real_city_builds_and_its_plan_passes_the_referee(shared, referee, tmp_path, city):
     known, options = CITIES[city]
-    done = command(shared / "cities" / city, options, tmp_path / "city.json")
+    done = command(shared(f"cities/{city}"), options, tmp_path / "city.json")
     assert done.returncode == 0, done.stderr
     instance = drt_engine.read_instance(tmp_path / "city.json")
     verdict = referee["judge"](
         referee["Problem"](tmp_path / "city.json"), drt_engine.solve(instance, iterations=20_000).to_dict()
     )
     assert verdict["valid"], verdict
-    expected = drt_engine.read_instance(shared / "instances" / "feeder" / f"{known}.json")
+    expected = drt_engine.read_instance(shared("instances/feeder") / f"{known}.json")
     served = sum(request.persons for request in instance.requests) - verdict["unserved_persons"]
     assert served >= 0.95 * sum(request.persons for request in expected.requests)
 

@@ -58,8 +58,9 @@ def damage(plan, problem, rng):
 
 
 def cases(shared):
-    for path in sorted((shared / "instances" / "best").glob("*.json")):
-        (source,) = (found for found in (shared / "instances").glob(f"*/{path.name}") if found != path)
+    folder = shared("instances")
+    for path in sorted((folder / "best").glob("*.json")):
+        (source,) = (found for found in folder.glob(f"*/{path.name}") if found != path)
         yield source, json.loads(path.read_text(encoding="utf-8"))
 
 

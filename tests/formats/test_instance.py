@@ -232,7 +232,7 @@ def test_large_matrices_are_written_beside_the_instance(instance, tmp_path):
 
 
 def test_the_referee_reads_what_is_written_as_it_reads_the_original(shared, referee, tmp_path):
-    for path in sorted(shared.glob("instances/[tfp]*/*.json")):
+    for path in sorted(shared("instances").glob("[tfp]*/*.json")):
         instance = read_instance(path)
         if len(instance.places) > 250:
             continue

@@ -51,7 +51,7 @@ def test_default_run_comes_close_to_the_best_known(name, gap):
 
 
 def test_real_city_passes_the_referee(shared, referee):
-    path = shared / "instances" / "feeder" / "maia-250.json"
+    path = shared("instances/feeder") / "maia-250.json"
     verdict = referee["judge"](referee["Problem"](path), solve(path, iterations=20_000).to_dict())
     assert (verdict["faults"], verdict["unserved_persons"]) == ([], 0)
 

@@ -87,7 +87,7 @@ def test_a_bad_file_does_not_stop_the_others(script, tmp_path, capsys):
 
 def test_the_public_instances_come_out_the_same(script, shared, tmp_path):
     """Each source file is rebuilt from its instance's points and demands, with the header that it has."""
-    paths = sorted((shared / "instances" / "public").glob("*.json"))
+    paths = sorted(shared("instances/public").glob("*.json"))
     assert paths
     for path in paths:
         instance, (kind, name) = read_instance(path), path.stem.split("-", 1)

@@ -179,9 +179,9 @@ def test_fleet_obstacles(village, vehicles, rules, expected):
 
 
 def test_nothing_that_a_best_known_plan_does_is_proven_impossible(shared):
-    paths = sorted((shared / "instances" / "tiny").glob("*.json"))
+    paths = sorted(shared("instances/tiny").glob("*.json"))
     for path in paths:
-        instance, best = read_instance(path), shared / "instances" / "best" / path.name
+        instance, best = read_instance(path), shared("instances/best") / path.name
         screening = screen(instance)
         if instance.rules.use_all_vehicles:
             assert (screening.fleet_obstacle() is None) == best.exists(), path.name

@@ -15,13 +15,13 @@ WALKING_SPEED = 1.2  # metres a second, in those instances
     [("porto", "maia-250"), ("milan", "abbiategrasso-300"), ("porto_alegre", "sao-pedro-400")],
 )
 def test_drives_and_walks_are_near_the_reference(shared, city, name):
-    folder = shared / "instances" / "feeder"
+    folder = shared("instances/feeder")
     instance = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
     with np.load(folder / instance["travel"]["file"]) as travel:
         ids, right_seconds, right_metres = travel["ids"].tolist(), travel["seconds"], travel["metres"]
     rows = {row["id"]: row for table in ("stops", "stations", "depots") for row in instance[table]}
     places = np.array([(rows[place]["lat"], rows[place]["lon"]) for place in ids])
-    streets = read_osm(shared / "cities" / city / "streets.osm.pbf", places)
+    streets = read_osm(shared(f"cities/{city}/streets.osm.pbf"), places)
 
     seconds, metres = streets.drive_matrix(places)
     assert seconds.min() == 0

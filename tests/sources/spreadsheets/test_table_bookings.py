@@ -308,5 +308,5 @@ def test_no_row_is_lost_among_junk(tmp_path_factory, junk):
 @pytest.mark.parametrize(("city", "count"), [("porto", 250), ("milan", 300), ("porto_alegre", 400)])
 def test_cities(shared, city, count):
     notes = []
-    bookings = read_bookings(shared / "cities" / city / "bookings.csv", notes)
+    bookings = read_bookings(shared(f"cities/{city}/bookings.csv"), notes)
     assert ([type(booking) for booking in bookings], notes) == ([Booking] * count, [])

@@ -101,6 +101,6 @@ def test_every_fault_of_the_stops(saved):
 
 
 def test_porto_stops(shared):
-    path, notes = shared / "cities" / "porto" / "bus_stops.txt", []
+    path, notes = shared("cities/porto/bus_stops.txt"), []
     ids = [line.split(",")[0] for line in path.read_text(encoding="utf-8").splitlines()[1:]]
     assert ([stop.id for stop in read_stops(path, notes)], notes) == (ids, [])
