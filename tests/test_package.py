@@ -30,7 +30,7 @@ def test_every_public_name_loads_and_is_documented():
 
 def test_the_public_names_load_no_heavy_library():
     loaded = run(sys.executable, "-c", "import sys; from drt_engine import *; print(*sys.modules)").split()
-    assert {"numba", "pandas", "rich", "click"}.isdisjoint(loaded)
+    assert {"numba", "pandas", "rich", "click", "jinja2"}.isdisjoint(loaded)
 
 
 @pytest.fixture(scope="module")

@@ -2,15 +2,13 @@
 
 import base64
 import hashlib
-import html
 import json
 from collections.abc import Mapping
 from importlib.resources import files
-from string import Template
 from typing import Any
 
-from drt_engine._base.text import printable
 from drt_engine._base.version import __version__
+from drt_engine._output.pages import render
 
 STYLES = ("page", "map", "trips", "timeline", "tables", "print")
 # They become one module, in this order, and so share their top-level names.
@@ -40,15 +38,15 @@ def document(title: str, facts: Mapping[str, Any]) -> str:
         f"default-src 'none'; script-src {_digest(leaflet)} {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    # One pass, so that a name which looks like a placeholder is never taken for one.
-    return Template(_read("page.html")).substitute(
+    return render(
+        "report/page.html",
         policy=policy,
-        title=html.escape(printable(title)),
+        title=title,
         style=style,
         leaflet=leaflet,
         script=script,
         facts=_inert_json(facts),
-        licence=html.escape(_read("leaflet/LICENSE")),
+        licence=_read("leaflet/LICENSE"),
         version=__version__,
     )
 
