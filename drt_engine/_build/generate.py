@@ -6,12 +6,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._model.instance import Instance
-from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats import values
-from drt_engine._base.faults import Faults
-from drt_engine._formats.fields import FORMAT, RULES, read_fields
+from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PLACES, MAX_REQUESTS, MAX_VEHICLES
+from drt_engine._formats import values
+from drt_engine._formats.fields import FORMAT, RULES
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.options import check_options, optional
+from drt_engine._model.instance import Instance
 from drt_engine._model.travel import DEFAULT_DETOUR, SpeedModel, row_blocks
 
 Positions = NDArray[np.complex128]  # x + iy, in metres
@@ -45,11 +46,11 @@ DWELL_SECONDS = 20
 _ARGUMENTS = {
     "requests": values.whole(0, MAX_REQUESTS),
     "seed": values.whole(0, 2**64 - 1),
-    "stations": values.whole(1, MAX_STATIONS),
-    "stops": values.whole(1, MAX_PLACES),
-    "vehicles": values.whole(1, MAX_VEHICLES),
+    "stations": optional(values.whole(1, MAX_STATIONS)),
+    "stops": optional(values.whole(1, MAX_PLACES)),
+    "vehicles": optional(values.whole(1, MAX_VEHICLES)),
     "seats": values.whole(1, MAX_AMOUNT),
-    "max_trips": values.whole(1, MAX_AMOUNT),
+    "max_trips": optional(values.whole(1, MAX_AMOUNT)),
     "sync": RULES["sync"],
 }
 
@@ -132,20 +133,15 @@ def generate(
 
 def _settle(given: dict[str, Any]) -> dict[str, Any]:
     """The arguments, checked, with the defaults worked out."""
-    faults = Faults()
-    wish = read_fields(given, _ARGUMENTS, faults, "generate")
-    for name in ("requests", "seed", "seats", "sync"):
-        if name not in wish:
-            faults.add("generate", f'"{name}"', "it cannot be None; give a value")
-    faults.raise_any()
+    checked = check_options(given, _ARGUMENTS, place='generate, "{}"')
+    wish = {name: value for name, value in checked.items() if value is not None}
     requests = wish["requests"]
     usual = min(round(requests / REQUESTS_PER_STATION), USUAL_STATIONS, wish.get("stops", MAX_PLACES))
     towns = wish.setdefault("stations", max(1, usual))
     stops = wish.setdefault("stops", min(requests // 2 + 12 * towns, USUAL_PLACES - 2 * towns))
     if not towns <= stops <= MAX_PLACES - 2 * towns:
         message = f"{stops:,} do not suit {towns:,} stations; give {towns:,} to {MAX_PLACES - 2 * towns:,}"
-        faults.add("generate", '"stops"', message)
-    faults.raise_any()
+        raise InputError(f'generate, "stops": {message}')
 
     load = requests * max(1, 8 / wish["seats"])  # from 8 seats on, time limits a trip more than room does
     fleet = math.ceil(load / REQUESTS_PER_VEHICLE) + towns

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from drt_engine._base.errors import InputError
-from drt_engine._sources.gtfs.departures import read_date
-from drt_engine._model.instance import Instance, Walking
-from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats import values
-from drt_engine._base.faults import Faults
-from drt_engine._formats.fields import FORMAT, WALKING, read_fields
 from drt_engine._base.quote import quote
+from drt_engine._formats import values
+from drt_engine._formats.fields import FORMAT, WALKING
+from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.options import check_options
+from drt_engine._model.instance import Instance, Walking
+from drt_engine._sources.gtfs.departures import read_date
 
 OPERATOR_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
 
@@ -51,10 +51,12 @@ class Settings(NamedTuple):
 
 
 def read_settings(*, date: Any, rules: Any, weights: Any, name: Any, **given: Any) -> Settings:
-    faults = Faults()
+    faults: list[str] = []
     if isinstance(given.get("stations"), str):
         given["stations"] = [given["stations"]]
-    options = read_fields(given, _OPTIONS, faults, "")
+    options = check_options(
+        {option: value for option, value in given.items() if value is not None}, _OPTIONS, faults, '"{}"'
+    )
     if rules is None or isinstance(rules, Mapping):
         rules = OPERATOR_RULES | dict(rules or {})
     readers: dict[str, Callable[[], Any]] = {
@@ -67,8 +69,9 @@ def read_settings(*, date: Any, rules: Any, weights: Any, name: Any, **given: An
         try:
             options[part] = read()
         except InputError as error:
-            faults.listed += error.faults
-    faults.raise_any()
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
     walking = Walking(
         speed_kmh=options.pop("walk_speed_kmh", Walking().speed_kmh),
         max_metres=options.pop("max_walk_metres", Walking().max_metres),

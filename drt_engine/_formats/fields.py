@@ -8,7 +8,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults, row_place
 from drt_engine._base.quote import quote
 from drt_engine._formats import values
-from drt_engine._formats.values import AMOUNT, FLAG, ID, INTERVAL, TEXT, Kind
+from drt_engine._formats.values import AMOUNT, FLAG, ID, INTERVAL, TEXT, ValueType
 from drt_engine._model.instance import Depot, Rejected, Request, Row, Station, Stop, Train, Vehicle
 
 FORMAT = "drt-instance/1"
@@ -16,12 +16,12 @@ FORMAT = "drt-instance/1"
 
 class Table(NamedTuple):
     row: type[Row]
-    fields: dict[str, Kind]
+    fields: dict[str, ValueType]
     required: tuple[str, ...]
     limit: int
 
 
-def _fields(**own: Kind) -> dict[str, Kind]:
+def _fields(**own: ValueType) -> dict[str, ValueType]:
     return {"id": ID, "name": TEXT, **own, "extra": values.EXTRA}
 
 
@@ -31,7 +31,7 @@ _TRAIN = _fields(station=ID, departure=values.TIME, line=TEXT)
 _VEHICLE = _fields(
     seats=AMOUNT,
     count=values.whole(1, limits.MAX_VEHICLES),
-    depots=Kind(values.IDS.read, values.IDS.schema | {"minItems": 1}),
+    depots=ValueType(values.IDS.read, values.IDS.schema | {"minItems": 1}),
     shift=INTERVAL,
     max_trips=values.whole(1, limits.MAX_AMOUNT),
     fixed_cost=values.real(0, limits.MAX_FIXED_COST),
@@ -102,7 +102,7 @@ SYNONYMS = {
 
 
 def read_fields(
-    given: Mapping[Any, Any], kinds: Mapping[str, Kind], faults: Faults, table: str, number: int = 0
+    given: Mapping[Any, Any], kinds: Mapping[str, ValueType], faults: Faults, table: str, number: int = 0
 ) -> dict[str, Any]:
     """The checked fields of one object, row `number` of its table if it is a row.
 

@@ -21,7 +21,7 @@ MAX_EXTRA_VALUES = 1_000_000  # in one row; shared references can make a small d
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
-class Kind(NamedTuple):
+class ValueType(NamedTuple):
     read: Callable[[Any], Any]  # raises InputError with the value and the fix; the caller adds the place
     schema: dict[str, Any]
 
@@ -58,7 +58,7 @@ def _bounded(value: object, low: float, high: float, noun: str) -> int | float:
     return number
 
 
-def whole(low: int, high: int) -> Kind:
+def whole(low: int, high: int) -> ValueType:
     def read(value: object) -> int:
         if type(value) is int and low <= value <= high:
             return value
@@ -67,25 +67,25 @@ def whole(low: int, high: int) -> Kind:
             raise InputError(f"{quote(number)} is not a whole number; round it")
         return int(number)
 
-    return Kind(read, {"type": "integer", "minimum": low, "maximum": high})
+    return ValueType(read, {"type": "integer", "minimum": low, "maximum": high})
 
 
-def real(low: float, high: float) -> Kind:
+def real(low: float, high: float) -> ValueType:
     def read(value: object) -> float:
         if (type(value) is float or type(value) is int) and low <= value <= high:
             return float(value)
         return float(_bounded(value, low, high, "a number"))
 
-    return Kind(read, {"type": "number", "minimum": low, "maximum": high})
+    return ValueType(read, {"type": "number", "minimum": low, "maximum": high})
 
 
-def choice(*options: str) -> Kind:
+def choice(*options: str) -> ValueType:
     def read(value: object) -> str:
         if isinstance(value, str) and value in options:
             return options[options.index(value)]
         raise InputError(f"{quote(value)} is not known; write {' or '.join(map(quote, options))}")
 
-    return Kind(read, {"type": "string", "enum": list(options)})
+    return ValueType(read, {"type": "string", "enum": list(options)})
 
 
 def _positive(value: object) -> float:
@@ -229,14 +229,14 @@ _TIME_SCHEMA = {
 }
 
 AMOUNT = whole(0, MAX_AMOUNT)
-POSITIVE = Kind(_positive, {"type": "number", "exclusiveMinimum": 0, "maximum": MAX_AMOUNT})
-FLAG = Kind(_flag, {"type": "boolean"})
-TEXT = Kind(_text, {"type": "string"})
-ID = Kind(_id, {"type": "string", "minLength": 1})
-IDS = Kind(_ids, {"type": "array", "items": ID.schema, "uniqueItems": True})
-DATE = Kind(_date, {"type": "string", "pattern": f"^{_DATE}$"})
-TIME = Kind(parse_time, _TIME_SCHEMA)
-INTERVAL = Kind(
+POSITIVE = ValueType(_positive, {"type": "number", "exclusiveMinimum": 0, "maximum": MAX_AMOUNT})
+FLAG = ValueType(_flag, {"type": "boolean"})
+TEXT = ValueType(_text, {"type": "string"})
+ID = ValueType(_id, {"type": "string", "minLength": 1})
+IDS = ValueType(_ids, {"type": "array", "items": ID.schema, "uniqueItems": True})
+DATE = ValueType(_date, {"type": "string", "pattern": f"^{_DATE}$"})
+TIME = ValueType(parse_time, _TIME_SCHEMA)
+INTERVAL = ValueType(
     _interval,
     {
         "type": "array",
@@ -245,7 +245,7 @@ INTERVAL = Kind(
         "maxItems": 2,
     },
 )
-WALKS = Kind(
+WALKS = ValueType(
     _walks, {"type": "object", "additionalProperties": AMOUNT.schema | {"type": ["integer", "null"]}}
 )
-EXTRA = Kind(_extra, {"type": "object"})
+EXTRA = ValueType(_extra, {"type": "object"})

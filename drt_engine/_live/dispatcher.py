@@ -6,20 +6,20 @@ Importing this does not import Numba.
 import datetime
 import os
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from time import perf_counter
 from typing import Any, Self
 
-from drt_engine._base.clock import format_time, parse_time
+from drt_engine._base.clock import format_time
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest
 from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.limits import MAX_REQUESTS
-from drt_engine._base.numbers import is_whole
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.options import check_options, is_whole
 from drt_engine._formats.plan.reader import read_plan
+from drt_engine._formats.values import TIME
 from drt_engine._live import store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Promise
 from drt_engine._live.intake import Intake
@@ -27,6 +27,8 @@ from drt_engine._live.opening import open_ledger, require_runnable
 from drt_engine._model.instance import Instance, Request, with_rows
 from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.options import read_options
+
+_TYPES = {"margin_seconds": store.MARGIN, "now": TIME}
 
 
 class Dispatcher:
@@ -63,8 +65,7 @@ class Dispatcher:
         seed: int = 0,
     ) -> None:
         seed = read_options(seed=seed).seed
-        with _named("margin_seconds"):
-            margin = store.MARGIN.read(margin_seconds)
+        margin = check_options({"margin_seconds": margin_seconds}, _TYPES)["margin_seconds"]
         instance = read_instance(instance)
         given = plan if plan is None or isinstance(plan, Plan) else read_plan(plan, instance)
         require_runnable(instance, given, "repair it with solve(instance, start=plan)")
@@ -231,8 +232,8 @@ class Dispatcher:
         InputError
             If `now` is before the last one.
         """
-        with _named("now"):
-            time = parse_time(now.strftime("%H:%M:%S") if isinstance(now, datetime.time) else now)
+        given = now.strftime("%H:%M:%S") if isinstance(now, datetime.time) else now
+        time = check_options({"now": given}, _TYPES)["now"]
         with self._lock:
             before = self._day.ledger.now
             if before is not None and time < before:
@@ -304,11 +305,3 @@ class Dispatcher:
         return (
             f"<Dispatcher: {len(self.promises):,} booked{'' if now is None else f' at {format_time(now)}'}>"
         )
-
-
-@contextmanager
-def _named(option: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(*(f"{option}: {fault}" for fault in error.faults)) from None

@@ -11,11 +11,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._base.errors import InputError
-from drt_engine._base.numbers import is_number
-from drt_engine._base.quote import quote
 from drt_engine._base.text import counted
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.options import CALLBACK, check_options, is_number, number, optional, such_that
 from drt_engine._live.dispatcher import Dispatcher
 from drt_engine._model.instance import Instance, Request, with_rows
 from drt_engine._model.plan import Plan, Unserved
@@ -24,6 +22,21 @@ from drt_engine._solver.api import solve
 
 _EVENING_BEFORE = 3 * 3600
 """A `booked_at` this long after the train is on the day before."""
+
+
+def _is_range(lead: Any) -> bool:
+    ends = lead.tolist() if isinstance(lead, np.ndarray) else lead
+    pair = isinstance(ends, list | tuple) and len(ends) == 2 and all(is_number(end, 0, 10**6) for end in ends)
+    return pair and bool(ends[0] <= ends[1])
+
+
+_TYPES = {
+    "lead_minutes": such_that(_is_range, "the least and the most, such as 45 and 120"),
+    "deadline_minutes": optional(number(0, 10**6)),
+    "improve_seconds": number(0, 10**6),
+    "hindsight_seconds": optional(number(0, 10**6)),
+    "on_progress": CALLBACK,
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,7 +127,8 @@ def simulate(
     InputError
         If the instance or an option cannot be used.
     """
-    _check_options(lead_minutes, deadline_minutes, improve_seconds, hindsight_seconds, on_progress)
+    given = (lead_minutes, deadline_minutes, improve_seconds, hindsight_seconds, on_progress)
+    check_options(dict(zip(_TYPES, given, strict=True)), _TYPES)
     instance = read_instance(instance)
     dispatcher = Dispatcher(with_rows(instance, ()), margin_seconds=margin_seconds, seed=seed)
     bookings = _booking_times(instance, lead_minutes, deadline_minutes, seed)
@@ -140,24 +154,6 @@ def simulate(
     return Simulation(
         plan, solve(instance, time_limit=hindsight_seconds, seed=seed), tuple(offers), tuple(books)
     )
-
-
-def _check_options(lead: Any, deadline: Any, improve: Any, hindsight: Any, on_progress: Any) -> None:
-    lead = lead.tolist() if isinstance(lead, np.ndarray) else lead
-    pair = isinstance(lead, list | tuple) and len(lead) == 2 and all(is_number(end, 0, 1e6) for end in lead)
-    faults = (
-        []
-        if pair and lead[0] <= lead[1]
-        else [f"lead_minutes: {quote(lead)} cannot be used; give the least and the most, such as 45 and 120"]
-    )
-    amounts = {"deadline_minutes": deadline, "improve_seconds": improve, "hindsight_seconds": hindsight}
-    for name, value in amounts.items():
-        if not is_number(value, 0, 1e6) and (value is not None or name == "improve_seconds"):
-            faults.append(f"{name}: {quote(value)} cannot be used; give a number from 0 to 1,000,000")
-    if on_progress is not None and not callable(on_progress):
-        faults.append(f"on_progress: {quote(on_progress)} cannot be used; give a function")
-    if faults:
-        raise InputError(*faults)
 
 
 def _booking_times(

@@ -111,13 +111,13 @@ class State(NamedTuple):
     seed: int
 
 
-def _shaped(kind: type, noun: str) -> values.Kind:
+def _shaped(kind: type, noun: str) -> values.ValueType:
     def read(value: object) -> Any:
         if not isinstance(value, kind):
             raise InputError(f"{quote(value)} is not {noun}; {_RESTORE}")
         return value
 
-    return values.Kind(read, {})
+    return values.ValueType(read, {})
 
 
 _LIST, _OBJECT = _shaped(list, "a list"), _shaped(dict, "an object")
@@ -175,7 +175,7 @@ def read_state(path: StrPath) -> State:
 
 def _complete(
     given: Mapping[str, Any],
-    kinds: Mapping[str, values.Kind],
+    kinds: Mapping[str, values.ValueType],
     faults: Faults,
     table: str,
     number: int = 0,

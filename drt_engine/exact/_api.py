@@ -10,14 +10,20 @@ from typing import Any, Literal
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.files import write_atomically
-from drt_engine._base.numbers import is_whole
-from drt_engine._base.quote import escape, quote
+from drt_engine._base.quote import escape
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.options import check_options, one_of, optional, whole
 from drt_engine._model.instance import Instance
 from drt_engine._solver.options import read_options
 from drt_engine.exact._choice import choose, read_data, require_extra
 from drt_engine.exact._proof import Clock, OutOfTimeError, Proof
 from drt_engine.exact._result import Model, Result, Status
+
+_TYPES = {
+    "model": one_of("auto", "arcs", "trips"),
+    "objective": one_of("cost", "unserved"),
+    "max_unserved": optional(whole(0, math.inf, "a whole number, 0 or more")),
+}
 
 
 def solve(
@@ -54,8 +60,7 @@ def solve(
         If HiGHS crashes, or fails and so leaves the proof unfinished.
     """
     time_limit = read_options(time_limit=time_limit).time_limit
-    if not isinstance(model, str) or model not in ("auto", "arcs", "trips"):
-        raise InputError(f'model: {quote(model)} cannot be used; give "auto", "arcs" or "trips"')
+    check_options({"model": model}, _TYPES)
     require_extra()
     data = read_data(read_instance(instance))
     chosen = choose(data, model)
@@ -131,13 +136,9 @@ def write_model(
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{escape(os.fspath(path))}: the format is unknown; name a .lp or .mps file")
-    if not isinstance(objective, str) or objective not in ("cost", "unserved"):
-        raise InputError(f'objective: {quote(objective)} cannot be used; give "cost" or "unserved"')
-    limit: Any = max_unserved
-    if limit is None:
-        limit = 0 if objective == "cost" else None
-    elif not is_whole(limit, 0, math.inf):
-        raise InputError(f"max_unserved: {quote(limit)} cannot be used; give a whole number, 0 or more")
+    limit = check_options({"objective": objective, "max_unserved": max_unserved}, _TYPES)["max_unserved"]
+    if limit is None and objective == "cost":
+        limit = 0
     require_extra()
     data = read_data(read_instance(instance))
     choose(data, "arcs")
@@ -147,7 +148,7 @@ def write_model(
     from drt_engine.exact._arcs.model import build
 
     program = build(data, Clock(None))
-    program.unserved.setub(data.persons if limit is None else min(int(limit), data.persons))
+    program.unserved.setub(data.persons if limit is None else min(limit, data.persons))
     program.objective = Objective(expr=getattr(program, objective))
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

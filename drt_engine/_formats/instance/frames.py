@@ -215,7 +215,7 @@ def _blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell)
 
 
-def _converter(column: str, kind: values.Kind) -> Callable[[Any], Any]:
+def _converter(column: str, kind: values.ValueType) -> Callable[[Any], Any]:
     """What undoes pandas' guess at a column's type. A cell that makes no sense is left for the reader."""
     if column in _TIMES:
         return _time

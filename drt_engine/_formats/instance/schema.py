@@ -60,7 +60,9 @@ def _travel_forms() -> list[Schema]:
     ]
 
 
-def _struct(kind: type[Struct], fields: Mapping[str, values.Kind], required: Sequence[str] = ()) -> Schema:
+def _struct(
+    kind: type[Struct], fields: Mapping[str, values.ValueType], required: Sequence[str] = ()
+) -> Schema:
     properties = {name: dict(field.schema) for name, field in fields.items()}
     for field in structs.fields(kind):
         if isinstance(field.default, str | int | float):

@@ -18,7 +18,7 @@ from drt_engine._formats.npz import open_arrays
 from drt_engine._model.instance import Located, points_of
 from drt_engine._model.travel import Matrices, SpeedModel, Travel
 
-_UNCHECKED = values.Kind(lambda value: value, {})
+_UNCHECKED = values.ValueType(lambda value: value, {})
 _MATRICES = dict.fromkeys(("ids", "seconds", "metres"), _UNCHECKED)
 _FORMS = (_MATRICES, {"file": values.TEXT}, SPEED_MODEL)
 _FIELDS = {field: kind for form in _FORMS for field, kind in form.items()}

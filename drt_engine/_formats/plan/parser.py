@@ -11,7 +11,7 @@ from drt_engine._base.json_files import read_json
 from drt_engine._base.limits import MAX_AMOUNT
 from drt_engine._base.quote import escape, quote
 from drt_engine._formats import values
-from drt_engine._formats.values import ID, TEXT, TIME, Kind
+from drt_engine._formats.values import ID, TEXT, TIME, ValueType
 from drt_engine._model.plan import Trip, Unserved, Visit
 
 PLAN_FORMAT = "drt-plan/1"
@@ -59,20 +59,20 @@ def _read_time(value: object) -> int:
     return parse_time(value)
 
 
-_TIME = Kind(_read_time, TIME.schema)
-_LIST = Kind(_read_list, {"type": "array"})
-PLAN_FIELDS = {"cost": Kind(_read_cost, {"type": "number"}), "trips": _LIST, "unserved": _LIST}
+_TIME = ValueType(_read_time, TIME.schema)
+_LIST = ValueType(_read_list, {"type": "array"})
+PLAN_FIELDS = {"cost": ValueType(_read_cost, {"type": "number"}), "trips": _LIST, "unserved": _LIST}
 TRIP_FIELDS = {
     "vehicle": ID,
     # A number that the fleet lacks, 0 included, is well-formed: `check` reports it.
-    "number": Kind(values.whole(0, MAX_AMOUNT).read, {"type": "integer", "minimum": 1}),
+    "number": ValueType(values.whole(0, MAX_AMOUNT).read, {"type": "integer", "minimum": 1}),
     "origin": ID,
     "departure": _TIME,
     "visits": _LIST,
     "station": ID,
     "arrival": _TIME,
 }
-_REQUESTS = Kind(_read_requests, values.IDS.schema)
+_REQUESTS = ValueType(_read_requests, values.IDS.schema)
 VISIT_FIELDS = {"stop": ID, "time": _TIME, "requests": _REQUESTS, "no_shows": _REQUESTS}
 UNSERVED_FIELDS = {"request": ID, "reason": TEXT, "detail": TEXT}
 OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows"})
@@ -126,7 +126,7 @@ def _load(source: object) -> tuple[Mapping[str, Any], Faults]:
 
 
 def _read_rows(
-    rows: Any, kinds: Mapping[str, Kind], faults: Faults, table: str, within: str = ""
+    rows: Any, kinds: Mapping[str, ValueType], faults: Faults, table: str, within: str = ""
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, row in enumerate(rows, 1):
         place = within + row_place(number)
@@ -137,7 +137,7 @@ def _read_rows(
 
 
 def _read_fields(
-    given: Mapping[Any, Any], kinds: Mapping[str, Kind], faults: Faults, table: str, place: str
+    given: Mapping[Any, Any], kinds: Mapping[str, ValueType], faults: Faults, table: str, place: str
 ) -> dict[str, Any]:
     """The sound fields of one object. The format lets other tools add theirs, so those are ignored."""
     fields = {}

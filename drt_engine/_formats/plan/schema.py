@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from drt_engine._formats.plan import parser
-from drt_engine._formats.values import Kind
+from drt_engine._formats.values import ValueType
 from drt_engine._model.plan import Reason
 
 Schema = dict[str, Any]
@@ -34,7 +34,7 @@ def plan_schema() -> Schema:
     }
 
 
-def _object(fields: Mapping[str, Kind], **more: Schema) -> Schema:
+def _object(fields: Mapping[str, ValueType], **more: Schema) -> Schema:
     properties = {name: kind.schema | more.get(name, {}) for name, kind in fields.items()}
     for name in parser.OPTIONAL & fields.keys():
         properties[name]["type"] = [properties[name]["type"], "null"]

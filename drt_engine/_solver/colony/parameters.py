@@ -1,17 +1,25 @@
 """The parameters of `method="aco"`, validated. Importing this does not import Numba."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
 from drt_engine._base.errors import InputError
-from drt_engine._base.numbers import is_number, is_whole
 from drt_engine._base.quote import quote
+from drt_engine._formats.options import check_options, number, whole
 
-_COUNTS = {"iterations": (0, 10**15), "ants": (1, 10**6)}
-# Exponents beyond 10 already make every ant greedy, and would overflow equation 21.
-_NUMBERS = {"q": (1e-9, 1e9), "q0": (0, 1), "alpha": (0, 10), "beta": (0, 10), "rho": (0, 1), "xi": (0, 1)}
+_TYPES = {
+    "iterations": whole(0, 10**15),
+    "ants": whole(1, 10**6),
+    "q": number(1e-9, 10**9),
+    "q0": number(0, 1),
+    # Exponents beyond 10 already make every ant greedy, and would overflow equation 21.
+    "alpha": number(0, 10),
+    "beta": number(0, 10),
+    "rho": number(0, 1),
+    "xi": number(0, 1),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,10 +59,8 @@ class Colony:
     xi: float = 0.1
 
     def __post_init__(self) -> None:
-        if faults := _faults(vars(self)):
-            raise InputError(*faults)
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, int(value) if name in _COUNTS else float(value))
+        for name, value in check_options(vars(self), _TYPES, place="colony.{}").items():
+            object.__setattr__(self, name, value)
 
 
 def as_colony(value: Colony | Mapping[str, Any] | None) -> Colony:
@@ -65,31 +71,18 @@ def as_colony(value: Colony | Mapping[str, Any] | None) -> Colony:
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"colony: {quote(value)} cannot be used; give a Colony, or a dict of its fields")
-    if faults := _faults(value):
+    faults = [_unknown(name) for name in value if name not in _TYPES]
+    known = check_options(
+        {name: value[name] for name in value if name in _TYPES}, _TYPES, faults, "colony.{}"
+    )
+    if faults:
         raise InputError(*faults)
-    return Colony(**value)
+    return Colony(**known)
 
 
-def _faults(values: Mapping[str, Any]) -> list[str]:
-    return [fault for name, value in values.items() if (fault := _fault(name, value))]
-
-
-def _fault(name: Any, value: Any) -> str | None:
-    if name in _COUNTS:
-        least, most = _COUNTS[name]
-        usable = is_whole(value, least, most)
-        wanted = f"a whole number from {least} to {most:,}"
-    elif name in _NUMBERS:
-        low, high = _NUMBERS[name]
-        usable = is_number(value, low, high)
-        wanted = f"a number from {low:g} to {high:g}"
-    elif not isinstance(name, str):
+def _unknown(name: object) -> str:
+    if not isinstance(name, str):
         return f"colony: {quote(name)} cannot name a parameter; give its name as text"
-    else:
-        known = [field.name for field in fields(Colony)]
-        close = get_close_matches(name.lower(), known, n=1)
-        advice = f"did you mean {close[0]!r}?" if close else f"the parameters are {', '.join(known)}"
-        return f"colony: there is no parameter {name!r:.60}; {advice}"
-    if usable:
-        return None
-    return f"colony.{name}: {quote(value)} cannot be used; give {wanted}"
+    close = get_close_matches(name.lower(), _TYPES, n=1)
+    advice = f"did you mean {close[0]!r}?" if close else f"the parameters are {', '.join(_TYPES)}"
+    return f"colony: there is no parameter {name!r:.60}; {advice}"
