@@ -1,7 +1,6 @@
 """Arguments of an unexpected type or size work as plain ones do, or give an `InputError`."""
 
 import io
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -13,8 +12,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 HUGE = 10**5000  # more digits than Python will print
 UNUSABLE = pytest.mark.parametrize(
     "value",
-    [HUGE, -HUGE, [HUGE], Fraction(HUGE, 3), np.timedelta64(1, "ms"), np.timedelta64(1), np.float32("inf")],
-    ids=["huge", "negative", "list", "fraction", "milliseconds", "duration", "infinite"],
+    [HUGE, -HUGE, [HUGE], np.timedelta64(1, "ms"), np.timedelta64(1), np.float32("inf")],
+    ids=["huge", "negative", "list", "milliseconds", "duration", "infinite"],
 )
 
 

@@ -70,10 +70,8 @@ def is_number(value: object, low: float, high: float) -> bool:
     """Whether it lies from `low` to `high`. True, false and NumPy's durations only pass for numbers."""
     if not isinstance(value, Real) or isinstance(value, bool | np.timedelta64):
         return False
-    try:  # made plain first, as NumPy's narrow numbers overflow in a comparison
-        return low <= (int(value) if isinstance(value, Integral) else float(value)) <= high
-    except OverflowError:
-        return False
+    # Made plain first, as NumPy's narrow numbers overflow in a comparison.
+    return low <= (int(value) if isinstance(value, Integral) else float(value)) <= high
 
 
 def is_whole(value: object, low: float, high: float) -> bool:

@@ -1,4 +1,4 @@
-"""The kinds of value that a field can hold. Each checks and copies a value, and knows its JSON Schema."""
+"""The types of value that a field can hold. Each checks and copies a value, and knows its JSON Schema."""
 
 import datetime
 import math
@@ -41,7 +41,7 @@ def as_number(value: object) -> int | float | None:
         return None
     if isinstance(value, int | np.integer):
         return int(value)
-    if isinstance(value, float | np.floating) or (isinstance(value, Decimal) and not value.is_snan()):
+    if isinstance(value, float | np.floating | Decimal):
         return float(value)
     return None
 

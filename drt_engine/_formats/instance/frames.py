@@ -230,7 +230,7 @@ def _text(cell: Any) -> Any:
     """Ids like 7 are read as numbers, and as 7.0 in a column with gaps."""
     number = None if isinstance(cell, str) else values.as_number(cell)
     if isinstance(number, int):
-        return str(number) if abs(number) < 10**100 else cell
+        return str(number)
     # Past 2**53 a float has lost the id's last digits.
     return str(int(number)) if number is not None and number.is_integer() and abs(number) < 2**53 else cell
 

@@ -70,7 +70,7 @@ def cell_text(value: object) -> str:
             return ""
         return Numeric(int(value) if value.is_integer() and abs(float(value)) < 1e21 else str(value))
     if isinstance(value, int | np.integer):
-        return Numeric(value) if abs(int(value)) < 10**100 else Failed("#NUM!")
+        return Numeric(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return _moment_text(value)
     return tidy(value.decode(errors="replace") if isinstance(value, bytes) else str(value))
