@@ -25,14 +25,14 @@ def open_arrays(folder: Path, name: str) -> Iterator[Callable[[str], NDArray[Any
     path = path_inside(folder, name)
     if not os.path.isfile(path):  # opening a named pipe would hang
         raise InputError("there is no such file in the instance's folder; copy it there too")
-    with _damage_reported():
+    with damage_reported():
         archive = zipfile.ZipFile(path)
     with archive:
-        with _damage_reported():
+        with damage_reported():
             _check_headers(archive)
 
         def load(array: str) -> NDArray[Any]:
-            with _damage_reported(), archive.open(f"{array}.npy") as member:
+            with damage_reported(), archive.open(f"{array}.npy") as member:
                 loaded: NDArray[Any] = npy.read_array(member, allow_pickle=False)
                 if loaded.dtype.kind == "U" and loaded.size:
                     # A code past Unicode's last would make a corrupt str.
@@ -54,7 +54,8 @@ def path_inside(folder: Path, name: str) -> Path:
 
 
 @contextlib.contextmanager
-def _damage_reported() -> Iterator[None]:
+def damage_reported(fault: str = f"it is damaged, cut short or not an .npz file; {_SAVE}") -> Iterator[None]:
+    """Turns whatever reading an .npz archive raises into an `InputError`."""
     try:
         yield
     except (InputError, MemoryError):
@@ -62,7 +63,7 @@ def _damage_reported() -> Iterator[None]:
     except PermissionError:
         raise InputError("it cannot be read; check its permissions") from None
     except Exception:  # zipfile, its codecs and NumPy's header parser raise a dozen unrelated types
-        raise InputError(f"it is damaged, cut short or not an .npz file; {_SAVE}") from None
+        raise InputError(fault) from None
 
 
 def _check_headers(archive: zipfile.ZipFile) -> None:

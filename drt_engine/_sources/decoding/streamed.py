@@ -1,4 +1,4 @@
-"""From the bytes that feeds hold to the UTF-8 that the reference asks for."""
+"""Decoding a feed block by block into UTF-8. The user cannot mend it, so damaged bytes are replaced."""
 
 import codecs
 import json

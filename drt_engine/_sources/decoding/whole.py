@@ -1,17 +1,12 @@
-"""Turning a file's bytes into text."""
+"""Decoding a whole table. The user can save it again, so damage is refused and a doubtful guess is noted."""
 
 import codecs
+import json
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._sources.decoding.code_pages import WORD, decodes, foreign_words, guess_code_page, is_latin
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
 _REMEDY = "save the file as UTF-8 or give its encoding"
 
@@ -43,9 +38,8 @@ def _check_known(encoding: str) -> None:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if (marked := json.detect_encoding(content[:4])) in ("utf-16", "utf-32"):
+        return marked
     # Without a mark, the digits and separators of UTF-16 still show as zeros in every other byte.
     start = content[:4096]
     even, odd = start[::2].count(0), start[1::2].count(0)

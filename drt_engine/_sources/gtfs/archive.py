@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from drt_engine._base.errors import InputError
+from drt_engine._base.files import failure_cause
 from drt_engine._base.quote import escape, quote
 from drt_engine._sources.gtfs.limits import MAX_MEMBERS, MAX_PACKING, MAX_STOP_TIMES_BYTES, MAX_TABLE_BYTES
 
@@ -138,7 +139,7 @@ class Archive:
         except InputError:
             raise
         except (OSError, ValueError) as error:
-            cause = escape(str(getattr(error, "strerror", None) or error).lower())
+            cause = failure_cause(error)
             raise InputError(f"{place}: cannot be read ({cause}); check the path and the file") from None
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_STREET_BYTES
+from drt_engine._formats.npz import damage_reported
 from drt_engine._sources.osm.lines import UNITS, Lines
 from drt_engine._sources.osm.network import FASTEST, LAYERS, SLOWEST, Background, Footpaths, Network, Roads
 
@@ -58,14 +59,8 @@ def pack_network(network: Network) -> bytes:
 def unpack_network(content: bytes) -> Network:
     if len(content) > MAX_STREET_BYTES:
         raise InputError(f"the streets are past the limit of {MAX_STREET_BYTES // 2**20} MiB; {_REBUILD}")
-    try:
+    with damage_reported(f"the streets saved with the instance are damaged or cut short; {_REBUILD}"):
         return _network(_load(content))
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # zipfile, its codecs and NumPy's header parser raise a dozen unrelated types
-        raise InputError(
-            f"the streets saved with the instance are damaged or cut short; {_REBUILD}"
-        ) from None
 
 
 def _load(content: bytes) -> Arrays:

@@ -5,7 +5,7 @@ import re
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from drt_engine._base.errors import InputError
-from drt_engine._base.files import StrPath
+from drt_engine._base.files import StrPath, failure_cause
 from drt_engine._base.quote import escape, quote
 from drt_engine._sources.decoding.whole import decode
 from drt_engine._sources.spreadsheets.delimited import Fit, read_delimited
@@ -62,7 +62,7 @@ def _read_bytes(path: StrPath, label: str) -> bytes:
     except IsADirectoryError:
         raise InputError(f"{label}: this is a folder; name a CSV or xlsx file") from None
     except (OSError, ValueError) as error:
-        cause = escape(str(getattr(error, "strerror", None) or error).lower())
+        cause = failure_cause(error)
         raise InputError(f"{label}: cannot be read ({cause}); check the path") from None
     if too_large or len(content) > MAX_FILE_BYTES:
         raise InputError(
