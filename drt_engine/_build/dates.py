@@ -3,35 +3,35 @@
 import datetime
 import re
 
-from drt_engine._build.ledger import Ledger
 from drt_engine._base.quote import quote
+from drt_engine._build.register import BookingRegister
 from drt_engine._sources.spreadsheets.times import DAY
 
 NIGHT_ENDS = 4 * 3600
 """A train before this on the next date is one of the service day's last."""
 
 
-def keep_to_the_day(ledger: Ledger, day: datetime.date, notes: list[str]) -> None:
+def keep_to_the_day(register: BookingRegister, day: datetime.date, notes: list[str]) -> None:
     """Reject the bookings for other days, as in a table for the whole week."""
-    dated = [(booking, booking.date) for booking in ledger.bookings if booking.date]
+    dated = [(booking, booking.date) for booking in register.bookings if booking.date]
     written = {date for _, date in dated}
     today = {date for date in written if _could_be(date, day.toordinal())}
     tomorrow = {date for date in written - today if _could_be(date, day.toordinal() + 1)}
     others = []
     for booking, date in dated:
         if date in tomorrow and booking.train % DAY < NIGHT_ENDS:
-            ledger.amend(booking._replace(train=booking.train % DAY + DAY))
+            register.amend(booking._replace(train=booking.train % DAY + DAY))
         elif date not in today:
             others.append((booking, date))
     # Programs put a date of their own in front of a bare time, and a past morning may be replayed.
     if len(written) == 1 and len(others) == len(dated):
         notes.append(
-            f"{ledger.label}: the trains are dated {quote(min(written))}, but are taken to run on {day}; "
+            f"{register.label}: the trains are dated {quote(min(written))}, but are taken to run on {day}; "
             "check the date"
         )
         return
     for booking, date in others:
-        ledger.reject(booking, f'column "train": it is dated {quote(date)}, not {day}; build that day too')
+        register.reject(booking, f'column "train": it is dated {quote(date)}, not {day}; build that day too')
 
 
 def _could_be(text: str, ordinal: int) -> bool:

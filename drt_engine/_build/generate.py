@@ -96,32 +96,32 @@ def generate(
         If an argument is out of range.
     """
     given = (requests, seed, stations, stops, vehicles, seats, max_trips, sync)
-    wish = _settle(dict(zip(_ARGUMENTS, given, strict=True)))
-    rng = np.random.default_rng(wish["seed"])
-    towns = wish["stations"]
+    settings = _settle(dict(zip(_ARGUMENTS, given, strict=True)))
+    rng = np.random.default_rng(settings["seed"])
+    towns = settings["stations"]
     # The lattice must have room to spare, or the stops could not cluster.
-    radius = max(TOWN_RADIUS, STOP_SPACING * math.sqrt(2 * math.ceil(wish["stops"] / towns) / math.pi))
+    radius = max(TOWN_RADIUS, STOP_SPACING * math.sqrt(2 * math.ceil(settings["stops"] / towns) / math.pi))
     tables: dict[str, Any] = {table: [] for table in ("depots", "stops", "stations", "trains", "requests")}
     for town in range(towns):
         row, column = divmod(town, math.ceil(math.sqrt(towns)))
         centre = complex(2 * column + 1, 2 * row + 1) * radius
-        shares = (len(range(town, wish[total], towns)) for total in ("stops", "requests"))
+        shares = (len(range(town, settings[total], towns)) for total in ("stops", "requests"))
         _add_town(tables, rng, centre, radius, *shares)
     # Bookings come in no order.
-    bookings = [tables["requests"][k] for k in rng.permutation(wish["requests"]).tolist()]
+    bookings = [tables["requests"][k] for k in rng.permutation(settings["requests"]).tolist()]
     for number, booking in enumerate(bookings, 1):
         booking["id"] = f"R{number}"
     fleet = {
         "id": "bus",
-        "count": wish["vehicles"],
-        "seats": wish["seats"],
-        "max_trips": wish.get("max_trips"),
+        "count": settings["vehicles"],
+        "seats": settings["seats"],
+        "max_trips": settings.get("max_trips"),
     }
-    rules = {"sync": wish["sync"], "dwell_seconds": DWELL_SECONDS, "layover_seconds": 60}
+    rules = {"sync": settings["sync"], "dwell_seconds": DWELL_SECONDS, "layover_seconds": 60}
     return read_instance(
         {
             "format": FORMAT,
-            "name": f"generated-{wish['requests']}-seed-{wish['seed']}",
+            "name": f"generated-{settings['requests']}-seed-{settings['seed']}",
             "rules": rules | {"max_trip_seconds": round(2400 * radius / TOWN_RADIUS)},
             **tables,
             "requests": bookings,
@@ -134,22 +134,22 @@ def generate(
 def _settle(given: dict[str, Any]) -> dict[str, Any]:
     """The arguments, checked, with the defaults worked out."""
     checked = check_options(given, _ARGUMENTS, place='generate, "{}"')
-    wish = {name: value for name, value in checked.items() if value is not None}
-    requests = wish["requests"]
-    usual = min(round(requests / REQUESTS_PER_STATION), USUAL_STATIONS, wish.get("stops", MAX_PLACES))
-    towns = wish.setdefault("stations", max(1, usual))
-    stops = wish.setdefault("stops", min(requests // 2 + 12 * towns, USUAL_PLACES - 2 * towns))
+    settings = {name: value for name, value in checked.items() if value is not None}
+    requests = settings["requests"]
+    usual = min(round(requests / REQUESTS_PER_STATION), USUAL_STATIONS, settings.get("stops", MAX_PLACES))
+    towns = settings.setdefault("stations", max(1, usual))
+    stops = settings.setdefault("stops", min(requests // 2 + 12 * towns, USUAL_PLACES - 2 * towns))
     if not towns <= stops <= MAX_PLACES - 2 * towns:
         message = f"{stops:,} do not suit {towns:,} stations; give {towns:,} to {MAX_PLACES - 2 * towns:,}"
         raise InputError(f'generate, "stops": {message}')
 
-    load = requests * max(1, 8 / wish["seats"])  # from 8 seats on, time limits a trip more than room does
+    load = requests * max(1, 8 / settings["seats"])  # from 8 seats on, time limits a trip more than room does
     fleet = math.ceil(load / REQUESTS_PER_VEHICLE) + towns
-    if "max_trips" in wish:
+    if "max_trips" in settings:
         trips = load / REQUESTS_PER_TRIP + towns * np.count_nonzero(TRAIN_SHARES)
-        fleet = max(fleet, math.ceil(trips / wish["max_trips"]))
-    wish.setdefault("vehicles", max(1, min(fleet, requests)))
-    return wish
+        fleet = max(fleet, math.ceil(trips / settings["max_trips"]))
+    settings.setdefault("vehicles", max(1, min(fleet, requests)))
+    return settings
 
 
 def _add_town(

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from drt_engine._build.places import Site, positions_of
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT
 from drt_engine._base.text import counted, some_of
-from drt_engine._sources.spreadsheets.matrix import GivenMatrix
+from drt_engine._build.places import Site, positions_of
+from drt_engine._build.walks import StraightLineIndex, straight_metres
 from drt_engine._model.travel import DEFAULT_DETOUR
-from drt_engine._build.walks import Crow, straight_metres
+from drt_engine._sources.spreadsheets.matrix import GivenMatrix
 
 SNAP_METRES = 100
 """A router moves each point onto a road. A point this near a place is taken for it."""
@@ -69,6 +69,6 @@ class OwnMatrix:
                 f"{len(sites):,} places; build with neither it nor a street map, and list that "
                 "instance's places in their order"
             )
-        crow = Crow(matrix.points)
-        near = {site.id: crow.within(at, SNAP_METRES) for site, at in zip(sites, positions, strict=True)}
+        index = StraightLineIndex(matrix.points)
+        near = {site.id: index.within(at, SNAP_METRES) for site, at in zip(sites, positions, strict=True)}
         return {key: min(rows, key=rows.__getitem__) for key, rows in near.items() if rows}

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drt_engine._build.swaps import NEARBY_METRES, nearest_metres, unswapped
 from drt_engine._base.errors import InputError
-from drt_engine._sources.gtfs.feed import Feed
-from drt_engine._sources.gtfs.stations import road_stops
 from drt_engine._base.limits import MAX_PLACES
 from drt_engine._base.text import labelled
+from drt_engine._build.swaps import NEARBY_METRES, nearest_metres, unswapped
+from drt_engine._build.walks import Positions, StraightLineIndex
+from drt_engine._sources.gtfs.feed import Feed
+from drt_engine._sources.gtfs.stations import road_stops
 from drt_engine._sources.spreadsheets.fleet import FleetRow
 from drt_engine._sources.spreadsheets.stops import StopRow
-from drt_engine._build.walks import Crow, Positions
 
 SPARE_RADIUS = 3000
 """Metres around a station in which stops are kept for later bookings: a feeder's usual reach."""
@@ -35,7 +35,7 @@ class Site(NamedTuple):
         return labelled(self.id, self.name)
 
 
-class Ids:
+class UniqueIds:
     """Hands out each id once. Feeds number their stops independently, so theirs may clash."""
 
     def __init__(self) -> None:
@@ -54,7 +54,7 @@ class Ids:
         return key
 
 
-def with_own_ids(sites: Sequence[Site], ids: Ids) -> list[Site]:
+def with_own_ids(sites: Sequence[Site], ids: UniqueIds) -> list[Site]:
     """Ids that are free go first, so that a second "7" does not take the id of the stop "7-2"."""
     firsts = {site.id: number for number, site in reversed(list(enumerate(sites))) if site.id not in ids}
     kept = {number: ids.claim(key) for key, number in firsts.items()}
@@ -66,7 +66,7 @@ def positions_of(sites: Iterable[Site | StopRow]) -> Positions:
 
 
 def fleet_rows(
-    fleet: Sequence[FleetRow], label: str, stations: Positions, ids: Ids, notes: list[str]
+    fleet: Sequence[FleetRow], label: str, stations: Positions, ids: UniqueIds, notes: list[str]
 ) -> tuple[list[Site], list[dict[str, Any]]]:
     """The depots, and the vehicles as rows of the instance format."""
     given = np.array([(kind.depot_lat, kind.depot_lon) for kind in fleet]).reshape(-1, 2)
@@ -116,11 +116,11 @@ def feed_stops(feeds: Sequence[Feed]) -> list[Site]:
 def stops_in_reach(
     stops: Sequence[Site], homes: Positions, walk: float, stations: Positions, radius: float | None
 ) -> list[Site]:
-    """Those within `walk` metres of a home as the crow flies, and spare ones around the stations."""
+    """Those within `walk` metres of a home in a straight line, and spare ones around the stations."""
     positions = positions_of(stops)
-    crow, kept = Crow(positions), np.zeros(len(stops), bool)
+    index, kept = StraightLineIndex(positions), np.zeros(len(stops), bool)
     for home in np.unique(homes, axis=0):
-        kept[list(crow.within(home, walk))] = True
+        kept[list(index.within(home, walk))] = True
     metres = nearest_metres(positions, stations)
     spare = np.flatnonzero(~kept & (metres <= (SPARE_RADIUS if radius is None else radius)))
     if radius is None:

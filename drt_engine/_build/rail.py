@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from drt_engine._build.ledger import Ledger
-from drt_engine._build.options import Settings
-from drt_engine._build.places import Ids, Site
-from drt_engine._build.timetable import Board, line_of, trains_among, window_for
 from drt_engine._base.clock import format_time
 from drt_engine._base.errors import InputError
-from drt_engine._sources.gtfs.departures import Departure, departures
-from drt_engine._sources.gtfs.directory import Directory
-from drt_engine._sources.gtfs.feed import Feed
-from drt_engine._sources.gtfs.stations import Station, find_stations
 from drt_engine._base.quote import quote
 from drt_engine._base.text import labelled
+from drt_engine._build.options import Settings
+from drt_engine._build.places import Site, UniqueIds
+from drt_engine._build.register import BookingRegister
+from drt_engine._build.timetable import DepartureBoard, line_of, trains_among, window_for
+from drt_engine._sources.gtfs.departures import Departure, departures
+from drt_engine._sources.gtfs.directory import StationDirectory
+from drt_engine._sources.gtfs.feed import Feed
+from drt_engine._sources.gtfs.stations import Station, find_stations
 
 
 class Rail(NamedTuple):
@@ -24,14 +24,14 @@ class Rail(NamedTuple):
     booked: dict[int, dict[str, Any]]  # by the booking's row
     timezone: str | None
 
-    def without(self, lost: Mapping[str, str], ledger: Ledger, notes: list[str]) -> "Rail":
+    def without(self, lost: Mapping[str, str], register: BookingRegister, notes: list[str]) -> "Rail":
         """Rejects the bookings at the stations that buses cannot get to. `lost` has the causes by id."""
         if lost and len(lost) == len(self.stations):
             raise InputError(*lost.values())
         notes += lost.values()
-        for booking in ledger.bookings:
+        for booking in register.bookings:
             if cause := lost.get(self.booked[booking.row]["station"]):
-                ledger.reject(booking, cause)
+                register.reject(booking, cause)
         return self._replace(
             stations=[station for station in self.stations if station.id not in lost],
             trains=[train for train in self.trains if train["station"] not in lost],
@@ -39,38 +39,38 @@ class Rail(NamedTuple):
 
 
 def match_trains(
-    ledger: Ledger,
+    register: BookingRegister,
     feeds: Sequence[Feed],
     settings: Settings,
     shifts: Sequence[tuple[int, int]],
-    ids: Ids,
+    ids: UniqueIds,
     notes: list[str],
 ) -> Rail:
     """Rejects the bookings whose station or train does not exist."""
-    named = _stations(ledger, feeds, settings.stations)
+    named = _stations(register, feeds, settings.stations)
     wholes = _wholes(set(named.values()))
-    leaving = _trains(ledger, named, {*wholes, *wholes.values()}, settings)
+    leaving = _trains(register, named, {*wholes, *wholes.values()}, settings)
     boards, bases = {}, {}
     for part in leaving.keys() & wholes.keys():
         # A station's bus bay stays a place of its own, as the station lists only its trains.
         bases[part] = base = wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
         name = part.place.name if part == base else labelled(part.place.id, part.place.name)
-        boards[part] = Board(part, name, leaving[part], shifts)
+        boards[part] = DepartureBoard(part, name, leaving[part], shifts)
     stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
     sites = {station: _site(station, ids) for station in stations}
-    train_ids = Ids()
+    train_ids = UniqueIds()
     trains = {station: _rows(leaving[station], sites[station], train_ids) for station in stations}
     booked = {}
-    for booking in ledger.bookings:
+    for booking in register.bookings:
         part = named[booking.station]
         try:
             train = trains[bases[part]][boards[part].find(booking)]
             earliest, latest = window_for(booking, train["departure"])
         except InputError as error:
-            ledger.reject(booking, str(error))
+            register.reject(booking, str(error))
             continue
         booked[booking.row] = train
-        ledger.amend(booking._replace(earliest=earliest, latest=latest))
+        register.amend(booking._replace(earliest=earliest, latest=latest))
     zones = list(dict.fromkeys(filter(None, (station.feed.timezone for station in stations))))
     if len(zones) > 1:
         notes.append(
@@ -80,30 +80,30 @@ def match_trains(
     return Rail(list(sites.values()), listed, booked, zones[0] if zones else feeds[0].timezone)
 
 
-def _stations(ledger: Ledger, feeds: Sequence[Feed], wanted: Sequence[str]) -> dict[str, Station]:
+def _stations(register: BookingRegister, feeds: Sequence[Feed], wanted: Sequence[str]) -> dict[str, Station]:
     """By the text that names them."""
-    found = find_stations(feeds, {*wanted, *(booking.station for booking in ledger.bookings)})
+    found = find_stations(feeds, {*wanted, *(booking.station for booking in register.bookings)})
     for text, station in found.items():
         if isinstance(station, Station) and None in (station.place.lat, station.place.lon):
             found[text] = f"{station.feed.label} gives no position for {quote(text)}; add it to stops.txt"
     if faults := [f"stations: {found[text]}" for text in wanted if isinstance(found[text], str)]:
         raise InputError(*faults)
-    for booking in ledger.bookings:
+    for booking in register.bookings:
         if isinstance(cause := found[booking.station], str):
-            ledger.reject(booking, f'column "station": {cause}')
+            register.reject(booking, f'column "station": {cause}')
     return {text: station for text, station in found.items() if isinstance(station, Station)}
 
 
 def _wholes(named: Collection[Station]) -> dict[Station, Station]:
     """Where a table names one station in several ways, such as by its platforms, buses need one place."""
-    directories = {feed: Directory(feed) for feed in {station.feed for station in named}}
+    directories = {feed: StationDirectory(feed) for feed in {station.feed for station in named}}
     wholes = {part: directories[part.feed].whole(part) for part in named}
     uses = Counter(wholes.values())
     return {part: whole if uses[whole] > 1 else part for part, whole in wholes.items()}
 
 
 def _trains(
-    ledger: Ledger, named: Mapping[str, Station], stations: Collection[Station], settings: Settings
+    register: BookingRegister, named: Mapping[str, Station], stations: Collection[Station], settings: Settings
 ) -> dict[Station, list[Departure]]:
     """A feed that fails, as by not covering the date, costs only its own bookings if another serves."""
     leaving: dict[Station, list[Departure]] = {}
@@ -115,18 +115,18 @@ def _trains(
             failed[feed] = error
     if failed and (not leaving or any(named[text].feed in failed for text in settings.stations)):
         raise InputError(*(fault for error in failed.values() for fault in error.faults))
-    for booking in ledger.bookings:
+    for booking in register.bookings:
         if cause := failed.get(named[booking.station].feed):
-            ledger.reject(booking, f'column "station": {quote(booking.station)} is in {cause}')
+            register.reject(booking, f'column "station": {quote(booking.station)} is in {cause}')
     return {station: trains_among(found) for station, found in leaving.items()}
 
 
-def _site(station: Station, ids: Ids) -> Site:
+def _site(station: Station, ids: UniqueIds) -> Site:
     place = station.place
     return Site(ids.claim(place.id), place.name or None, place.lat or 0.0, place.lon or 0.0)
 
 
-def _rows(trains: Sequence[Departure], station: Site, ids: Ids) -> dict[Departure, dict[str, Any]]:
+def _rows(trains: Sequence[Departure], station: Site, ids: UniqueIds) -> dict[Departure, dict[str, Any]]:
     return {
         train: {
             "id": ids.claim("T" + format_time(train.seconds)[:5].replace(":", "")),

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drt_engine._build.ledger import Ledger
 from drt_engine._build.places import Site, not_a_latitude, positions_of
 from drt_engine._build.rail import Rail
+from drt_engine._build.register import BookingRegister
 from drt_engine._build.swaps import NEARBY_METRES, unswapped
+from drt_engine._build.walks import StopFinder, straight_metres
 from drt_engine._model.instance import Walking
 from drt_engine._sources.spreadsheets.bookings import Booking
-from drt_engine._build.walks import StopFinder, straight_metres
 
 if TYPE_CHECKING:
     from drt_engine._sources.osm.streets import Streets
@@ -21,25 +21,25 @@ FARTHER_METRES = 500
 """How far past the longest walk a stop is sought, to tell a rejected booking what it missed by."""
 
 
-def correct_homes(ledger: Ledger, rail: Rail, notes: list[str]) -> None:
+def correct_homes(register: BookingRegister, rail: Rail, notes: list[str]) -> None:
     """Turn swapped positions round, and reject those that are nowhere near their station."""
-    bookings, stations = ledger.bookings, {station.id: station for station in rail.stations}
+    bookings, stations = register.bookings, {station.id: station for station in rail.stations}
     rows = [booking.row for booking in bookings]
-    homes = unswapped(ledger.homes, rows, positions_of(rail.stations), ledger.label, notes)
-    goals = [stations[rail.booked[row]["station"]] for row in rows]
-    distances = straight_metres(homes, positions_of(goals)).tolist()
-    for booking, (lat, lon), goal, metres in zip(bookings, homes.tolist(), goals, distances, strict=True):
+    homes = unswapped(register.homes, rows, positions_of(rail.stations), register.label, notes)
+    booked = [stations[rail.booked[row]["station"]] for row in rows]
+    distances = straight_metres(homes, positions_of(booked)).tolist()
+    for booking, (lat, lon), station, metres in zip(bookings, homes.tolist(), booked, distances, strict=True):
         if abs(lat) > 90:
-            ledger.reject(booking, f'column "lat": {not_a_latitude(lat)}')
+            register.reject(booking, f'column "lat": {not_a_latitude(lat)}')
         elif metres > NEARBY_METRES:
-            far = f"{lat}, {lon} is {metres / 1000:,.0f} km from {goal.label}"
-            ledger.reject(booking, f"its position {far}; correct it, and check the signs")
+            far = f"{lat}, {lon} is {metres / 1000:,.0f} km from {station.label}"
+            register.reject(booking, f"its position {far}; correct it, and check the signs")
         elif lat != booking.lat:
-            ledger.amend(booking._replace(lat=lat, lon=lon))
+            register.amend(booking._replace(lat=lat, lon=lon))
 
 
 def make_requests(
-    ledger: Ledger,
+    register: BookingRegister,
     rail: Rail,
     stops: Sequence[Site],
     every_stop: Sequence[Site],
@@ -50,9 +50,9 @@ def make_requests(
     finder = StopFinder([stop.id for stop in stops], positions_of(stops), walking, streets)
     causes = _NoStop(finder, stops, every_stop, walking.max_metres)
     requests = []
-    for booking, walks in zip(ledger.bookings, finder.candidates(ledger.homes), strict=True):
+    for booking, walks in zip(register.bookings, finder.candidates(register.homes), strict=True):
         if not walks:
-            ledger.reject(booking, causes.of(booking))
+            register.reject(booking, causes.of(booking))
             continue
         kept = ("id", "name", "lat", "lon", "persons", "seats", "booked_at")
         requests.append(
@@ -80,12 +80,12 @@ class _NoStop:
         home = np.array([booking.lat, booking.lon])
         metres = straight_metres(home, self._positions)
         nearest = self._every_stop[int(metres.argmin())]
-        crow = f"the nearest, {nearest.label}, is {metres.min():,.0f} m away in a straight line"
+        closest = f"the nearest, {nearest.label}, is {metres.min():,.0f} m away in a straight line"
         if metres.min() > self._limit:
-            return f"{cause}: {crow}; {fix}"
+            return f"{cause}: {closest}; {fix}"
         if (nearest.lat, nearest.lon) not in self._usable:
-            return f"{cause}: {crow}, but no driving times to it are known; extend the map or the matrix"
+            return f"{cause}: {closest}, but no driving times to it are known; extend the map or the matrix"
         if walks := self._finder.metres(home[None], self._limit + FARTHER_METRES)[0]:
             stop, walk = next(iter(walks.items()))
             return f"{cause}: {self._labels[stop]} is {math.ceil(walk):,} m away on foot; {fix}"
-        return f"{cause}: {crow}, but much farther on foot; {fix}"
+        return f"{cause}: {closest}, but much farther on foot; {fix}"

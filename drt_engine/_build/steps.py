@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from drt_engine._base.clock import HORIZON
+from drt_engine._base.errors import InputError
+from drt_engine._base.text import counted
 from drt_engine._build import places, roads
 from drt_engine._build.dates import keep_to_the_day
 from drt_engine._build.given_matrix import OwnMatrix
-from drt_engine._build.ledger import Ledger
 from drt_engine._build.options import Settings, Sources, listed_feeds
-from drt_engine._build.places import Ids, Site, positions_of
+from drt_engine._build.places import Site, UniqueIds, positions_of
 from drt_engine._build.rail import match_trains
+from drt_engine._build.register import BookingRegister
 from drt_engine._build.requests import correct_homes, make_requests
-from drt_engine._base.clock import HORIZON
-from drt_engine._base.errors import InputError
-from drt_engine._sources.gtfs.feed import open_feed
 from drt_engine._model.instance import Instance, StreetFile
-from drt_engine._base.text import counted
+from drt_engine._sources.gtfs.feed import open_feed
 from drt_engine._sources.spreadsheets.bookings import read_bookings
 from drt_engine._sources.spreadsheets.fleet import read_fleet
 from drt_engine._sources.spreadsheets.matrix import read_matrix
@@ -38,11 +38,11 @@ def make_instance(
     sources: Sources, settings: Settings, notes: list[str], step: Step = lambda _: lambda _: None
 ) -> Instance:
     step("Reading the tables")
-    encoding, ids = sources.encoding, Ids()
-    ledger = Ledger(
+    encoding, ids = sources.encoding, UniqueIds()
+    register = BookingRegister(
         source_label(sources.bookings, "bookings"), read_bookings(sources.bookings, notes, encoding)
     )
-    keep_to_the_day(ledger, settings.date, notes)
+    keep_to_the_day(register, settings.date, notes)
     fleet = read_fleet(sources.fleet, notes, encoding)
     own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
     matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
@@ -55,17 +55,17 @@ def make_instance(
     shifts = [
         (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
     ]
-    rail = match_trains(ledger, feeds, settings, shifts, ids, notes)
+    rail = match_trains(register, feeds, settings, shifts, ids, notes)
 
     step("Choosing the stops")
     stations = positions_of(rail.stations)
-    correct_homes(ledger, rail, notes)
+    correct_homes(register, rail, notes)
     if own_stops is None:
         every_stop = places.feed_stops(feeds)
     else:
         every_stop = places.listed_stops(own_stops, source_label(sources.stops, "stops"), stations, notes)
     walk, radius = settings.walking.max_metres, settings.radius_metres
-    stops = places.stops_in_reach(every_stop, ledger.homes, walk, stations, radius)
+    stops = places.stops_in_reach(every_stop, register.homes, walk, stations, radius)
     stops = places.with_own_ids(stops, ids)
     depots, vehicles = places.fleet_rows(fleet, source_label(sources.fleet, "fleet"), stations, ids, notes)
 
@@ -78,18 +78,18 @@ def make_instance(
         )
         lost = own_matrix.lacking(rail.stations)
         _require_depots(own_matrix.lacking(depots), lost)
-        rail = rail.without(lost, ledger, notes)
+        rail = rail.without(lost, register, notes)
         stops = own_matrix.covered(stops, notes)
     elif streets is not None:
         label = source_label(sources.osm, "osm")
         lost = roads.off_the_map(streets, rail.stations, "station", label, notes)
         _require_depots(roads.off_the_map(streets, depots, "depot", label, notes), lost)
-        rail = rail.without(lost, ledger, notes)
+        rail = rail.without(lost, register, notes)
         stops = roads.roadside_stops(streets, stops, notes)
 
     step("Finding the walks")
-    requests = make_requests(ledger, rail, stops, every_stop, settings.walking, streets)
-    _report_rejected(ledger, settings.strict, notes)
+    requests = make_requests(register, rail, stops, every_stop, settings.walking, streets)
+    _report_rejected(register, settings.strict, notes)
 
     sites = [*depots, *stops, *rail.stations]
     if own_matrix is not None:
@@ -111,7 +111,7 @@ def make_instance(
         trains=rail.trains,
         vehicles=vehicles,
         requests=requests,
-        rejected=ledger.rejected,
+        rejected=register.rejected,
         travel=travel,
         streets=None if streets is None else StreetFile(content=streets.pack()),
     )
@@ -134,8 +134,8 @@ def _require_depots(depots: dict[str, str], stations: dict[str, str]) -> None:
         raise InputError(*depots.values(), *stations.values())
 
 
-def _report_rejected(ledger: Ledger, strict: bool, notes: list[str]) -> None:
-    complaints = ledger.complaints()
+def _report_rejected(register: BookingRegister, strict: bool, notes: list[str]) -> None:
+    complaints = register.complaints()
     if strict and complaints:
         raise InputError(*complaints)
     notes += [f"rejected: {complaint}" for complaint in complaints[:MOST_COMPLAINTS]]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.errors import InputError
+from drt_engine._base.faults import closest
 from drt_engine._base.fold import fold
+from drt_engine._base.quote import escape, quote
 from drt_engine._sources.gtfs.departures import Departure
 from drt_engine._sources.gtfs.directory import Station, loose_id
 from drt_engine._sources.gtfs.stops import Place, Stops
-from drt_engine._base.faults import closest
-from drt_engine._base.quote import escape, quote
 from drt_engine._sources.spreadsheets.bookings import Booking
 from drt_engine._sources.spreadsheets.times import DAY
 
@@ -25,7 +25,7 @@ def line_of(train: Departure) -> str:
     return train.onward[0].name
 
 
-class Goals:
+class Destinations:
     """The trains that go to a stop or under a headsign, each with the number of stops on the way."""
 
     def __init__(self, trains: Sequence[Departure], stops: Stops) -> None:
@@ -47,18 +47,22 @@ class Goals:
                     self._loose_ids[loose_id(place.id)] |= ways
         self.names = sorted(names)
 
-    def trains_to(self, goal: str) -> dict[int, int]:
-        return self._ids.get(goal) or self._names.get(fold(goal)) or self._loose_ids.get(loose_id(goal), {})
+    def trains_to(self, destination: str) -> dict[int, int]:
+        return (
+            self._ids.get(destination)
+            or self._names.get(fold(destination))
+            or self._loose_ids.get(loose_id(destination), {})
+        )
 
 
-class Board:
+class DepartureBoard:
     """The trains from a station, or from one of its platforms."""
 
     def __init__(
         self, station: Station, name: str, trains: Sequence[Departure], shifts: Sequence[tuple[int, int]]
     ) -> None:
         self.trains, self._name, self._shifts = trains, escape(name), shifts
-        self._goals = Goals(trains, station.feed.stops)
+        self._destinations = Destinations(trains, station.feed.stops)
         self._by_minute: dict[int, list[int]] = defaultdict(list)
         for number, train in enumerate(trains):
             self._by_minute[train.seconds // 60].append(number)
@@ -77,9 +81,13 @@ class Board:
     def _match(self, time: int, to_the_second: bool, toward: str | None) -> int | str:
         if not self.trains:
             return f'column "station": no train leaves {self._name} on this day; check the date'
-        suiting = dict.fromkeys(range(len(self.trains)), 0) if toward is None else self._goals.trains_to(toward)
+        suiting = (
+            dict.fromkeys(range(len(self.trains)), 0)
+            if toward is None
+            else self._destinations.trains_to(toward)
+        )
         if toward is not None and not suiting:
-            like = closest(toward, self._goals.names)
+            like = closest(toward, self._destinations.names)
             fix = f"did you mean {quote(like)}?" if like else "name a later stop, or the headsign"
             return f'column "toward": no train from {self._name} goes to {quote(toward)}; {fix}'
         readings = self._readings(time)
@@ -117,9 +125,9 @@ class Board:
         near = [
             _clock(other - other % 60 * (time % 60 == 0)) for other in (before, after) if other is not None
         ]
-        goal = "" if toward is None else f" toward {quote(toward)}"
+        destination = "" if toward is None else f" toward {quote(toward)}"
         nearest = f"the nearest {'leave' if len(near) > 1 else 'leaves'} at {' and '.join(near)}"
-        return f"no train leaves {self._name}{goal} at {_clock(time)}; {nearest}"
+        return f"no train leaves {self._name}{destination} at {_clock(time)}; {nearest}"
 
 
 def window_for(booking: Booking, departure: int) -> tuple[int | None, int | None]:

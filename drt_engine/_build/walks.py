@@ -26,7 +26,7 @@ def straight_metres(one: Positions, other: Positions, on_sphere: bool = True) ->
     return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1))))
 
 
-class Crow:
+class StraightLineIndex:
     """Finds the stops within a straight-line distance, looking only at a band of them."""
 
     def __init__(self, stops: Positions, on_sphere: bool = True) -> None:
@@ -53,7 +53,7 @@ class StopFinder:
         streets: "Streets | None",
         on_sphere: bool = True,
     ) -> None:
-        self._ids, self._walking, self._crow = ids, walking, Crow(positions, on_sphere)
+        self._ids, self._walking, self._index = ids, walking, StraightLineIndex(positions, on_sphere)
         self._walker = streets.walker(positions) if streets is not None and len(ids) else None
 
     def candidates(self, origins: Positions) -> list[dict[str, int]]:
@@ -70,7 +70,7 @@ class StopFinder:
             found, detour = self._walker.walks(origins, limit), 1.0
         else:
             detour = self._walking.detour
-            found = [self._crow.within(origin, limit / detour) for origin in origins]
+            found = [self._index.within(origin, limit / detour) for origin in origins]
         return [
             {self._ids[stop]: walks[stop] * detour for stop in sorted(walks, key=walks.__getitem__)}
             for walks in found

@@ -11,7 +11,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.text import printable
 
 if TYPE_CHECKING:
-    from drt_engine._output.text.timetable import Sheet
+    from drt_engine._output.text.timetable import TextTable
 
 # Rich lays out about a thousand rows a second, and nobody reads more than this on a screen.
 MOST_STYLED_ROWS = 1000
@@ -55,7 +55,7 @@ def _discard(stream: TextIO) -> None:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
-def show_sheets(sheets: Sequence["Sheet"]) -> None:
+def show_sheets(sheets: Sequence["TextTable"]) -> None:
     """Fit tables to a terminal; for a pipe or a file, keep each row on one line for ``grep``."""
     rows = sum(len(block) for sheet in sheets for block in sheet.blocks)
     render = _styled if sys.stdout.isatty() and rows <= MOST_STYLED_ROWS else _plain
@@ -63,7 +63,7 @@ def show_sheets(sheets: Sequence["Sheet"]) -> None:
         show(render(sheet))
 
 
-def _plain(sheet: "Sheet") -> str:
+def _plain(sheet: "TextTable") -> str:
     blocks = [[tuple(map(printable, row)) for row in block] for block in sheet.blocks]
     blocks[0].insert(0, sheet.header)
     columns = zip(*(row for block in blocks for row in block), strict=True)
@@ -84,7 +84,7 @@ def _width(text: str) -> int:
     return cell_len(text)
 
 
-def _styled(sheet: "Sheet") -> str:
+def _styled(sheet: "TextTable") -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

@@ -14,7 +14,7 @@ from drt_engine._model.instance import Depot, Rejected, Request, Row, Station, S
 FORMAT = "drt-instance/1"
 
 
-class Table(NamedTuple):
+class TableFormat(NamedTuple):
     row: type[Row]
     fields: dict[str, ValueType]
     required: tuple[str, ...]
@@ -52,13 +52,15 @@ _REJECTED = _fields(
 
 PLACE_TABLES = ("depots", "stops", "stations")
 TABLES = {
-    "depots": Table(Depot, _fields(**_POSITION), ("id",), limits.MAX_PLACES),
-    "stops": Table(Stop, _fields(**_POSITION, dwell_seconds=AMOUNT), ("id",), limits.MAX_PLACES),
-    "stations": Table(Station, _fields(**_POSITION, transfer_seconds=AMOUNT), ("id",), limits.MAX_PLACES),
-    "trains": Table(Train, _TRAIN, ("id", "station", "departure"), limits.MAX_TRAINS),
-    "vehicles": Table(Vehicle, _VEHICLE, ("id", "seats"), limits.MAX_VEHICLE_KINDS),
-    "requests": Table(Request, _REQUEST, ("id",), limits.MAX_REQUESTS),
-    "rejected": Table(Rejected, _REJECTED, ("id", "cause"), limits.MAX_REQUESTS),
+    "depots": TableFormat(Depot, _fields(**_POSITION), ("id",), limits.MAX_PLACES),
+    "stops": TableFormat(Stop, _fields(**_POSITION, dwell_seconds=AMOUNT), ("id",), limits.MAX_PLACES),
+    "stations": TableFormat(
+        Station, _fields(**_POSITION, transfer_seconds=AMOUNT), ("id",), limits.MAX_PLACES
+    ),
+    "trains": TableFormat(Train, _TRAIN, ("id", "station", "departure"), limits.MAX_TRAINS),
+    "vehicles": TableFormat(Vehicle, _VEHICLE, ("id", "seats"), limits.MAX_VEHICLE_KINDS),
+    "requests": TableFormat(Request, _REQUEST, ("id",), limits.MAX_REQUESTS),
+    "rejected": TableFormat(Rejected, _REJECTED, ("id", "cause"), limits.MAX_REQUESTS),
 }
 RULES = {
     "sync": values.choice("hard", "soft", "none"),
@@ -102,7 +104,7 @@ SYNONYMS = {
 
 
 def read_fields(
-    given: Mapping[Any, Any], kinds: Mapping[str, ValueType], faults: Faults, table: str, number: int = 0
+    given: Mapping[Any, Any], types: Mapping[str, ValueType], faults: Faults, table: str, number: int = 0
 ) -> dict[str, Any]:
     """The checked fields of one object, row `number` of its table if it is a row.
 
@@ -112,13 +114,13 @@ def read_fields(
     for key, value in given.items():
         if value is None:
             continue
-        kind = kinds.get(key)
+        value_type = types.get(key)
         try:
-            if kind is None:
-                raise InputError(unknown_field(key, tuple(kinds), faults))
-            fields[key] = kind.read(value)
+            if value_type is None:
+                raise InputError(unknown_field(key, tuple(types), faults))
+            fields[key] = value_type.read(value)
         except InputError as error:
-            if kind is not None:
+            if value_type is not None:
                 fields[key] = None
             for fault in error.faults:
                 faults.add(table, row_place(number, given.get("id"), key) if number else quote(key), fault)

@@ -79,7 +79,7 @@ class Dispatcher:
         self._day = ServiceDay(self._base, state.ledger, state.open_trips, state.seed)
         self._intake, self._seed = Intake(self._base), state.seed
         self._lock, self._saving = threading.RLock(), threading.Lock()
-        self._roads: store.Roads | None = None
+        self._roads: store.EncodedRoads | None = None
 
     @property
     def plan(self) -> Plan:
@@ -274,7 +274,7 @@ class Dispatcher:
         with self._saving:  # or an older state could land after a newer one
             with self._lock:
                 ledger, plan = self._day.ledger.copy(), self.plan
-            self._roads = self._roads or store.Roads(self._base)
+            self._roads = self._roads or store.EncodedRoads(self._base)
             store.write_state(path, ledger, plan, self._seed, self._roads)
 
     @classmethod

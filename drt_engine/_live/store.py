@@ -37,7 +37,7 @@ _INLINE_STREET_BYTES = 4 * 2**20
 _RESTORE = "restore the file from a copy"
 
 
-class Roads:
+class EncodedRoads:
     """The travel and the streets, which never change. They are encoded once, as a back end saves often."""
 
     def __init__(self, instance: Instance) -> None:
@@ -70,7 +70,7 @@ class Roads:
         return members
 
 
-def write_state(path: StrPath, ledger: Ledger, plan: Plan, seed: int, roads: Roads) -> None:
+def write_state(path: StrPath, ledger: Ledger, plan: Plan, seed: int, roads: EncodedRoads) -> None:
     if not isinstance(path, str | os.PathLike) or not os.path.basename(path) or is_stream(path):
         raise InputError(f"{quote(path if isinstance(path, str) else str(path))} is no file name; give one")
     state = {
@@ -175,13 +175,13 @@ def read_state(path: StrPath) -> State:
 
 def _complete(
     given: Mapping[str, Any],
-    kinds: Mapping[str, values.ValueType],
+    types: Mapping[str, values.ValueType],
     faults: Faults,
     table: str,
     number: int = 0,
 ) -> dict[str, Any]:
-    fields = read_fields(given, kinds, faults, table, number)
-    for field in (field for field in kinds if field not in fields):
+    fields = read_fields(given, types, faults, table, number)
+    for field in (field for field in types if field not in fields):
         faults.add(table, row_place(number) if number else "", f'"{field}" is missing; {_RESTORE}')
     return fields
 

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 
 from drt_engine._base.text import counted
-from drt_engine._output.text.timetable import Row, Sheet
+from drt_engine._output.text.timetable import Row, TextTable
 
 HEADER = ("Vehicles", "Sync", "Used", "Unserved", "Cost", "Spread", "Walk", "Ride", "Wait", "Missed", "Km")
 NO_PLAN = {"infeasible": "infeasible", "not_found": "none found", "error": "error"}
 
 
-def comparison_sheet(table: pd.DataFrame) -> Sheet:
+def comparison_sheet(table: pd.DataFrame) -> TextTable:
     blocks = [
         [_row(runs) for _, runs in fleet.groupby("sync", sort=False)]
         for _, fleet in table.groupby("vehicles", sort=False)
@@ -20,7 +20,7 @@ def comparison_sheet(table: pd.DataFrame) -> Sheet:
     kind = table["kind"].iloc[0]
     fleet_name = "the whole fleet" if pd.isna(kind) else f"the kind {kind}"
     seeds = counted(table["seed"].nunique(), "seed")
-    return Sheet(f"Best of {seeds} for each scenario; Vehicles counts {fleet_name}", HEADER, blocks)
+    return TextTable(f"Best of {seeds} for each scenario; Vehicles counts {fleet_name}", HEADER, blocks)
 
 
 def _row(runs: pd.DataFrame) -> Row:

@@ -168,7 +168,7 @@ def _attach_walks(
     }
     requests, stops = known.values()
     found: dict[str, dict[str, int]] = {}
-    cells = (map(_converter(column, kind), columns[column]) for column, kind in _WALKS.items())
+    cells = (map(_converter(column, value_type), columns[column]) for column, value_type in _WALKS.items())
     for number, (request, stop, seconds) in enumerate(zip(*cells, strict=True), 1):
         try:
             seconds = values.AMOUNT.read(seconds)
@@ -215,15 +215,15 @@ def _blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell)
 
 
-def _converter(column: str, kind: values.ValueType) -> Callable[[Any], Any]:
+def _converter(column: str, value_type: values.ValueType) -> Callable[[Any], Any]:
     """What undoes pandas' guess at a column's type. A cell that makes no sense is left for the reader."""
     if column in _TIMES:
         return _time
     if column == "depots":
         return _depots
-    if kind.schema["type"] in ("integer", "number"):
+    if value_type.schema["type"] in ("integer", "number"):
         return _number
-    return _text if kind.schema["type"] == "string" else lambda cell: cell
+    return _text if value_type.schema["type"] == "string" else lambda cell: cell
 
 
 def _text(cell: Any) -> Any:

@@ -23,7 +23,7 @@ def instance_schema() -> Schema:
     """Shapes, types and ranges. What relates one value to another is left to `read_instance`."""
     parts = {
         "format": {"const": FORMAT},
-        **{label: kind.schema for label, kind in LABELS.items()},
+        **{label: value_type.schema for label, value_type in LABELS.items()},
         "rules": _struct(Rules, RULES),
         "weights": _struct(Weights, WEIGHTS),
         "walking": _struct(Walking, WALKING),
@@ -37,7 +37,7 @@ def instance_schema() -> Schema:
             ]
         parts[table] = {"type": "array", "maxItems": spec.limit, "items": row}
     parts["travel"] = {"oneOf": _travel_forms()}
-    forms = [_object({form: kind.schema}, (form,)) for form, kind in FORMS.items()]
+    forms = [_object({form: value_type.schema}, (form,)) for form, value_type in FORMS.items()]
     parts["streets"] = {"type": "object", "oneOf": [{"type": "null"}, *forms]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -56,18 +56,18 @@ def _travel_forms() -> list[Schema]:
     return [
         _object(inline, tuple(inline)),
         _object({"file": values.ID.schema}, ("file",)),
-        _object({field: kind.schema for field, kind in SPEED_MODEL.items()}, ("speed_kmh",)),
+        _object({field: value_type.schema for field, value_type in SPEED_MODEL.items()}, ("speed_kmh",)),
     ]
 
 
 def _struct(
-    kind: type[Struct], fields: Mapping[str, values.ValueType], required: Sequence[str] = ()
+    struct: type[Struct], fields: Mapping[str, values.ValueType], required: Sequence[str] = ()
 ) -> Schema:
     properties = {name: dict(field.schema) for name, field in fields.items()}
-    for field in structs.fields(kind):
+    for field in structs.fields(struct):
         if isinstance(field.default, str | int | float):
             properties[field.name]["default"] = field.default
-    return {"description": (kind.__doc__ or "").replace("None", "null"), **_object(properties, required)}
+    return {"description": (struct.__doc__ or "").replace("None", "null"), **_object(properties, required)}
 
 
 def _object(properties: Mapping[str, Schema], required: Sequence[str]) -> Schema:

@@ -38,7 +38,7 @@ def read_tables(data: Mapping[Any, Any], faults: Faults) -> Drafts:
     drafts = {table: _read_rows(table, rows, faults) for table, rows in tables.items()}
     owners = _check_unique(drafts, faults)
     _check_positions(drafts, faults)
-    links = _Links(drafts, owners, faults)
+    links = _References(drafts, owners, faults)
     links.check_trains()
     links.check_vehicles()
     links.check_requests()
@@ -76,7 +76,7 @@ class RequestReader:
         tables = {table: getattr(instance, table) for table in (*PLACE_TABLES, "trains")}
         drafts = {table: dict(enumerate(map(asdict, rows))) for table, rows in tables.items()}
         owners = {row.id: table for table in PLACE_TABLES for row in tables[table]}
-        self._links = _Links(drafts, owners, Faults())
+        self._links = _References(drafts, owners, Faults())
 
     def read(self, row: object) -> Request:
         """Not for several threads at once."""
@@ -148,7 +148,7 @@ def _check_positions(drafts: Drafts, faults: Faults) -> None:
                 faults.add(table, row_place(number, row.get("id")), message)
 
 
-class _Links:
+class _References:
     """Checks that each id mentioned exists, and fills in the defaults that depend on other fields."""
 
     def __init__(self, drafts: Drafts, owners: Mapping[str, str], faults: Faults) -> None:

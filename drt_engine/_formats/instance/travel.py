@@ -21,7 +21,7 @@ from drt_engine._model.travel import Matrices, SpeedModel, Travel
 _UNCHECKED = values.ValueType(lambda value: value, {})
 _MATRICES = dict.fromkeys(("ids", "seconds", "metres"), _UNCHECKED)
 _FORMS = (_MATRICES, {"file": values.TEXT}, SPEED_MODEL)
-_FIELDS = {field: kind for form in _FORMS for field, kind in form.items()}
+_FIELDS = {field: value_type for form in _FORMS for field, value_type in form.items()}
 _CHOICES = 'give either "ids", "seconds" and "metres", or "file", or "speed_kmh"'
 
 

@@ -126,31 +126,31 @@ def _load(source: object) -> tuple[Mapping[str, Any], Faults]:
 
 
 def _read_rows(
-    rows: Any, kinds: Mapping[str, ValueType], faults: Faults, table: str, within: str = ""
+    rows: Any, types: Mapping[str, ValueType], faults: Faults, table: str, within: str = ""
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, row in enumerate(rows, 1):
         place = within + row_place(number)
         if isinstance(row, Mapping):
-            yield place, _read_fields(row, kinds, faults, table, place)
+            yield place, _read_fields(row, types, faults, table, place)
         else:
-            faults.add(table, place, f"{quote(row)} is not an object; give one with {', '.join(kinds)}")
+            faults.add(table, place, f"{quote(row)} is not an object; give one with {', '.join(types)}")
 
 
 def _read_fields(
-    given: Mapping[Any, Any], kinds: Mapping[str, ValueType], faults: Faults, table: str, place: str
+    given: Mapping[Any, Any], types: Mapping[str, ValueType], faults: Faults, table: str, place: str
 ) -> dict[str, Any]:
     """The sound fields of one object. The format lets other tools add theirs, so those are ignored."""
     fields = {}
-    for key, kind in kinds.items():
+    for key, value_type in types.items():
         value = given.get(key)
         if value is not None:
             try:
-                fields[key] = kind.read(value)
+                fields[key] = value_type.read(value)
             except InputError as error:
                 for fault in error.faults:
                     faults.add(table, f"{place}, {quote(key)}" if place else quote(key), fault)
         elif key not in OPTIONAL:
-            alike = closest(key, [name for name in given if isinstance(name, str) and name not in kinds])
+            alike = closest(key, [name for name in given if isinstance(name, str) and name not in types])
             fix = "add it" if alike is None else f"is {quote(alike)} a misspelling of it?"
             faults.add(table, place, f"{quote(key)} is missing; {fix}")
     return fields

@@ -35,7 +35,7 @@ def plan_schema() -> Schema:
 
 
 def _object(fields: Mapping[str, ValueType], **more: Schema) -> Schema:
-    properties = {name: kind.schema | more.get(name, {}) for name, kind in fields.items()}
+    properties = {name: value_type.schema | more.get(name, {}) for name, value_type in fields.items()}
     for name in parser.OPTIONAL & fields.keys():
         properties[name]["type"] = [properties[name]["type"], "null"]
     required = [name for name in fields if name not in parser.OPTIONAL]

@@ -21,7 +21,7 @@ DAY = 24 * 3600
 EXACT_IN_SPREADSHEETS = 10**15  # they keep 15 digits of a number
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
     """A time of day, which a workbook stores as a time rather than as a number or text."""
 
     seconds: int
@@ -30,24 +30,24 @@ class Clock(NamedTuple):
         return format_time(self.seconds, short=True)
 
 
-Cell = str | int | float | Clock | None
+Cell = str | int | float | TimeOfDay | None
 
 
-class Table(NamedTuple):
+class RiderTable(NamedTuple):
     """Text that is not yet made safe for any medium."""
 
     header: list[str]
     rows: list[list[Cell]]
 
 
-def rider_table(plan: Plan) -> Table:
+def rider_table(plan: Plan) -> RiderTable:
     """A row for each request, in the instance's order, then one for each rejected booking."""
     lookup = Lookup(plan.instance)
     outcomes = dict(_outcomes(lookup, plan))
     rows = [_booking(lookup, request) | outcomes[request.id] for request in plan.instance.requests]
     rows += map(_rejection, plan.instance.rejected)
     extras = _extra_table([row.extra or {} for row in (*plan.instance.requests, *plan.instance.rejected)])
-    return Table(
+    return RiderTable(
         [*COLUMNS, *extras.header],
         [[*map(row.get, COLUMNS), *extra] for row, extra in zip(rows, extras.rows, strict=True)],
     )
@@ -64,7 +64,11 @@ def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
     }
     if request.train is not None:
         train = lookup.trains[request.train]
-        row |= {"train": train.id, "train_name": train.name, "train_departure": Clock(_down(train.departure))}
+        row |= {
+            "train": train.id,
+            "train_name": train.name,
+            "train_departure": TimeOfDay(_down(train.departure)),
+        }
     return row
 
 
@@ -88,14 +92,14 @@ def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) 
         arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
     return {
         "status": "no_show" if request.id in visit.no_shows else "served",
-        "leave_home_at": Clock(leave) if leave >= 0 else _before_the_day(leave),
+        "leave_home_at": TimeOfDay(leave) if leave >= 0 else _before_the_day(leave),
         "walk_minutes": walk // 60,
         "stop": visit.stop,
         "stop_name": lookup.place_name(visit.stop),
-        "pickup": Clock(pickup),
+        "pickup": TimeOfDay(pickup),
         "vehicle": run.vehicle,
         "trip": run.number,
-        "arrival": Clock(arrival),
+        "arrival": TimeOfDay(arrival),
     }
 
 
@@ -109,7 +113,7 @@ def _up(seconds: int) -> int:
 
 def _before_the_day(seconds: int) -> str:
     days, time = divmod(seconds, DAY)
-    return f"{Clock(time)} {'the day' if days == -1 else f'{-days} days'} before"
+    return f"{TimeOfDay(time)} {'the day' if days == -1 else f'{-days} days'} before"
 
 
 def _rejection(booking: Rejected) -> dict[str, Cell]:
@@ -117,15 +121,15 @@ def _rejection(booking: Rejected) -> dict[str, Cell]:
     return party | {"status": "rejected", "reason": "rejected", "row": booking.row, "detail": booking.cause}
 
 
-def _extra_table(extras: Sequence[Mapping[str, Any]]) -> Table:
+def _extra_table(extras: Sequence[Mapping[str, Any]]) -> RiderTable:
     keys = list(dict.fromkeys(key for extra in extras for key in extra))
     shown = dict.fromkeys(keys[:MOST_EXTRA_COLUMNS])
     rows = [[_extra_cell(extra.get(key)) for key in shown] for extra in extras]
     if len(shown) == len(keys):
-        return Table(_distinct_titles(keys), rows)
+        return RiderTable(_distinct_titles(keys), rows)
     for row, extra in zip(rows, extras, strict=True):
         row.append(_extra_cell({key: value for key, value in extra.items() if key not in shown} or None))
-    return Table(_distinct_titles([*shown, OVERFLOW]), rows)
+    return RiderTable(_distinct_titles([*shown, OVERFLOW]), rows)
 
 
 def _distinct_titles(keys: Sequence[str]) -> list[str]:

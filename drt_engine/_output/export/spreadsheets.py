@@ -10,7 +10,7 @@ import xlsxwriter  # type: ignore[import-untyped]
 
 from drt_engine._base.cells import spreadsheet_safe
 from drt_engine._base.text import printable
-from drt_engine._output.export.riders import DAY, Cell, Clock, Table
+from drt_engine._output.export.riders import DAY, Cell, RiderTable, TimeOfDay
 
 LONGEST_CELL = 32_767  # Excel's limit, in UTF-16 units
 WIDEST_COLUMN = 60  # characters
@@ -19,7 +19,7 @@ FILTER_BUTTON = 3  # characters of a header that it covers
 _LINE_BREAK = re.compile(r"\r\n?|\n")
 
 
-def to_csv(table: Table) -> bytes:
+def to_csv(table: RiderTable) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     rows: list[Iterable[Cell]] = [table.header, *table.rows]
@@ -28,7 +28,7 @@ def to_csv(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a legacy code page
 
 
-def to_xlsx(table: Table) -> bytes:
+def to_xlsx(table: RiderTable) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Riders")
@@ -41,7 +41,7 @@ def to_xlsx(table: Table) -> bytes:
             sheet.set_column(column, column, _width(name, (row[column] for row in table.rows)))
         for row, cells in enumerate(table.rows, 1):
             for column, cell in enumerate(cells):
-                if isinstance(cell, Clock):
+                if isinstance(cell, TimeOfDay):
                     sheet.write_number(row, column, cell.seconds / DAY, clock)
                 elif isinstance(cell, int | float):
                     sheet.write_number(row, column, cell)

@@ -25,19 +25,19 @@ def drawing(plan: Plan, geometry: Geometry) -> dict[str, Any] | None:
     anchor = next(filter(None, map(position, (*places, *requests))), None)
     if anchor is None:
         return None
-    pen = _Pen(geometry.on_sphere, anchor[1])
+    encoder = _LineEncoder(geometry.on_sphere, anchor[1])
     return {
         "onSphere": geometry.on_sphere,
-        "steps": pen.steps,
-        "places": [pen.point(place) for place in places],
-        "homes": [pen.point(request) for request in requests],
-        "routes": [pen.line(route) for route in geometry.routes],
-        "walks": [pen.line(geometry.walks.get(request.id)) for request in requests],
-        "base": _base_map(plan, geometry, pen),
+        "steps": encoder.steps,
+        "places": [encoder.point(place) for place in places],
+        "homes": [encoder.point(request) for request in requests],
+        "routes": [encoder.line(route) for route in geometry.routes],
+        "walks": [encoder.line(geometry.walks.get(request.id)) for request in requests],
+        "base": _base_map(plan, geometry, encoder),
     }
 
 
-class _Pen:
+class _LineEncoder:
     """Writes a line as whole steps from each point to the next, a third of the size of plain coordinates."""
 
     def __init__(self, on_sphere: bool, meridian: float) -> None:
@@ -60,7 +60,9 @@ class _Pen:
         return steps
 
 
-def _base_map(plan: Plan, geometry: Geometry, pen: _Pen) -> dict[str, list[list[int] | None]] | None:
+def _base_map(
+    plan: Plan, geometry: Geometry, encoder: _LineEncoder
+) -> dict[str, list[list[int] | None]] | None:
     if geometry.streets is None:
         return None
     instance = plan.instance
@@ -68,7 +70,7 @@ def _base_map(plan: Plan, geometry: Geometry, pen: _Pen) -> dict[str, list[list[
     points = [np.array([point]) for point in map(position, rows) if point is not None]
     shown = [*points, *(route for route in geometry.routes if route is not None)]
     classes = geometry.streets.base_map(*_surroundings(shown)) if shown else {}
-    return {name: [pen.line(line) for line in lines] for name, lines in _thinned(classes).items()}
+    return {name: [encoder.line(line) for line in lines] for name, lines in _thinned(classes).items()}
 
 
 def _surroundings(lines: Iterable[Line]) -> tuple[float, float, float, float]:

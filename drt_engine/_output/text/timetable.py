@@ -13,7 +13,7 @@ from drt_engine._model.slack import Slack, slacks
 Row = tuple[str, ...]
 
 
-class Sheet(NamedTuple):
+class TextTable(NamedTuple):
     """A table of text that is not yet made safe for any medium. Its rows come in blocks."""
 
     title: str
@@ -21,13 +21,13 @@ class Sheet(NamedTuple):
     blocks: list[list[Row]]
 
 
-def timetable(plan: Plan) -> Iterator[Sheet]:
+def timetable(plan: Plan) -> Iterator[TextTable]:
     lookup = Lookup(plan.instance)
     slack = slacks(lookup, plan.trips)
     for (kind, number), duty in sorted(duties(plan.trips).items()):
         vehicle = lookup.vehicles[kind]
         name = f"{labelled(kind, vehicle.name)} {number}"
-        yield Sheet(
+        yield TextTable(
             f"{name}: {counted(vehicle.seats, 'seat')}, {counted(len(duty), 'trip')}",
             ("Time", "Action", "Place", "Aboard", "Details"),
             [list(_trip_rows(lookup, plan.trips[position], slack[position])) for position in duty],
@@ -36,7 +36,7 @@ def timetable(plan: Plan) -> Iterator[Sheet]:
         rows: list[Row] = [
             (_party(lookup.requests[entry.request]), entry.reason, entry.detail) for entry in plan.unserved
         ]
-        yield Sheet("Not served", ("Request", "Reason", "Details"), [rows])
+        yield TextTable("Not served", ("Request", "Reason", "Details"), [rows])
 
 
 def _trip_rows(lookup: Lookup, trip: Trip, slack: Slack) -> Iterator[Row]:

@@ -90,7 +90,7 @@ def boardings(
         for station in found:
             for stop_id in station.stop_ids if station.feed is feed else ():
                 owners[feed.stops.index[stop_id]].append(found[station])
-        for boarding in _ServiceDay(feed, date, owners).boardings():
+        for boarding in _DayTimetable(feed, date, owners).boardings():
             for listed in owners[boarding.stop]:
                 listed.append(boarding)
         if on_progress:
@@ -100,7 +100,7 @@ def boardings(
     return found
 
 
-class _ServiceDay:
+class _DayTimetable:
     def __init__(self, feed: Feed, date: datetime.date, stops: Collection[int]) -> None:
         self._feed = feed
         self._stop_times = feed.stop_times()

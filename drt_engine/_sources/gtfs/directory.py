@@ -36,7 +36,7 @@ class Service(IntEnum):
     RAIL = 3
 
 
-class Directory:
+class StationDirectory:
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
         self._stops = feed.stops

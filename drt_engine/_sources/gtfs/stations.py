@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from drt_engine._base.quote import quote
-from drt_engine._sources.gtfs.directory import Directory, Service, Station
+from drt_engine._sources.gtfs.directory import Service, Station, StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.names import NearestNames
 from drt_engine._sources.gtfs.stops import Place
@@ -33,7 +33,7 @@ def road_stops(feed: Feed) -> list[Place]:
 
 class _Finder:
     def __init__(self, feeds: Sequence[Feed]) -> None:
-        self._directories = {feed: Directory(feed) for feed in feeds}
+        self._directories = {feed: StationDirectory(feed) for feed in feeds}
         self._suggested = 0
 
     def find(self, text: str) -> Station | str:

@@ -50,7 +50,7 @@ class Calls(NamedTuple):
         return Calls(*(field[rows] for field in self))
 
 
-class _Part(NamedTuple):
+class _ParsedChunk(NamedTuple):
     first_row: int
     usable: NDArray[np.bool_]
     columns: dict[str, Column]  # named as the fields of `Calls`
@@ -59,7 +59,7 @@ class _Part(NamedTuple):
         return np.flatnonzero(chosen[self.columns[column].at()] & self.usable)
 
 
-class _Memory(dict[str, int]):
+class _TimeCache(dict[str, int]):
     """Parses each time of day once. `lru_cache` would spend longer on keeping its order."""
 
     def __init__(self, read: Callable[[str], int]) -> None:
@@ -87,8 +87,8 @@ class StopTimes:
         self._label = tables.label
         self._trip_count = len(trips.ids)
         self._unread: dict[str, int] = {}
-        self._parts: list[_Part] = []
-        read = _Memory(lambda text: self._number(text, read_time) if text else BLANK).__getitem__
+        self._parts: list[_ParsedChunk] = []
+        read = _TimeCache(lambda text: self._number(text, read_time) if text else BLANK).__getitem__
         for chunk in tables.chunks("stop_times", _REQUIRED, _OPTIONAL):
             self._parts.append(self._pack(chunk, stops, trips, read))
             if on_progress:
@@ -130,7 +130,7 @@ class StopTimes:
         )
         return calls.at(~repeated)
 
-    def _pack(self, chunk: Chunk, stops: Stops, trips: Trips, time: Callable[[str], int]) -> _Part:
+    def _pack(self, chunk: Chunk, stops: Stops, trips: Trips, time: Callable[[str], int]) -> _ParsedChunk:
         text = chunk.columns
         columns = {
             "trip": text["trip_id"].map(lambda key: trips.index.get(key, BLANK), np.int32),
@@ -146,7 +146,9 @@ class StopTimes:
         }
         on_demand = text["start_pickup_drop_off_window"].map(bool, bool).at()
         usable = (columns["trip"].at() != BLANK) & (columns["stop"].at() != BLANK) & ~on_demand
-        return _Part(chunk.first_row, usable, {name: column.packed() for name, column in columns.items()})
+        return _ParsedChunk(
+            chunk.first_row, usable, {name: column.packed() for name, column in columns.items()}
+        )
 
     def _number(self, text: str, read: Callable[[str], int | None]) -> int:
         """The value, or a number below `BLANK` from which the text can be found again."""

@@ -22,7 +22,7 @@ MOST_FAULTS = 20  # for each column; a feed is written by a program, which repea
 A_TIME = "is not a time; write HH:MM:SS"
 
 
-class Table:
+class FeedTable:
     """A whole table as arrays of text, without the rows whose key is blank."""
 
     def __init__(self, name: str, rows: NDArray[np.int64], columns: dict[str, NDArray[Any]]) -> None:
@@ -36,10 +36,12 @@ class Table:
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self._columns[column]
 
-    def where(self, keep: NDArray[Any]) -> "Table":
-        return Table(self.name, self.rows[keep], {name: cells[keep] for name, cells in self._columns.items()})
+    def where(self, keep: NDArray[Any]) -> "FeedTable":
+        return FeedTable(
+            self.name, self.rows[keep], {name: cells[keep] for name, cells in self._columns.items()}
+        )
 
-    def unique(self, key: str) -> "Table":
+    def unique(self, key: str) -> "FeedTable":
         """The first row of each id."""
         return self.where(~pd.Index(self[key], dtype=object).duplicated())
 
@@ -90,7 +92,7 @@ class Tables:
                 )
             yield chunk._replace(columns=dict.fromkeys(optional, Column.blank(chunk.size)) | chunk.columns)
 
-    def read(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    def read(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> FeedTable:
         """The whole table, keyed by the first required column. One that the feed lacks has no rows."""
         rows = [np.empty(0, np.int64)]
         parts = {name: [np.empty(0, object)] for name in (*required, *optional)}
@@ -101,7 +103,7 @@ class Tables:
             rows.append(chunk.first_row + kept)
             for name, cells in parts.items():
                 cells.append(chunk.columns[name].at(kept))
-        return Table(table, np.concatenate(rows), {name: np.concatenate(parts[name]) for name in parts})
+        return FeedTable(table, np.concatenate(rows), {name: np.concatenate(parts[name]) for name in parts})
 
     def empty(self, table: str) -> InputError:
         return InputError(f"{self.label}, {table}.txt: is empty; get a complete feed")

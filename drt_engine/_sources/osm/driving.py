@@ -25,10 +25,10 @@ _CLEARLY_NEARER_METRES = 30  # more than the width of a street and the error of 
 _LIKELY_SECONDS, _LIKELY_SECONDS_A_METRE = 120, 0.25  # few drives take longer, by the straight line
 
 
-class _Berths(NamedTuple):
+class _ArcPositions(NamedTuple):
     """Where a bus can stand for each of some places: on either arc of a link, or on any at a junction.
 
-    Every place has berths, one after another, even if none of them is open.
+    Every place has positions, one after another, even if none of them is open.
     """
 
     place: Indices
@@ -37,26 +37,28 @@ class _Berths(NamedTuple):
     is_open: Flags
     behind: Floats  # the cost from the start of the arc
 
-    def of(self, places: Indices | list[int]) -> "_Berths":
+    def of(self, places: Indices | list[int]) -> "_ArcPositions":
         low, high = np.searchsorted(self.place, places), np.searchsorted(self.place, places, "right")
         place, index = spans(low, high - low)
-        return _Berths(place, self.arc[index], self.along[index], self.is_open[index], self.behind[index])
+        return _ArcPositions(
+            place, self.arc[index], self.along[index], self.is_open[index], self.behind[index]
+        )
 
     def least(self, cost: Floats, axis: int) -> Floats:
-        """From a cost for each berth to the least for each place."""
+        """From a cost for each position to the least for each place."""
         return np.minimum.reduceat(cost, np.flatnonzero(np.diff(self.place, prepend=-1)), axis=axis)
 
     def cost_of_arriving(self, reached: Floats) -> Floats:
         return np.where(self.is_open, reached[..., self.arc] + self.behind, np.inf)
 
-    def cost_of_staying(self, targets: "_Berths") -> Floats:
-        """From each berth to each of `targets` that lies ahead on the same arc."""
+    def cost_of_staying(self, targets: "_ArcPositions") -> Floats:
+        """From each position to each of `targets` that lies ahead on the same arc."""
         ahead = targets.behind - self.behind[:, None]
         possible = (self.arc[:, None] == targets.arc) & self.is_open[:, None] & targets.is_open & (ahead >= 0)
         return np.where(possible, ahead, np.inf)
 
 
-class Driver:
+class Router:
     def __init__(self, roads: Roads, speed_factor: float) -> None:
         self._roads = roads
         self._speed_factor = speed_factor
@@ -82,15 +84,17 @@ class Driver:
     def matrix(
         self, points: Points, on_progress: Callable[[float], object]
     ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        berths, size = self._berths(points), len(points)
-        graph = self._graph(berths, size)
+        positions, size = self._positions(points), len(points)
+        graph = self._graph(positions, size)
         seconds, metres = np.empty((size, size), dtype=np.int32), np.empty((size, size), dtype=np.int32)
-        step = max(1, _CELLS // (self._arcs + 4 * len(berths.arc)))
+        step = max(1, _CELLS // (self._arcs + 4 * len(positions.arc)))
         for first in range(0, size, step):
             rows = np.arange(first, min(first + step, size))
-            sources = berths.of(rows)
-            turning = berths.cost_of_arriving(dijkstra(graph, indices=self._arcs + rows))
-            cost = berths.least(np.minimum(turning, sources.least(sources.cost_of_staying(berths), 0)), 1)
+            sources = positions.of(rows)
+            turning = positions.cost_of_arriving(dijkstra(graph, indices=self._arcs + rows))
+            cost = positions.least(
+                np.minimum(turning, sources.least(sources.cost_of_staying(positions), 0)), 1
+            )
             found = np.isfinite(cost)
             centiseconds, decimetres = np.divmod(np.where(found, cost, 0) % _ENTRY, _CENTISECOND)
             seconds[rows] = np.where(found, np.rint(centiseconds / (100 * self._speed_factor)), -1)
@@ -102,7 +106,7 @@ class Driver:
 
     def paths(self, starts: Points, ends: Points) -> list[Points | None]:
         distinct, rows = np.unique(starts, axis=0, return_inverse=True)
-        sources, targets = self._berths(distinct), self._berths(ends)
+        sources, targets = self._positions(distinct), self._positions(ends)
         graph = self._graph(sources, len(distinct))
         paths: list[Points | None] = [None] * len(starts)
         for row in np.unique(sources.place[sources.is_open]).tolist():
@@ -124,7 +128,7 @@ class Driver:
         cost: Floats = np.rint(centiseconds * share) * _CENTISECOND + np.rint(decimetres * share)
         return cost
 
-    def _berths(self, points: Points) -> _Berths:
+    def _positions(self, points: Points) -> _ArcPositions:
         rows = [
             (place, 2 * snap.link + against, snap.along)
             for place, point in enumerate(points)
@@ -135,24 +139,24 @@ class Driver:
         (place, arc), along = table[:, :2].astype(np.int64).T, table[:, 2]
         is_open = (arc >= 0) & (self._roads.centiseconds[arc] > 0)
         share = along / np.maximum(self._roads.links.metres[arc // 2], 1e-9)
-        return _Berths(place, arc, along, is_open, self._cost(arc, np.where(arc % 2, 1 - share, share)))
+        return _ArcPositions(place, arc, along, is_open, self._cost(arc, np.where(arc % 2, 1 - share, share)))
 
-    def _departures(self, berths: _Berths) -> tuple[Indices, Indices, Floats]:
-        """Each first turn that a bus can make: its berth, the arc that it enters and the cost so far."""
-        first = self._first_turn[berths.arc]
-        berth, turns = spans(first, (self._first_turn[berths.arc + 1] - first) * berths.is_open)
-        return berth, self._roads.turn_to[turns], self._turn_cost[turns] - berths.behind[berth]
+    def _departures(self, positions: _ArcPositions) -> tuple[Indices, Indices, Floats]:
+        """Each first turn that a bus can make: its position, the arc that it enters and the cost so far."""
+        first = self._first_turn[positions.arc]
+        position, turns = spans(first, (self._first_turn[positions.arc + 1] - first) * positions.is_open)
+        return position, self._roads.turn_to[turns], self._turn_cost[turns] - positions.behind[position]
 
-    def _graph(self, berths: _Berths, places: int) -> "csr_matrix[np.float64]":
-        berth, arcs, cost = self._departures(berths)
-        ends = len(self._turn_cost) + np.cumsum(np.bincount(berths.place[berth], minlength=places))
+    def _graph(self, positions: _ArcPositions, places: int) -> "csr_matrix[np.float64]":
+        position, arcs, cost = self._departures(positions)
+        ends = len(self._turn_cost) + np.cumsum(np.bincount(positions.place[position], minlength=places))
         heads, first = np.r_[self._roads.turn_to, arcs], np.r_[self._first_turn, ends]
         # Built from its rows as they are: other forms drop costs of 0 and add up parallel edges.
         rows = np.r_[self._turn_cost, cost], heads.astype(np.int32), first.astype(np.int32)
         return csr_matrix(rows, shape=(self._arcs + places, self._arcs + places))
 
     def _trace(
-        self, source: _Berths, target: _Berths, reached: Floats, previous: NDArray[np.int32]
+        self, source: _ArcPositions, target: _ArcPositions, reached: Floats, previous: NDArray[np.int32]
     ) -> Points | None:
         links = self._roads.links
         staying, turning = source.cost_of_staying(target), target.cost_of_arriving(reached)
@@ -165,8 +169,8 @@ class Driver:
         arcs = [int(target.arc[end])]
         while (arc := int(previous[arcs[-1]])) < self._arcs:
             arcs.append(arc)
-        berth, entered, cost = self._departures(source)
-        start = int(berth[np.where(entered == arcs[-1], cost, np.inf).argmin()])
+        position, entered, cost = self._departures(source)
+        start = int(position[np.where(entered == arcs[-1], cost, np.inf).argmin()])
         (first, against_first), (last, against_last) = divmod(source.arc[start], 2), divmod(arcs[0], 2)
         leaving = links.stretch(first, source.along[start], 0.0 if against_first else links.metres[first])
         arriving = links.stretch(last, links.metres[last] if against_last else 0.0, target.along[end])

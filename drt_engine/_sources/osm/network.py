@@ -38,7 +38,7 @@ class Background:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class StreetNetwork:
     roads: Roads
     footpaths: Footpaths
     background: Background

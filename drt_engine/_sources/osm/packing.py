@@ -12,7 +12,15 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_STREET_BYTES
 from drt_engine._formats.npz import damage_reported
 from drt_engine._sources.osm.lines import UNITS, Lines
-from drt_engine._sources.osm.network import FASTEST, LAYERS, SLOWEST, Background, Footpaths, Network, Roads
+from drt_engine._sources.osm.network import (
+    FASTEST,
+    LAYERS,
+    SLOWEST,
+    Background,
+    Footpaths,
+    Roads,
+    StreetNetwork,
+)
 
 VERSION = 1
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -32,7 +40,7 @@ _REBUILD = "build the instance again"
 Arrays = dict[str, NDArray[Any]]
 
 
-def pack_network(network: Network) -> bytes:
+def pack_network(network: StreetNetwork) -> bytes:
     roads, footpaths, background = network.roads, network.footpaths, network.background
     values = {"version": [VERSION], "speed_factor": [network.speed_factor]}
     given: dict[str, Any] = values | vars(roads) | vars(footpaths) | vars(background)
@@ -56,7 +64,7 @@ def pack_network(network: Network) -> bytes:
     return content.getvalue()
 
 
-def unpack_network(content: bytes) -> Network:
+def unpack_network(content: bytes) -> StreetNetwork:
     if len(content) > MAX_STREET_BYTES:
         raise InputError(f"the streets are past the limit of {MAX_STREET_BYTES // 2**20} MiB; {_REBUILD}")
     with damage_reported(f"the streets saved with the instance are damaged or cut short; {_REBUILD}"):
@@ -92,7 +100,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     return array.astype(np.int64) if kind == _WHOLE else array
 
 
-def _network(arrays: Arrays) -> Network:
+def _network(arrays: Arrays) -> StreetNetwork:
     road, foot, drawn = (_lines(arrays, part) for part in ("road", "foot", "map"))
     (speed_factor,) = arrays["speed_factor"].tolist()
     _require(SLOWEST <= speed_factor <= FASTEST)
@@ -116,7 +124,7 @@ def _network(arrays: Arrays) -> Network:
     footpaths = Footpaths(
         foot, checked("tails", 2 * len(foot), 2 * len(foot)), checked("enterable", len(foot), 2)
     )
-    return Network(
+    return StreetNetwork(
         roads, footpaths, Background(drawn, checked("layers", len(drawn), len(LAYERS))), speed_factor
     )
 

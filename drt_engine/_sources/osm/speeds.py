@@ -5,30 +5,30 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 
-class Pace(NamedTuple):
+class RoadSpeed(NamedTuple):
     usual: float  # km/h where no limit is tagged
     top: float  # km/h however high the limit
 
 
 ROADS = {
-    "motorway": Pace(75, 85),
-    "motorway_link": Pace(45, 50),
-    "trunk": Pace(55, 75),
-    "trunk_link": Pace(40, 45),
-    "primary": Pace(42, 65),
-    "primary_link": Pace(30, 40),
-    "secondary": Pace(40, 60),
-    "secondary_link": Pace(30, 35),
-    "tertiary": Pace(36, 50),
-    "tertiary_link": Pace(25, 30),
-    "busway": Pace(36, 50),
-    "unclassified": Pace(30, 40),
-    "residential": Pace(25, 30),
-    "road": Pace(25, 30),
-    "service": Pace(14, 15),
-    "living_street": Pace(10, 12),
+    "motorway": RoadSpeed(75, 85),
+    "motorway_link": RoadSpeed(45, 50),
+    "trunk": RoadSpeed(55, 75),
+    "trunk_link": RoadSpeed(40, 45),
+    "primary": RoadSpeed(42, 65),
+    "primary_link": RoadSpeed(30, 40),
+    "secondary": RoadSpeed(40, 60),
+    "secondary_link": RoadSpeed(30, 35),
+    "tertiary": RoadSpeed(36, 50),
+    "tertiary_link": RoadSpeed(25, 30),
+    "busway": RoadSpeed(36, 50),
+    "unclassified": RoadSpeed(30, 40),
+    "residential": RoadSpeed(25, 30),
+    "road": RoadSpeed(25, 30),
+    "service": RoadSpeed(14, 15),
+    "living_street": RoadSpeed(10, 12),
 }
-_OTHER = Pace(10, 12)  # tracks and pedestrian streets that are open to buses
+_OTHER = RoadSpeed(10, 12)  # tracks and pedestrian streets that are open to buses
 SHARE_OF_LIMIT = 0.8  # traffic, crossings and bends take the rest
 _ROUGH_KMH = 20
 _ROUNDABOUT_KMH = 25
@@ -51,9 +51,9 @@ _ZONES = {
 
 def bus_speed(tags: Mapping[str, str], side: str) -> float:
     """Km/h on a way, where `side` is ``forward`` or ``backward``."""
-    pace = ROADS.get(tags["highway"], _OTHER)
+    road = ROADS.get(tags["highway"], _OTHER)
     limit = speed_limit(tags, side)
-    speed = min(pace.top, SHARE_OF_LIMIT * limit) if limit else pace.usual
+    speed = min(road.top, SHARE_OF_LIMIT * limit) if limit else road.usual
     if tags.get("surface") in _ROUGH:
         speed = min(speed, _ROUGH_KMH)
     if tags.get("junction") == "roundabout":

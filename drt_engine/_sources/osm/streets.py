@@ -16,12 +16,12 @@ from drt_engine._base.limits import MAX_PLACES
 from drt_engine._base.quote import escape, quote
 from drt_engine._sources.osm.background import draw
 from drt_engine._sources.osm.lines import Points
-from drt_engine._sources.osm.network import FASTEST, SLOWEST, Network
+from drt_engine._sources.osm.network import FASTEST, SLOWEST, StreetNetwork
 from drt_engine._sources.osm.packing import pack_network, unpack_network
 
 if TYPE_CHECKING:
-    from drt_engine._sources.osm.driving import Driver
-    from drt_engine._sources.osm.walking import FootGraph, StopFinder
+    from drt_engine._sources.osm.driving import Router
+    from drt_engine._sources.osm.walking import FootGraph, StopIndex
 
 __all__ = ["Points", "Streets", "Walker", "read_osm", "unpack"]
 
@@ -31,7 +31,7 @@ Progress = Callable[[float], object]
 class Walker:
     """Walks to a fixed list of stops. Made by `Streets.walker`."""
 
-    def __init__(self, finder: "StopFinder") -> None:
+    def __init__(self, finder: "StopIndex") -> None:
         self._finder = finder
 
     def walks(self, origins: Points, max_metres: float) -> list[dict[int, float]]:
@@ -45,15 +45,15 @@ class Walker:
 class Streets:
     """The roads and footpaths of an area. Points are arrays of shape (n, 2): latitude, longitude."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: StreetNetwork) -> None:
         self._network = network
 
     @cached_property
-    def _driver(self) -> "Driver":
+    def _router(self) -> "Router":
         _require("scipy")
-        from drt_engine._sources.osm.driving import Driver
+        from drt_engine._sources.osm.driving import Router
 
-        return Driver(self._network.roads, self._network.speed_factor)
+        return Router(self._network.roads, self._network.speed_factor)
 
     @cached_property
     def _foot_graph(self) -> "FootGraph":
@@ -64,11 +64,11 @@ class Streets:
 
     def distance_to_road(self, points: Points) -> NDArray[np.float64]:
         """Metres from each point to where a bus would stop for it; infinite beyond 5 km."""
-        return self._driver.gaps(_points(points))
+        return self._router.gaps(_points(points))
 
     def cut_off(self, points: Points) -> NDArray[np.bool_]:
         """Whether each point has a clearly nearer road, which a bus cannot reach or cannot leave."""
-        return self._driver.cut_off(_points(points))
+        return self._router.cut_off(_points(points))
 
     def drive_matrix(
         self, points: Points, on_progress: Progress | None = None
@@ -79,18 +79,18 @@ class Streets:
         """
         if len(points) > MAX_PLACES:
             raise InputError(f"{len(points):,} places are past the limit of {MAX_PLACES:,}; use fewer stops")
-        return self._driver.matrix(_points(points), on_progress or _ignore)
+        return self._router.matrix(_points(points), on_progress or _ignore)
 
     def drive_paths(self, starts: Points, ends: Points) -> list[Points | None]:
         """The drives that `drive_matrix` measures, from road to road; None without a route."""
-        return self._driver.paths(*_pairs(starts, ends))
+        return self._router.paths(*_pairs(starts, ends))
 
     def walker(self, stops: Points) -> Walker:
         """Prepare for finding the walks to `stops`."""
         graph = self._foot_graph
-        from drt_engine._sources.osm.walking import StopFinder
+        from drt_engine._sources.osm.walking import StopIndex
 
-        return Walker(StopFinder(graph, _points(stops)))
+        return Walker(StopIndex(graph, _points(stops)))
 
     def walk_paths(self, starts: Points, ends: Points, max_metres: float) -> list[Points | None]:
         """The walks that `Walker.walks` measures, from door to stop; None beyond `max_metres`."""

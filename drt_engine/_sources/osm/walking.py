@@ -74,7 +74,7 @@ def _along_one_link(origin: Snap, target: Snap) -> float:
     return origin.gap + abs(origin.along - target.along) + target.gap
 
 
-class StopFinder:
+class StopIndex:
     """The stops, filed under the links that they are on and the junctions at their ends."""
 
     def __init__(self, graph: FootGraph, stops: Points) -> None:

@@ -9,7 +9,7 @@ from drt_engine._sources.spreadsheets.headers import LATITUDE, LONGITUDE, Column
 from drt_engine._sources.spreadsheets.numbers import latitude, longitude, whole
 from drt_engine._sources.spreadsheets.record import Record, read_ids
 from drt_engine._sources.spreadsheets.sheet import Source
-from drt_engine._sources.spreadsheets.table import Table, list_rows, read_table
+from drt_engine._sources.spreadsheets.table import RecordTable, list_rows, read_table
 from drt_engine._sources.spreadsheets.times import DAY, TimeReader, date_part
 
 COLUMNS = Columns(
@@ -141,7 +141,7 @@ def _rejected(record: Record, key: str, persons: int | None) -> BadBooking:
     return BadBooking(record.row, key, str(record.text("name")) or None, persons, cause, record.cells())
 
 
-def _notes_on_times(table: Table, bookings: list[Booking | BadBooking]) -> list[str]:
+def _notes_on_times(table: RecordTable, bookings: list[Booking | BadBooking]) -> list[str]:
     notes = []
     unread = [
         booking.row

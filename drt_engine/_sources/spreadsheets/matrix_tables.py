@@ -17,7 +17,13 @@ from drt_engine._sources.spreadsheets.grid import MAX_CELLS, MAX_TITLE_ROWS, Gri
 from drt_engine._sources.spreadsheets.headers import Columns, header_key
 from drt_engine._sources.spreadsheets.numbers import number
 from drt_engine._sources.spreadsheets.sheet import is_frame, open_grids
-from drt_engine._sources.spreadsheets.table import Table, choose_sheet, find_table, header_row, sheet_label
+from drt_engine._sources.spreadsheets.table import (
+    RecordTable,
+    choose_sheet,
+    find_table,
+    header_row,
+    sheet_label,
+)
 
 COLUMNS = Columns(
     "matrix",
@@ -125,7 +131,7 @@ def _check_places(count: int, label: str) -> None:
         raise InputError(f"{label}: {count:,} places are past the limit of {MAX_PLACES:,}; drop unused ones")
 
 
-def _unit(table: Table, factors: dict[str, int], notes: list[str]) -> tuple[str, int] | None:
+def _unit(table: RecordTable, factors: dict[str, int], notes: list[str]) -> tuple[str, int] | None:
     """Which of two fields the table has, and the factor that turns it into the first."""
     named = {f: table.layout.headers[table.layout.fields[f]] for f in factors if f in table.layout.fields}
     if not named:
@@ -136,7 +142,7 @@ def _unit(table: Table, factors: dict[str, int], notes: list[str]) -> tuple[str,
     return field, factors[field]
 
 
-def _long(table: Table, grid: Grid, notes: list[str]) -> RawMatrix:
+def _long(table: RecordTable, grid: Grid, notes: list[str]) -> RawMatrix:
     time = _unit(table, {"seconds": 1, "minutes": 60}, notes)
     length = _unit(table, {"metres": 1, "km": 1000}, notes)
     if time is None:

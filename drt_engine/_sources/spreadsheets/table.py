@@ -14,7 +14,7 @@ from drt_engine._sources.spreadsheets.remarks import is_comment, is_total, is_un
 from drt_engine._sources.spreadsheets.sheet import open_grids, source_label
 
 
-class Table(NamedTuple):
+class RecordTable(NamedTuple):
     label: str
     layout: Layout
     records: list[Record]
@@ -29,7 +29,7 @@ class Table(NamedTuple):
 
 def read_table(
     source: object, columns: Columns, notes: list[str], encoding: str | None, max_rows: int
-) -> Table:
+) -> RecordTable:
     """The table with the given columns, from whichever sheet of the source has it."""
     label = source_label(source, columns.noun)
     read_at_most = max_rows + max_rows // 10 + MAX_TITLE_ROWS  # leaves room for titles and repeated headers
@@ -75,10 +75,10 @@ def choose_sheet(grids: list[Grid], columns: Columns, label: str, notes: list[st
     return chosen
 
 
-def find_table(grid: Grid, columns: Columns, label: str, notes: list[str]) -> Table:
+def find_table(grid: Grid, columns: Columns, label: str, notes: list[str]) -> RecordTable:
     header = header_row(grid, columns)
     layout = _checked_layout(header, columns, label, notes)
-    return Table(label, layout, list(_records(grid, header, layout, columns, label, notes)))
+    return RecordTable(label, layout, list(_records(grid, header, layout, columns, label, notes)))
 
 
 def _checked_layout(header: Row, columns: Columns, label: str, notes: list[str]) -> Layout:

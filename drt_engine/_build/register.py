@@ -7,11 +7,11 @@ import numpy as np
 
 from drt_engine._base.clock import format_time
 from drt_engine._base.quote import quote
-from drt_engine._sources.spreadsheets.bookings import BadBooking, Booking
 from drt_engine._build.walks import Positions
+from drt_engine._sources.spreadsheets.bookings import BadBooking, Booking
 
 
-class Ledger:
+class BookingRegister:
     def __init__(self, label: str, rows: Iterable[Booking | BadBooking]) -> None:
         self.label = label
         self._open: dict[int, Booking] = {}
