@@ -1,5 +1,6 @@
 """The package as a user gets it."""
 
+import ast
 import json
 import os
 import site
@@ -31,6 +32,20 @@ def test_every_public_name_loads_and_is_documented():
 def test_the_public_names_load_no_heavy_library():
     loaded = run(sys.executable, "-c", "import sys; from drt_engine import *; print(*sys.modules)").split()
     assert {"numba", "pandas", "rich", "click", "jinja2"}.isdisjoint(loaded)
+
+
+def test_no_module_imports_a_private_name_of_another(root):
+    """Ruff's rule for this passes over imports within one package. Private modules may be imported."""
+    private = [
+        f"{path.relative_to(root)}: {alias.name}"
+        for path in (root / "drt_engine").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("drt_engine")
+        for alias in node.names
+        if alias.name.startswith("_") and not alias.name.endswith("__")
+        if not any(root.joinpath(*node.module.split(".")).glob(f"{alias.name}*"))
+    ]
+    assert private == []
 
 
 @pytest.fixture(scope="module")

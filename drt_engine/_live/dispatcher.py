@@ -287,7 +287,7 @@ class Dispatcher:
             If the file is missing or damaged.
         """
         dispatcher = cls.__new__(cls)
-        dispatcher._open(store.read_state(path))
+        dispatcher.__setstate__(store.read_state(path))
         return dispatcher
 
     def __getstate__(self) -> store.State:
