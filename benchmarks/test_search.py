@@ -106,12 +106,12 @@ def removal(worker, trip):
     """Takes that trip's last rider off. Gives the request, its candidate and the cost saved."""
     routing = worker.routing
     row = routing.boardings[terminus_of(routing, trip)].previous
-    candidate, cost = routing.boardings[row].candidate, routing.totals[0].cost
+    candidate, cost = routing.boardings[row].candidate, routing.totals.cost
     unlink(routing, row)
     repair_trip(routing, trip)
     assert routing.pool_size == 1, "others had to leave too, so the saving is not this rider's"
     commit(routing)
-    return row, candidate, cost - routing.totals[0].cost
+    return row, candidate, cost - routing.totals.cost
 
 
 def test_feasibility_of_a_trip(benchmark, worker, trip):
@@ -161,9 +161,9 @@ def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
         anneal(worker, REPEATS, 0.1 * worker.tuning.unit)
         return worker
 
-    start = new_searched_worker().routing.totals[0].cost
+    start = new_searched_worker().routing.totals.cost
     routing = benchmark.pedantic(search, setup=lambda: ((new_searched_worker(),), {}), rounds=20).routing
-    problem, cost = routing.problem, routing.totals[0].cost
+    problem, cost = routing.problem, routing.totals.cost
     solution = new_solution(problem)
     save(routing, solution)
     unserved = tuple(

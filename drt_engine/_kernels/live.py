@@ -1,14 +1,17 @@
 """Single changes to a plan that is being run: one booking more, or one less."""
 
-from drt_engine._kernels.annealing.insertion import scan_trip
-from drt_engine._kernels.annealing.placement import make_choice, scan_duty
+from drt_engine._kernels.annealing.insertion import consider_all, shared_arrivals
+from drt_engine._kernels.annealing.placement import consider_new_trip, make_choice
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.edits import repair_trip
+from drt_engine._kernels.core.duties import kind_of
+from drt_engine._kernels.core.edits import repair_trip, trip_before
+from drt_engine._kernels.core.gaps import last_gap
 from drt_engine._kernels.core.journal import commit, undo
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.routing import Routing
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import unlink
-from drt_engine._kernels.jit import Array, Int32, Struct, kernel
+from drt_engine._kernels.jit import Struct, kernel
 
 
 class Placement(Struct):
@@ -22,37 +25,39 @@ class Placement(Struct):
 
 
 @kernel
-def scan_everywhere(worker: Worker, row: int) -> None:
-    routing, station = worker.routing, worker.routing.problem.requests[row].station
+def scan_everywhere(worker: Worker, candidate: int) -> None:
+    """Price a candidate at every position of every trip, and alone in every gap of every duty."""
+    routing, problem = worker.routing, worker.routing.problem
+    request = problem.requests[problem.candidates[candidate].request]
     for vehicle in range(len(routing.vehicles)):
-        index = routing.vehicles[vehicle].first
+        index, kind = routing.vehicles[vehicle].first, kind_of(routing, vehicle)
         while index != NONE:
-            if routing.trips[index].station == station:
-                scan_trip(worker, row, index)
-            index = routing.trips[index].next
-        scan_duty(worker, row, vehicle)
+            trip, (earliest, latest) = routing.trips[index], shared_arrivals(routing, request, index)
+            if (
+                trip.station == request.station
+                and earliest <= latest
+                and fits(trip.seats + request.seats, kind)
+            ):
+                consider_all(worker, candidate, index, 0.0, NONE)
+            index = trip.next
+        following = last_gap(routing, vehicle, request.latest)
+        while True:
+            consider_new_trip(worker, candidate, vehicle, following)
+            following = trip_before(routing, vehicle, following)
+            if following == NONE or routing.trips[following].departure < request.earliest:
+                break
 
 
 @kernel
-def place(worker: Worker, row: int, ready: Array[Int32], placement: Array[Placement], keep: bool) -> bool:
-    """Find a request's cheapest insertion of all, and `keep` it or not. False if there is none.
-
-    Its window opens at `ready`, by candidate, as some stops take longer to walk to than others.
-    """
+def place(worker: Worker, row: int, found: Placement, keep: bool) -> bool:
+    """Find a request's cheapest insertion of all, and `keep` it or not. False if there is none."""
     routing, choice, request = worker.routing, worker.choice, worker.routing.problem.requests[row]
-    first, end = request.first_candidate, request.end_candidate
-    worker.thorough, worker.blink, choice.cost, choice.candidate = True, 0.0, IMPOSSIBLE, NONE
-    for candidate in range(first, end):
-        request.first_candidate, request.end_candidate = candidate, candidate + 1
-        request.opens = ready[candidate]
-        if request.opens <= request.closes:
-            scan_everywhere(worker, row)
-    request.first_candidate, request.end_candidate = first, end
-    if choice.candidate == NONE:
+    choice.cost, choice.candidate = IMPOSSIBLE, NONE
+    for candidate in range(request.first_candidate, request.end_candidate):
+        scan_everywhere(worker, candidate)
+    if not make_choice(worker):
         return False
-    request.opens = ready[choice.candidate]
-    make_choice(worker)
-    found, trip = placement[0], routing.trips[routing.boardings[row].trip]
+    trip = routing.trips[routing.boardings[row].trip]
     found.cost, found.candidate, found.vehicle = choice.cost, choice.candidate, trip.vehicle
     found.pickup, found.arrival = trip.arrival - routing.boardings[row].ride, trip.arrival
     if keep:

@@ -10,6 +10,7 @@ from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._live.ledger import Bus
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Trip
+from drt_engine._solver.rules import fits
 
 
 class Fleet:
@@ -44,7 +45,7 @@ class Fleet:
     def hours(self, seats: int) -> tuple[int, int] | None:
         """From when to when some vehicle with the seats is still in service."""
         kinds = self._kinds.array
-        able = (kinds["seats"] >= seats) & (kinds["max_trips"] > 0)
+        able = fits(seats, kinds.view(np.recarray)) & (kinds["max_trips"] > 0)
         if not able.any():
             return None
         return int(kinds["shift_start"][able].min()), int(kinds["shift_end"][able].max())

@@ -19,6 +19,7 @@ from drt_engine._live.schedule import Entries, Schedule
 from drt_engine._solver.annealing.tuning import new_tuning
 from drt_engine._solver.arrays import price_direct_rides
 from drt_engine._solver.neighbours import neighbours_of
+from drt_engine._solver.rules import fits
 
 
 class Part:
@@ -100,7 +101,9 @@ def _nearest_vehicles(
         ((kinds["max_trips"] > 0) & (kinds["shift_start"] <= kinds["shift_end"]) & (aboard == 0))[order]
     ]
     # Those that do not suit the centres come last. They can still take over other riders.
-    suits = (kinds["seats"] >= centres["seats"].min()) & (kinds["shift_end"] >= centres["opens"].min())
+    suits = fits(centres["seats"].min(), kinds.view(np.recarray)) & (
+        kinds["shift_end"] >= centres["opens"].min()
+    )
     suits &= kinds["shift_start"] <= centres["latest"].max()
     idle = idle[np.argsort(~suits[idle], kind="stable")]
     within = np.cumsum(aboard[busy]) - aboard[busy] < riders
@@ -119,6 +122,7 @@ def _cut_down(
     chosen = np.arange(counts.sum()) + np.repeat(first - (ends - counts), counts)
     candidates: Array[Candidate] = Array(Candidate, len(chosen), whole.candidates.array[chosen])
     candidates.array["request"] = np.repeat(np.arange(len(rows)), counts)
+    candidates.array["opens"] = np.repeat(requests.array["opens"], counts)
     kinds: Array[VehicleKind] = Array(VehicleKind, len(vehicles), whole.kinds.array[vehicles])
     kinds.array["first_vehicle"] = np.arange(len(vehicles))
     problem = whole.replace(requests=requests, candidates=candidates, kinds=kinds)

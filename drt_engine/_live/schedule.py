@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from drt_engine._base.limits import MAX_REQUESTS
@@ -15,7 +16,7 @@ from drt_engine._kernels.annealing.tuning import Tuning
 from drt_engine._kernels.annealing.worker import new_worker
 from drt_engine._kernels.core import problem as flat
 from drt_engine._kernels.core.rng import new_rng
-from drt_engine._kernels.core.solution import Entry, Solution, load, new_solution, save
+from drt_engine._kernels.core.solution import Entry, Solution, load, new_solution, save, solution_from
 from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._kernels.live import Placement, place, take_off
 from drt_engine._live import tuning
@@ -60,7 +61,7 @@ class Schedule:
         self.rows: dict[str, int] = {}  # of those who are on an open trip, or wait for one
         self.revision = 0  # changes with the open trips and the vehicles, but not with the clock alone
         self._place_ids = list(instance.places)
-        self._placement: Array[Placement] = Array(Placement, 1)
+        self._placement = Placement()
         self._allocate(tuning.FIRST_ROWS)
 
     # Memory
@@ -80,7 +81,6 @@ class Schedule:
         nobody = np.zeros(0, np.int32)
         worker = new_worker(problem, nobody, Matrix(Int32, np.zeros((0, 0))), Tuning(), new_rng(0, 0))
         self.problem, self._worker, self._solution = problem, worker, new_solution(problem)
-        self._ready: Array[Int32] = Array(Int32, candidates)
 
     def snapshot(self) -> Snapshot:
         tables = tuple(table.copy() for table in self._tables())
@@ -120,13 +120,10 @@ class Schedule:
 
     def run(self, trips: Sequence[Trip]) -> None:
         """`follow` trips whose riders have their rows."""
-        boardings = [
-            (self.rows[key], vehicle, 0, 0, 0, order == 0)
-            for vehicle, duty in sorted((self.fleet.index(bus), duty) for bus, duty in duties(trips).items())
-            for position in duty
-            for order, key in enumerate(key for visit in trips[position].visits for key in visit.requests)
-        ]
-        self.follow(np.array(boardings, Entry.dtype))
+        by_vehicle = sorted((self.fleet.index(bus), duty) for bus, duty in duties(trips).items())
+        riders = [[self.rows[key] for visit in trip.visits for key in visit.requests] for trip in trips]
+        solution = solution_from([(vehicle, riders[place]) for vehicle, duty in by_vehicle for place in duty])
+        self.follow(solution.entries.array)
 
     def trips(self, entries: Entries) -> Iterator[Trip]:
         """Whole trips' `entries`, as a plan has them."""
@@ -149,20 +146,13 @@ class Schedule:
 
     def stage(self, request: Request, ready: Mapping[str, int], closes: int) -> int:
         """Write the newcomer's row, with the stops in `ready` and when it can board at each."""
-        row, problem, places = len(self.ids), self.problem, self.instance.places
-        first, station = len(problem.requests), places[request.station]
-        stops = [places[stop] for stop in ready]
-        problem.candidates.array[first : first + len(stops)] = [
-            (row, place, request.persons * request.stops[stop], 0.0)
-            for stop, place in zip(ready, stops, strict=True)
-        ]
-        self._ready.array[first : first + len(stops)] = list(ready.values())
-        waiting = (request.train in self.arrivals) * (
-            1 if self.instance.rules.wait_per_request else request.persons
+        row, problem = len(self.ids), self.problem
+        first, stops = len(problem.requests), {stop: request.stops[stop] for stop in ready}
+        staged = replace(request, stops=stops, window=(max(ready.values()), closes))
+        arrays.write_demand(
+            self.instance, [staged], self.arrivals, problem.requests, problem.candidates, row, first
         )
-        times = max(ready.values()), closes, *self.arrivals.get(request.train, arrays.ANY_TIME)
-        fields = request.persons, request.seats, waiting, station, *times, first, first + len(stops), 0, 0.0
-        problem.requests.array[row] = fields
+        problem.candidates.array["opens"][first : first + len(stops)] = list(ready.values())
         return row
 
     def add_promised(self, request: Request, stop: str, earliest: int, latest: int) -> None:
@@ -170,7 +160,7 @@ class Schedule:
         row = self.stage(request, {stop: earliest}, latest)
         problem, entries = self.problem, self.entries
         problem.candidates.array[row] = problem.candidates.array[len(problem.requests)]
-        problem.requests.array[["first_candidate", "end_candidate"]][row] = row, row + 1
+        problem.requests[row].first_candidate, problem.requests[row].end_candidate = row, row + 1
         self.ids.append(request.id)
         self.rows[request.id] = row
         if (staged := entries["candidate"] >= len(problem.requests)).any():
@@ -179,25 +169,23 @@ class Schedule:
 
     def confine(self, key: str, earliest: int, latest: int) -> None:
         """Give a rider another interval, which holds its present pickup."""
-        self.problem.requests.array[["opens", "closes"]][self.rows[key]] = earliest, latest
+        request, candidate = self.problem.requests[self.rows[key]], self.problem.candidates[self.rows[key]]
+        request.opens, request.closes, candidate.opens = earliest, latest, earliest
         self.follow(self.entries)
 
     # Changes
 
     def insert(self, row: int, *, keep: bool) -> Spot | None:
         """The best insertion of a row that is on no trip, if it has any."""
-        if row < len(self.ids):
-            self._ready.array[row] = self.problem.requests.array["opens"][row]
         party = self._solution.served / self._solution.size if self._solution.size else 1.0
         self._worker.time_price = tuning.TIME_PRICE * self.problem.ride * party
-        if not place(self._worker, row, self._ready, self._placement, keep):
+        if not place(self._worker, row, self._placement, keep):
             return None
         if keep:
             self._note()
-        cost, candidate, vehicle, pickup, arrival = self._placement.array.item(0)
-        stop = self._place_ids[self.problem.candidates.array.item(candidate)[1]]
-        kind, number = self.fleet.buses[vehicle]
-        return Spot(cost, stop, pickup, kind, number, arrival)
+        found = self._placement
+        stop = self._place_ids[self.problem.candidates.array["stop"][found.candidate]]
+        return Spot(found.cost, stop, found.pickup, *self.fleet.buses[found.vehicle], found.arrival)
 
     def remove(self, key: str) -> None:
         """Forget a request. Others may lose their place with it, and are then `unassigned`."""

@@ -1,4 +1,4 @@
-"""Every setting of live operation, with its reason. Those shared with `solve` are in `_search.tuning`."""
+"""The settings of live operation, with their reasons. It shares `_solver.annealing.tuning` with `solve`."""
 
 FIRST_ROWS = 256  # of the tables, which double when full
 

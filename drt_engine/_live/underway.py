@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from drt_engine._live.ledger import Ledger
 from drt_engine._live.schedule import Spot
 from drt_engine._model.instance import Instance, Request
-from drt_engine._solver.arrays import ANY_TIME, Arrivals
+from drt_engine._solver.arrays import ANY_TIME, Arrivals, wait_weight
+from drt_engine._solver.rules import fits, riders_cost
 
 Seat = tuple[int, int]
 """A position in the ledger's `departed`, and one in that trip's visits."""
@@ -16,8 +17,8 @@ Seat = tuple[int, int]
 
 class Underway:
     def __init__(self, instance: Instance, arrivals: Arrivals) -> None:
-        self._weights, self._per_request = instance.weights, instance.rules.wait_per_request
-        self._arrivals, self._seats = arrivals, {kind.id: kind.seats for kind in instance.vehicles}
+        self._instance, self._arrivals = instance, arrivals
+        self._kinds = {kind.id: kind for kind in instance.vehicles}
         self._ahead: dict[str, list[Seat]] = {}
 
     def refresh(self, ledger: Ledger) -> None:
@@ -42,17 +43,18 @@ class Underway:
                 if trip.station != request.station or not opens <= pickup <= closes:
                     continue
                 taken = sum(ledger.requests[key].seats for visit in trip.visits for key in visit.requests)
-                if earliest <= trip.arrival <= latest and taken + request.seats <= self._seats[trip.vehicle]:
+                if earliest <= trip.arrival <= latest and fits(
+                    taken + request.seats, self._kinds[trip.vehicle]
+                ):
                     cost = self._cost(request, stop, trip.arrival - pickup, latest - trip.arrival)
                     spot = Spot(cost, stop, pickup, trip.vehicle, trip.number, trip.arrival)
                     options.append((spot, (position, order)))
         return min(options, default=None)
 
     def _cost(self, request: Request, stop: str, ride: int, wait: int) -> float:
-        weights = self._weights
-        waiting = (request.train in self._arrivals) * (1 if self._per_request else request.persons)
-        own = request.persons * (weights.walk * request.stops[stop] + weights.ride * ride)
-        return (own + weights.wait * waiting * wait) / 60
+        waited = wait_weight(self._instance, request, self._arrivals) * wait
+        walked, ridden = request.persons * request.stops[stop], request.persons * ride
+        return float(riders_cost(self._instance.weights, walked, 1, ridden, waited)) / 60
 
 
 def join(ledger: Ledger, seat: Seat, key: str) -> None:

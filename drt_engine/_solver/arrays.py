@@ -3,8 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
-from typing import Any
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from drt_engine._kernels.core.problem import NO_ROAD, Candidate, Problem, Reques
 from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._model.instance import Instance
 from drt_engine._model.instance import Request as Row
+from drt_engine._solver.rules import riders_cost
 
 KERNELS = (fold_dwell, transpose)
 
@@ -110,50 +110,43 @@ def with_requests(problem: Problem, instance: Instance, rows: Sequence[Row], arr
 def _demand(
     instance: Instance, rows: Sequence[Row], arrivals: Arrivals
 ) -> tuple[Array[Request], Array[Candidate]]:
-    requests = _requests(instance, rows, arrivals)
-    return requests, _candidates(instance, rows, requests.array)
+    requests: Array[Request] = Array(Request, len(rows))
+    candidates: Array[Candidate] = Array(Candidate, sum(len(row.stops) for row in rows))
+    write_demand(instance, rows, arrivals, requests, candidates)
+    return requests, candidates
 
 
-def _requests(instance: Instance, rows: Sequence[Row], arrivals: Arrivals) -> Array[Request]:
+def wait_weight(instance: Instance, row: Row, arrivals: Arrivals) -> int:
+    """How many times a request's wait for its train counts."""
+    return (row.train in arrivals) * (1 if instance.rules.wait_per_request else row.persons)
+
+
+def write_demand(
+    instance: Instance,
+    rows: Sequence[Row],
+    arrivals: Arrivals,
+    requests: Array[Request],
+    candidates: Array[Candidate],
+    first_row: int = 0,
+    first_candidate: int = 0,
+) -> None:
+    """Write requests and their candidates as the kernels read them, from these rows of the two arrays on."""
     places = instance.places
-    columns = [
-        (
-            row.persons,
-            row.seats,
-            places[row.station],
-            len(row.stops),
-            row.train in arrivals,
-            *row.window,
-            *arrivals.get(row.train, ANY_TIME),
-        )
-        for row in rows
-    ]
-    table = np.fromiter(chain.from_iterable(columns), np.int64).reshape(len(rows), 9)
-    persons, seats, station, stops, waits, opens, closes, earliest, latest = table.T
-    end = np.cumsum(stops)
-    return Array.of(
-        Request,
-        len(rows),
-        persons=persons,
-        seats=seats,
-        wait_weight=waits if instance.rules.wait_per_request else waits * persons,
-        station=station,
-        opens=opens,
-        closes=closes,
-        earliest=earliest,
-        latest=latest,
-        first_candidate=end - stops,
-        end_candidate=end,
-    )
-
-
-def _candidates(instance: Instance, rows: Sequence[Row], requests: NDArray[Any]) -> Array[Candidate]:
-    places = instance.places
-    request = np.repeat(np.arange(len(rows)), requests["end_candidate"] - requests["first_candidate"])
-    stop = np.array([places[stop] for row in rows for stop in row.stops], np.int64)
-    seconds = np.fromiter(chain.from_iterable(row.stops.values() for row in rows), np.int64)
-    walked = requests["persons"][request] * seconds
-    return Array.of(Candidate, len(stop), request=request, stop=stop, walk_seconds=walked)
+    borders = list(accumulate((len(row.stops) for row in rows), initial=first_candidate))
+    trains = [arrivals.get(row.train, ANY_TIME) for row in rows]
+    own = requests.array[first_row : first_row + len(rows)]
+    own["persons"] = [row.persons for row in rows]
+    own["seats"] = [row.seats for row in rows]
+    own["wait_weight"] = [wait_weight(instance, row, arrivals) for row in rows]
+    own["station"] = [places[row.station] for row in rows]
+    own["opens"], own["closes"] = [row.window[0] for row in rows], [row.window[1] for row in rows]
+    own["earliest"], own["latest"] = [train[0] for train in trains], [train[1] for train in trains]
+    own["first_candidate"], own["end_candidate"] = borders[:-1], borders[1:]
+    walks = candidates.array[first_candidate : borders[-1]]
+    walks["request"] = [number for number, row in enumerate(rows, first_row) for _ in row.stops]
+    walks["stop"] = [places[stop] for row in rows for stop in row.stops]
+    walks["opens"] = [row.window[0] for row in rows for _ in row.stops]
+    walks["walk_seconds"] = [row.persons * seconds for row in rows for seconds in row.stops.values()]
 
 
 def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
@@ -163,7 +156,7 @@ def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
     direct = problem.seconds.array[candidates["stop"], requests["station"][request]].astype(np.int64)
     # With no direct road the ride is unknown, and zero is the only safe bound.
     ridden = requests["persons"][request] * np.where(direct < NO_ROAD, direct, 0)
-    candidates["direct_cost"] = problem.walk * candidates["walk_seconds"] + problem.ride * ridden
+    candidates["direct_cost"] = riders_cost(problem, candidates["walk_seconds"], 1, ridden, 0)
     order = np.lexsort((direct, candidates["direct_cost"], request))
     candidates[:] = candidates[order]
     some = requests["first_candidate"] < requests["end_candidate"]
@@ -181,34 +174,35 @@ def _fleet(
     drive: float,
     metre: float,
 ) -> tuple[Array[VehicleKind], Array[Int32], Matrix[Int32]]:
-    everywhere = tuple(depot.id for depot in instance.depots)
-    sets: dict[tuple[str, ...], tuple[int, int, int]] = {}  # kinds with the same depots share their rows
-    depots: list[int] = []
-    best_depot = []
-    kinds: Array[VehicleKind] = Array(VehicleKind, len(instance.vehicles))
-    first_vehicle = 0
-    for index, vehicle in enumerate(instance.vehicles):
-        ids = everywhere if vehicle.depots is None else vehicle.depots
-        if ids not in sets:
-            rows = np.array([instance.places[depot] for depot in ids], np.int64)
-            sets[ids] = len(depots), len(depots) + len(rows), len(sets)
-            depots += rows.tolist()
-            best_depot.append(_best_depots(rows, seconds, metres, drive, metre))
-        # More vehicles than requests cannot all move.
-        count = min(vehicle.count, requests) if ids else 0
-        trips = min(vehicle.max_trips or requests, requests)
-        kinds.array[index] = (
-            vehicle.seats,
-            *vehicle.shift,
-            trips,
-            first_vehicle,
-            count,
-            *sets[ids],
-            vehicle.fixed_cost,
-        )
-        first_vehicle += count
-    best = np.reshape(best_depot, (len(sets), len(seconds)))
-    return kinds, Array(Int32, len(depots), depots), Matrix(Int32, best)
+    everywhere, vehicles = tuple(depot.id for depot in instance.depots), instance.vehicles
+    allowed = [everywhere if vehicle.depots is None else vehicle.depots for vehicle in vehicles]
+    # Kinds with the same depots share their rows.
+    numbers = {ids: number for number, ids in enumerate(dict.fromkeys(allowed))}
+    sets = [np.array([instance.places[depot] for depot in ids], np.int64) for ids in numbers]
+    depot_set, borders = np.array([numbers[ids] for ids in allowed], np.intp), np.cumsum([0, *map(len, sets)])
+    # More vehicles than requests cannot all move.
+    count = [min(kind.count, requests) if ids else 0 for kind, ids in zip(vehicles, allowed, strict=True)]
+    kinds = Array.of(
+        VehicleKind,
+        len(vehicles),
+        seats=[vehicle.seats for vehicle in vehicles],
+        shift_start=[vehicle.shift[0] for vehicle in vehicles],
+        shift_end=[vehicle.shift[1] for vehicle in vehicles],
+        max_trips=[min(vehicle.max_trips or requests, requests) for vehicle in vehicles],
+        first_vehicle=np.cumsum(count) - count,
+        count=count,
+        first_depot=borders[depot_set],
+        end_depot=borders[depot_set + 1],
+        depot_set=depot_set,
+        fixed_cost=[vehicle.fixed_cost for vehicle in vehicles],
+    )
+    depots = [depot for rows in sets for depot in rows]
+    best = [_best_depots(rows, seconds, metres, drive, metre) for rows in sets]
+    return (
+        kinds,
+        Array(Int32, len(depots), depots),
+        Matrix(Int32, np.reshape(best, (len(sets), len(seconds)))),
+    )
 
 
 def _best_depots(

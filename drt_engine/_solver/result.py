@@ -14,6 +14,7 @@ from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Trip, Visit
+from drt_engine._solver.rules import shifted_window
 
 _NOT_FREE = -1
 
@@ -65,7 +66,8 @@ def timed_trips(
     ride = to_the_end[:-1] - np.repeat(to_the_end[ends], ends - starts)
 
     bounded = (requests["wait_weight"] > 0) | (requests["closes"] < HORIZON)
-    earliest = np.maximum.reduceat(requests["opens"] + ride, starts)
+    opens, _ = shifted_window(requests.view(np.recarray), chosen.view(np.recarray), ride)
+    earliest = np.maximum.reduceat(opens, starts)
     earliest[np.logical_or.reduceat(bounded, starts)] = _NOT_FREE
 
     times, stops = (entries["arrival"] - ride).tolist(), stop.tolist()

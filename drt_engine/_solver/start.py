@@ -1,4 +1,4 @@
-"""From a given plan to a solution, leaving out what the instance no longer has. Kernels mend the rest."""
+"""From a given plan to a solution, leaving out what the instance no longer has. Kernels do the rest."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._kernels.core.problem import Problem
-from drt_engine._kernels.core.solution import Entry, Solution
-from drt_engine._kernels.jit import Array
+from drt_engine._kernels.core.solution import Solution, solution_from
 from drt_engine._model.instance import Instance
 from drt_engine._model.lookup import duties
 from drt_engine._model.plan import Trip
@@ -18,13 +17,10 @@ def solution_of(
     trips: Sequence[Trip], instance: Instance, problem: Problem, servable: NDArray[np.int64]
 ) -> Solution:
     riders = _Riders(instance, problem, servable)
-    entries = [
-        (candidate, vehicle, 0, 0, 0, place == 0)
-        for vehicle, duty in sorted(_assign_duties(trips, instance, problem).items())
-        for position in duty
-        for place, candidate in enumerate(riders.board(trips[position]))
-    ]
-    return Solution(entries=Array(Entry, len(entries), np.array(entries, Entry.dtype)), size=len(entries))
+    by_vehicle = sorted(_assign_duties(trips, instance, problem).items())
+    return solution_from(
+        [(vehicle, list(riders.board(trips[position]))) for vehicle, duty in by_vehicle for position in duty]
+    )
 
 
 def _assign_duties(trips: Sequence[Trip], instance: Instance, problem: Problem) -> dict[int, list[int]]:

@@ -113,7 +113,7 @@ class Bench:
         return self.reference.duty_cost(self.kind(vehicle), duty)
 
     def idle(self):
-        """The vehicles that the garage lists as idle. Their order there means nothing."""
+        """The vehicles that are listed as idle. Their order there means nothing."""
         routing, firsts = self.routing, self.problem.kinds.array["first_vehicle"]
         assert routing.idle_first.array[routing.idle_first_place.array].tolist() == list(self.vehicles)
         spans = zip(firsts, routing.idle.array, strict=True)
@@ -122,12 +122,17 @@ class Bench:
         )
 
     def snapshot(self):
-        tables = self.routing.boardings, self.routing.trips, self.routing.vehicles, self.routing.totals
+        tables = (
+            self.routing.boardings,
+            self.routing.trips,
+            self.routing.vehicles,
+            self.routing.journal.totals,
+        )
         return [table.array.tolist() for table in tables], self.idle()
 
     def assert_sound(self):
         """Every duty keeps every rule, and all that the routing has added up is true."""
-        duties, totals = self.duties(), self.routing.totals[0]
+        duties, totals = self.duties(), self.routing.totals
         costs = list(map(self.slow_cost, self.vehicles, duties))
         assert math.inf not in costs
         for vehicle, cost in enumerate(costs):

@@ -34,8 +34,8 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
         else:
             undo(routing)
         raise_urgency(worker)
-        worker.excess_iterations += routing.totals[0].excess > 0
-        if worker.iterations >= worker.next_save and beats(routing, worker.best):
+        worker.excess_iterations += routing.totals.excess > 0
+        if worker.keeps_best and worker.iterations >= worker.next_save and beats(routing, worker.best):
             save(routing, worker.best)
             worker.next_save = worker.iterations + len(worker.requests) // SAVED_PER_ITERATION
 

@@ -2,9 +2,10 @@
 
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import cost_after, duration_from, kind_of
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, metres_between
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Request, metres_between
 from drt_engine._kernels.core.rng import uniform
 from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.rules import excess_seats, plus_driving, riders_cost, suitable_arrivals
 from drt_engine._kernels.core.trips import visits
 from drt_engine._kernels.jit import kernel, pick
 
@@ -35,18 +36,17 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
         further = metres_between(problem, earlier.stop, chosen.stop) - metres_between(
             problem, earlier.stop, after.stop
         )
+    earliest, latest = suitable_arrivals(request, chosen, ride)
     # Those already aboard are picked up `detour` sooner, relative to the arrival.
-    earliest = max(
-        after.earliest_before + detour, after.earliest_from, request.opens + ride, request.earliest
-    )
-    latest = min(after.latest_before + detour, after.latest_from, request.closes + ride, request.latest)
+    earliest = max(after.earliest_before + detour, after.earliest_from, earliest)
+    latest = min(after.latest_before + detour, after.latest_from, latest)
     if earliest > latest:
         return IMPOSSIBLE
     further += metres_between(problem, chosen.stop, after.stop)
     ridden = request.persons * ride + after.aboard * detour
     waited = request.wait_weight * (request.latest - latest) + trip.wait_weight * (trip.latest - latest)
-    riders_cost = problem.walk * chosen.walk_seconds + problem.ride * ridden + problem.wait * waited
-    draft.own_cost = trip.own_cost + riders_cost + problem.drive * detour + problem.metre * further
+    cost = trip.own_cost + riders_cost(problem, chosen.walk_seconds, 1, ridden, waited)
+    draft.own_cost = plus_driving(problem, cost, detour, further)
     draft.earliest, draft.latest, draft.wait_weight = earliest, latest, trip.wait_weight + request.wait_weight
     draft.seconds, draft.metres = trip.seconds + detour, trip.metres + further
     return (
@@ -128,15 +128,21 @@ def consider_all(worker: Worker, candidate: int, index: int, penalty: float, don
 
 
 @kernel
+def shared_arrivals(routing: Routing, request: Request, index: int) -> tuple[int, int]:
+    """A trip's earliest and latest arrival that suit its duty, its riders' trains and a request's."""
+    terminus, deadline = routing.boardings[terminus_of(routing, index)], routing.trips[index].deadline
+    return max(terminus.earliest_from, request.earliest), min(deadline, terminus.latest_from, request.latest)
+
+
+@kernel
 def scan_trip(worker: Worker, row: int, index: int) -> None:
     """Improve `worker.choice` with the request `row` on a trip, pricing only what a bound lets pass."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
     request, trip = problem.requests[row], routing.trips[index]
-    terminus, kind = routing.boardings[terminus_of(routing, index)], kind_of(routing, trip.vehicle)
-    arrival = min(trip.deadline, terminus.latest_from, request.latest)
-    excess = min(trip.seats + request.seats - kind.seats, request.seats)
+    kind, (earliest, arrival) = kind_of(routing, trip.vehicle), shared_arrivals(routing, request, index)
+    excess = excess_seats(trip.seats + request.seats, kind) - trip.excess
     penalty = routing.excess_penalty * excess if excess > 0 else 0.0
-    if arrival < max(terminus.earliest_from, request.earliest) or penalty == IMPOSSIBLE:
+    if arrival < earliest or penalty == IMPOSSIBLE:
         return
     # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
     dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]

@@ -22,7 +22,7 @@ class PlacedRequest(Struct):
 
 class RequestsByStop(Struct):
     requests: Array[PlacedRequest]  # sorted by stop, then by `latest`
-    starts: Array[Int32]  # where each inhabited stop's homes start, and where the last one's end
+    starts: Array[Int32]  # where each inhabited stop's requests start, and where the last one's end
     near_stops: Array[int]  # scratch: distance << 32 | row, ascending
     near_requests: Array[int]
 
@@ -57,7 +57,7 @@ def first_due(by_stop: RequestsByStop, start: int, end: int, latest: int) -> int
 @kernel
 def rank_requests(by_stop: RequestsByStop, own: int) -> None:
     """Fill `near_requests` from the stops in `near_stops`, outwards until none can hold a nearer request."""
-    home, nearest, width = by_stop.requests[own], by_stop.near_requests, len(by_stop.near_requests)
+    placed, nearest, width = by_stop.requests[own], by_stop.near_requests, len(by_stop.near_requests)
     forget(nearest)
     for place in range(len(by_stop.near_stops)):
         drive, group = by_stop.near_stops[place] >> 32, by_stop.near_stops[place] & 0xFFFFFFFF
@@ -65,14 +65,14 @@ def rank_requests(by_stop: RequestsByStop, own: int) -> None:
             break
         start, end = by_stop.starts[group], by_stop.starts[group + 1]
         if end - start > 2 * width:  # a crowded stop: only those nearest in time can matter
-            middle = own if start <= own < end else first_due(by_stop, start, end, home.latest)
+            middle = own if start <= own < end else first_due(by_stop, start, end, placed.latest)
             start, end = max(start, middle - width), min(end, middle + width)
         for row in range(start, end):
             other = by_stop.requests[row]
-            apart = (other.station != home.station) + (
-                (other.earliest > home.latest) | (home.earliest > other.latest)
+            apart = (other.station != placed.station) + (
+                (other.earliest > placed.latest) | (placed.earliest > other.latest)
             )
-            distance = 1 + drive + (abs(other.latest - home.latest) >> TIME_SHIFT) + APART * apart
+            distance = 1 + drive + (abs(other.latest - placed.latest) >> TIME_SHIFT) + APART * apart
             keep_if_near(nearest, 0 if row == own else distance, row)
 
 

@@ -1,6 +1,6 @@
 """Finds and makes a request's cheapest insertion, on the trips and vehicles worth trying."""
 
-from drt_engine._kernels.annealing.insertion import scan_trip
+from drt_engine._kernels.annealing.insertion import scan_trip, shared_arrivals
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import deadline_before, kind_of, retime
 from drt_engine._kernels.core.edits import open_trip, schedule_trip, trip_before
@@ -8,11 +8,26 @@ from drt_engine._kernels.core.gaps import cost_in_gap, last_gap
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import below, uniform
 from drt_engine._kernels.core.routing import terminus_of
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import link, prepend, start_draft, summarise
 from drt_engine._kernels.jit import kernel
 
 KINDS_TRIED = 6
 """Kinds of idle vehicle tried for one request. A fleet with more kinds is sampled."""
+
+
+@kernel
+def consider_new_trip(worker: Worker, candidate: int, vehicle: int, following: int) -> None:
+    routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
+    start_draft(routing.draft, problem.requests[problem.candidates[candidate].request].station)
+    if prepend(problem, routing.draft, candidate):
+        cost = (
+            cost_in_gap(routing, routing.draft, vehicle, following) + routing.vehicles[vehicle].trip_penalty
+        )
+        cost += worker.time_price * routing.draft.seconds
+        if cost < choice.cost and uniform(worker.rng) >= worker.blink:
+            choice.cost, choice.candidate, choice.before = cost, candidate, NONE
+            choice.vehicle, choice.following = vehicle, following
 
 
 @kernel
@@ -50,23 +65,14 @@ def scan_gap(worker: Worker, row: int, vehicle: int, following: int) -> None:
                 bound += problem.drive * duration + push * max(free_from - arrival + duration, 0)
                 if bound >= choice.cost:
                     continue
-        start_draft(routing.draft, request.station)
-        if prepend(problem, routing.draft, candidate):
-            cost = (
-                cost_in_gap(routing, routing.draft, vehicle, following)
-                + routing.vehicles[vehicle].trip_penalty
-            )
-            cost += worker.time_price * routing.draft.seconds
-            if cost < choice.cost and uniform(worker.rng) >= worker.blink:
-                choice.cost, choice.candidate, choice.before = cost, candidate, NONE
-                choice.vehicle, choice.following = vehicle, following
+        consider_new_trip(worker, candidate, vehicle, following)
 
 
 @kernel
 def scan_duty(worker: Worker, row: int, vehicle: int) -> None:
     routing, request = worker.routing, worker.routing.problem.requests[row]
     kind = kind_of(routing, vehicle)
-    if routing.vehicles[vehicle].trips >= kind.max_trips or request.seats > kind.seats:
+    if routing.vehicles[vehicle].trips >= kind.max_trips or not fits(request.seats, kind):
         return
     following = last_gap(routing, vehicle, request.latest)
     while True:
@@ -79,12 +85,12 @@ def scan_duty(worker: Worker, row: int, vehicle: int) -> None:
 @kernel
 def scan_idle_vehicles(worker: Worker, row: int) -> None:
     routing, kinds = worker.routing, len(worker.routing.idle)
-    if routing.totals[0].used_vehicles == len(routing.vehicles):
+    if routing.totals.used_vehicles == len(routing.vehicles):
         return
     kind, left = below(worker.rng, kinds), KINDS_TRIED
     for _ in range(kinds):
         kind = kind + 1 if kind + 1 < kinds else 0
-        if routing.idle[kind] and routing.problem.kinds[kind].seats >= routing.problem.requests[row].seats:
+        if routing.idle[kind] and fits(routing.problem.requests[row].seats, routing.problem.kinds[kind]):
             scan_gap(worker, row, routing.idle_first[routing.problem.kinds[kind].first_vehicle], NONE)
             left -= 1
             if left == 0:
@@ -114,12 +120,9 @@ def scan_trips(worker: Worker, row: int, neighbours: int) -> None:
     routing, request, suiting = worker.routing, worker.routing.problem.requests[row], 0
     for place in range(gather_trips(worker, row, neighbours)):
         index = worker.nearby[place]
-        trip, terminus = routing.trips[index], routing.boardings[terminus_of(routing, index)]
-        latest = min(trip.deadline, terminus.latest_from, request.latest)
+        earliest, latest = shared_arrivals(routing, request, index)
         worker.nearby[suiting] = index
-        suiting += (trip.station == request.station) & (
-            latest >= max(terminus.earliest_from, request.earliest)
-        )
+        suiting += (routing.trips[index].station == request.station) & (latest >= earliest)
     for place in range(suiting):
         scan_trip(worker, row, worker.nearby[place])
 
@@ -159,8 +162,11 @@ def scan_widely(worker: Worker, row: int, vehicles: int) -> None:
 
 
 @kernel
-def make_choice(worker: Worker) -> None:
+def make_choice(worker: Worker) -> bool:
+    """Carry out the cheapest insertion found. False if there is none."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
+    if choice.candidate == NONE:
+        return False
     if choice.before == NONE:
         station = problem.requests[problem.candidates[choice.candidate].request].station
         index = open_trip(routing, choice.vehicle, choice.following, station)
@@ -171,3 +177,4 @@ def make_choice(worker: Worker) -> None:
         link(routing, choice.candidate, choice.before)
         summarise(routing, index)
         retime(routing, index, routing.trips[index].deadline)
+    return True

@@ -34,21 +34,24 @@ def order_pool(worker: Worker) -> None:
 
 
 @kernel
-def insert(worker: Worker, row: int, limit: float, to_come: int, new_trips: bool) -> bool:
-    """Put a request where it costs least, if that is below `limit`. `to_come` more will follow it."""
-    choice, idle = worker.choice, idle_vehicles(worker.routing)
-    choice.cost, choice.candidate = limit, NONE
+def start_choice(worker: Worker, row: int, limit: float, to_come: int) -> None:
+    """Forget the last choice. Vehicles that have to be used get their share of the `to_come` requests."""
+    idle = idle_vehicles(worker.routing)
+    worker.choice.cost, worker.choice.candidate = limit, NONE
     if idle and below(worker.rng, to_come + 1) < idle:
         scan_idle_vehicles(worker, row)
-    first_plan = worker.iterations == 0
-    if choice.candidate == NONE and not (worker.thorough or (first_plan and new_trips)):
-        scan_nearby(worker, row, new_trips)
-    if choice.candidate == NONE and (worker.thorough or first_plan):
-        scan_widely(worker, row, WIDE_FLEET)
-    if choice.candidate == NONE:
-        return False
-    make_choice(worker)
-    return True
+
+
+@kernel
+def insert(worker: Worker, row: int, limit: float, to_come: int, new_trips: bool) -> bool:
+    """Put a request where it costs least, if that is below `limit`. `to_come` more will follow it."""
+    start_choice(worker, row, limit, to_come)
+    if worker.choice.candidate == NONE:
+        if worker.thorough:
+            scan_widely(worker, row, WIDE_FLEET)
+        else:
+            scan_nearby(worker, row, new_trips)
+    return make_choice(worker)
 
 
 @kernel
@@ -90,8 +93,8 @@ def recreate(worker: Worker, ceiling: float, recalled: float) -> float:
 @kernel
 def enforce_mileage(routing: Routing) -> bool:
     """Cancel the trips that are still too short and make the minimum a hard rule. True if there were any."""
-    journal, found, entry = routing.journal, routing.totals[0].short_trips > 0, 0
-    while routing.totals[0].short_trips:
+    journal, found, entry = routing.journal, routing.totals.short_trips > 0, 0
+    while routing.totals.short_trips:
         if routing.trips[journal.trip_ids[entry]].short:
             cancel_trip(routing, journal.trip_ids[entry])
         entry = (entry + 1) % journal.trip_count

@@ -9,6 +9,7 @@ from drt_engine._kernels.core.duties import cost_after, kind_of, retime
 from drt_engine._kernels.core.journal import edit_boarding
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, metres_between
 from drt_engine._kernels.core.routing import terminus_of
+from drt_engine._kernels.core.rules import second_cost
 from drt_engine._kernels.core.trips import prepend, start_draft, summarise
 from drt_engine._kernels.jit import kernel
 
@@ -16,7 +17,7 @@ from drt_engine._kernels.jit import kernel
 @kernel
 def leg_cost(problem: Problem, origin: int, target: int, aboard: int) -> float:
     seconds, metres = problem.seconds[origin, target], metres_between(problem, origin, target)
-    return (problem.ride * aboard + problem.drive) * seconds + problem.metre * metres
+    return second_cost(problem, aboard) * seconds + problem.metre * metres
 
 
 @kernel
@@ -48,7 +49,7 @@ def label_candidates(worker: Worker, index: int) -> None:
 
 @kernel
 def list_best_path(worker: Worker, index: int) -> bool:
-    """Put the cheapest path's candidates in `worker.nearby`. True if it differs from the trip's."""
+    """Put the cheapest path's candidates in `worker.path`. True if it differs from the trip's."""
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
     first = problem.requests[routing.boardings[terminus_of(routing, index)].next]
     lowest, best, differs = IMPOSSIBLE, NONE, False
@@ -60,7 +61,7 @@ def list_best_path(worker: Worker, index: int) -> bool:
             lowest, best = cost, candidate
     for place in range(trip.riders):
         differs |= routing.boardings[problem.candidates[best].request].candidate != best
-        worker.nearby[place], best = best, worker.labels[best].onward
+        worker.path[place], best = best, worker.labels[best].onward
     return differs
 
 
@@ -75,17 +76,17 @@ def choose_stops_again(worker: Worker, index: int) -> None:
     start_draft(draft, trip.station)
     worker.look += 1
     for place in range(trip.riders - 1, -1, -1):
-        stop = problem.candidates[worker.nearby[place]].stop
+        stop = problem.candidates[worker.path[place]].stop
         if stop != draft.first_stop and worker.seen_stops[stop] == worker.look:
             return
         worker.seen_stops[stop] = worker.look
-        if not prepend(problem, draft, worker.nearby[place]):
+        if not prepend(problem, draft, worker.path[place]):
             return
     if cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) < trip.cost:
         for place in range(trip.riders):
-            chosen = problem.candidates[worker.nearby[place]]
+            chosen = problem.candidates[worker.path[place]]
             boarding = edit_boarding(routing, chosen.request)
-            boarding.candidate, boarding.stop = worker.nearby[place], chosen.stop
+            boarding.candidate, boarding.stop = worker.path[place], chosen.stop
         summarise(routing, index)
         retime(routing, index, trip.deadline)
 

@@ -41,9 +41,9 @@ def remove_string(worker: Worker, request: int, longest: float) -> None:
 @kernel
 def ruin(worker: Worker, seed: int) -> None:
     routing, rng, tuning = worker.routing, worker.rng, worker.tuning
-    if routing.totals[0].trips == 0:
+    if routing.totals.trips == 0:
         return
-    mean_riders = (len(worker.requests) - worker.unserved_count) / routing.totals[0].trips
+    mean_riders = (len(worker.requests) - worker.unserved_count) / routing.totals.trips
     longest = min(tuning.longest_string, mean_riders)
     strings = 1 + int(uniform(rng) * (4 * tuning.removals / (1 + longest) - 1))
     worker.look += 1

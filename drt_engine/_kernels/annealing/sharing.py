@@ -16,7 +16,7 @@ from drt_engine._kernels.jit import kernel
 
 @kernel
 def extend_draft(worker: Worker, row: int) -> bool:
-    """Let a request board first, at a random stop that suits. `worker.nearby` lists those chosen."""
+    """Let a request board first, at a random stop that suits. `worker.path` lists those chosen."""
     problem, draft = worker.routing.problem, worker.routing.draft
     request = problem.requests[row]
     count = request.end_candidate - request.first_candidate
@@ -25,9 +25,9 @@ def extend_draft(worker: Worker, row: int) -> bool:
         candidate = request.first_candidate + (offset + turn) % count
         stop, visited = problem.candidates[candidate].stop, False
         for place in range(draft.riders):
-            visited |= problem.candidates[worker.nearby[place]].stop == stop
+            visited |= problem.candidates[worker.path[place]].stop == stop
         if (stop == draft.first_stop or not visited) and prepend(problem, draft, candidate):
-            worker.nearby[draft.riders - 1] = candidate
+            worker.path[draft.riders - 1] = candidate
             return True
     return False
 
@@ -55,6 +55,6 @@ def run_draft(worker: Worker, vehicle: int, following: int) -> None:
     routing, draft = worker.routing, worker.routing.draft
     index = open_trip(routing, vehicle, following, draft.station)
     for place in range(draft.riders - 1, -1, -1):
-        link(routing, worker.nearby[place], terminus_of(routing, index))
+        link(routing, worker.path[place], terminus_of(routing, index))
     schedule_trip(routing, index)
     tidy_pool(routing)

@@ -7,6 +7,7 @@ from drt_engine._kernels.core.journal import edit_trip
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import Routing
+from drt_engine._kernels.core.rules import excess_seats
 from drt_engine._kernels.jit import kernel
 
 
@@ -34,7 +35,7 @@ def can_take(routing: Routing, vehicle: int, given: int, taken: int) -> bool:
     kind, trips = kind_of(routing, vehicle), routing.vehicles[vehicle].trips - length_of(routing, given)
     while taken != NONE:
         trip = routing.trips[taken]
-        if trip.excess != max(trip.seats - kind.seats, 0) or trip.arrival > kind.shift_end:
+        if trip.excess != excess_seats(trip.seats, kind) or trip.arrival > kind.shift_end:
             return False
         trips, taken = trips + 1, trip.next
     return trips <= kind.max_trips and (trips > 0 or not routing.problem.use_all_vehicles)

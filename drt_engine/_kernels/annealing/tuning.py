@@ -4,7 +4,7 @@ from drt_engine._kernels.jit import Struct
 
 
 class Tuning(Struct):
-    """What the kernels read. `_search.tuning` gives the values, and the reason for each."""
+    """What the kernels read. `_solver.annealing.tuning` gives the values, and the reason for each."""
 
     unit: float  # the cost of a typical request, which sets every scale
     hot: float

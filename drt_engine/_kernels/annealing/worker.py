@@ -43,7 +43,8 @@ class Worker(Struct):
     urgency: Array[float]  # what leaving a request unserved weighs
     unserved_penalty: float  # of one unit of urgency
     # Scratch for one iteration.
-    nearby: Array[Int32]
+    nearby: Array[Int32]  # trips worth scanning
+    path: Array[Int32]  # the candidates of a whole trip that is being priced
     seen: Array[int]  # the last `look` at each trip, shifted by one so that NONE has a row
     look: int
     seen_stops: Array[int]
@@ -53,6 +54,7 @@ class Worker(Struct):
     time_price: float  # of a bus-second, in choosing between insertions only
     thorough: bool  # trust no bound that rests on the triangle inequality
     iterations: int
+    keeps_best: bool  # false for a part of a plan, whose best is of no use
     next_save: int
     focus: int  # where in `requests` the ruins are centred for now
     excess_iterations: int  # those that ended with seats in excess
@@ -74,7 +76,9 @@ def new_worker(
         unserved_place=Array(Int32, rows, NONE),
         urgency=Array(float, rows, problem.requests.array["persons"]),
         unserved_penalty=PROHIBITIVE,
+        keeps_best=True,
         nearby=Array(Int32, rows + 1),
+        path=Array(Int32, rows),
         seen=Array(int, rows + 1),
         seen_stops=Array(int, len(problem.seconds)),
         labels=Array(Label, len(problem.candidates)),

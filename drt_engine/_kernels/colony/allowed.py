@@ -6,6 +6,7 @@ from drt_engine._kernels.core.gaps import cost_in_gap
 from drt_engine._kernels.core.problem import IMPOSSIBLE
 from drt_engine._kernels.core.rng import uniform
 from drt_engine._kernels.core.routing import Trip
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import prepend
 from drt_engine._kernels.jit import kernel
 
@@ -41,7 +42,7 @@ def is_allowed(ant: Ant, row: int) -> bool:
     """Whether an unvisited request can board ahead of the others. If so, the NEXT draft has it aboard."""
     problem, draft, trial = ant.routing.problem, ant.drafts[SO_FAR], ant.drafts[ON_TRIAL]
     request, shortest = problem.requests[row], IMPOSSIBLE
-    if draft.seats + request.seats > kind_of(ant.routing, ant.vehicle).seats:
+    if not fits(draft.seats + request.seats, kind_of(ant.routing, ant.vehicle)):
         return False
     if request.earliest > draft.latest or request.latest < draft.earliest:
         return False

@@ -35,10 +35,12 @@ class ColonyState(Struct):
     fleet_seats: float
     waves: int
     # Where it has got to.
-    iteration: int  # how many are done; -1 until the nearest-neighbour plan is
+    has_plan: bool  # the nearest-neighbour plan, which comes before the first iteration
+    iteration: int  # how many are done
     finished: int  # ants in this iteration
     wave: int
-    waves_left: int  # 0 between two ants
+    walking: bool  # an ant is on its way
+    waves_left: int
 
 
 @kernel
@@ -61,7 +63,7 @@ def reset_ant(state: ColonyState) -> None:
         ant.edges[request], ant.tried[request] = NONE, False
     ant.unvisited, ant.unseated = state.requests, state.seats
     ant.spare_trips, ant.spare_seats = state.fleet_trips, state.fleet_seats
-    state.wave, state.waves_left = 0, state.waves
+    state.walking, state.wave, state.waves_left = True, 0, state.waves
 
 
 @kernel
@@ -72,7 +74,7 @@ def start_ant(state: ColonyState) -> int:
     """
     ant, first_edge, first_wave = state.ant, state.ant.graph.first_edge, len(state.ant.edges)
     reset_ant(state)
-    if state.iteration < 0:
+    if not state.has_plan:
         ant.q0, ant.exploring, ant.marginal_limit, ant.walk_share = 1.0, False, IMPOSSIBLE, 0.0
         return first_edge[first_wave]
     ant.q0, ant.exploring = state.q0, uniform(ant.rng) < EXPLORING_ANTS
@@ -93,21 +95,22 @@ def finish_ant(state: ColonyState) -> None:
         save(ant.routing, state.best)
         for request in range(len(ant.edges)):
             state.best_edges[request] = ant.edges[request]
-        if state.iteration < 0:
+        if not state.has_plan:
             lay_initial(ant.trails, value_of(state))
         note_best(ant.trails, value_of(state))
     state.finished += 1
-    if state.iteration < 0 or state.finished == state.ants:
+    if not state.has_plan or state.finished == state.ants:
         update_globally(ant.trails, state.best_edges)
-        state.iteration, state.finished = state.iteration + 1, 0
+        state.iteration, state.finished = state.iteration + state.has_plan, 0
+    state.has_plan, state.walking = True, False
 
 
 @kernel
 def run_ants(state: ColonyState, moves: int, iterations: int) -> int:
     """Go on for about `moves` moves of an ant, or until `iterations` are done. Returns the moves made."""
     ant, made = state.ant, 0
-    while made < moves and state.iteration < iterations:
-        if state.waves_left == 0:
+    while made < moves and (state.iteration < iterations or not state.has_plan):
+        if not state.walking:
             edge = start_ant(state)
         else:
             edge = choose_edge(ant, len(ant.edges) + state.wave) if ant.spare_trips > 0 else NONE

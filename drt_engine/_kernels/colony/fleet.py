@@ -7,6 +7,7 @@ from drt_engine._kernels.core.edits import trip_before
 from drt_engine._kernels.core.gaps import best_gap, last_gap
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Request
 from drt_engine._kernels.core.rng import below, uniform
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.solution import idle_vehicles
 from drt_engine._kernels.core.trips import prepend, start_draft
 from drt_engine._kernels.jit import kernel
@@ -30,7 +31,7 @@ def spare_seconds(ant: Ant, vehicle: int, following: int) -> int:
 def choose_vehicle(ant: Ant, first: int, end: int) -> bool:
     """Find a gap for the NEXT draft: the cheapest, and of those the widest; or, as often as 1 - q0, any.
 
-    Looks at the vehicles from `first` to before `end` in the garage's order, starting anywhere.
+    Looks at the vehicles from `first` to before `end` in the order of `idle_first`, starting anywhere.
     """
     routing, draft, at_random = ant.routing, ant.drafts[NEXT], uniform(ant.rng) > ant.q0
     place, lowest, widest, idle_kind = first + below(ant.rng, end - first), IMPOSSIBLE, 0, NONE
@@ -38,7 +39,7 @@ def choose_vehicle(ant: Ant, first: int, end: int) -> bool:
         place = place + 1 if place + 1 < end else first
         vehicle = routing.idle_first[place]
         duty, kind = routing.vehicles[vehicle], kind_of(routing, vehicle)
-        if duty.trips >= kind.max_trips or draft.seats > kind.seats:
+        if duty.trips >= kind.max_trips or not fits(draft.seats, kind):
             continue
         if duty.trips == 0:
             if duty.kind == idle_kind:  # one idle vehicle stands for its kind

@@ -7,6 +7,7 @@ next trip allow. A change therefore reaches only earlier trips, and only until s
 from drt_engine._kernels.core.journal import edit_boarding, edit_trip
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, VehicleKind, metres_between
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
+from drt_engine._kernels.core.rules import excess_seats, plus_driving
 from drt_engine._kernels.jit import kernel
 
 
@@ -25,7 +26,7 @@ def approach_cost(routing: Routing, trip: Trip, origin: int) -> float:
     )
     if seconds + trip.seconds > problem.max_trip_seconds or metres + trip.metres > problem.max_trip_metres:
         return IMPOSSIBLE
-    cost = problem.drive * seconds + problem.metre * metres
+    cost = plus_driving(problem, 0.0, seconds, metres)
     missing = problem.min_trip_metres - metres - trip.metres
     if missing > 0:
         # Half of the price falls on the last metre, which is the one that makes the trip valid.
@@ -116,15 +117,15 @@ def deadline_before(routing: Routing, index: int, kind: VehicleKind, station: in
 
 @kernel
 def count_excess(routing: Routing, trip: Trip, kind: VehicleKind) -> None:
-    excess = max(trip.seats - kind.seats, 0)
-    routing.totals[0].excess += excess - trip.excess
+    excess = excess_seats(trip.seats, kind)
+    routing.totals.excess += excess - trip.excess
     trip.excess = excess
 
 
 @kernel
 def retime(routing: Routing, index: int, deadline: int) -> None:
     """Time and price a changed trip and those that it pushes. `cost_after` must have found it possible."""
-    problem, totals = routing.problem, routing.totals[0]
+    problem, totals = routing.problem, routing.totals
     kind = kind_of(routing, routing.trips[index].vehicle)
     while True:
         trip = edit_trip(routing, index)

@@ -1,9 +1,10 @@
-"""Changes that leave a routing whole: boarding a request, opening a trip, and mending one after a removal."""
+"""Changes that leave a routing whole: opening a trip, and repairing one after a removal."""
 
 from drt_engine._kernels.core.duties import cost_after, kind_of, retime
 from drt_engine._kernels.core.journal import edit_boarding, edit_trip, edit_vehicle, sort_idle_first
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import summarise, unlink
 from drt_engine._kernels.jit import kernel
 
@@ -23,7 +24,7 @@ def join(routing: Routing, vehicle: int, earlier: int, later: int) -> None:
 
 @kernel
 def count_trips(routing: Routing, index: int, more: int) -> None:
-    vehicle, totals = edit_vehicle(routing, index), routing.totals[0]
+    vehicle, totals = edit_vehicle(routing, index), routing.totals
     totals.trips += more
     totals.trip_penalties += more * vehicle.trip_penalty
     totals.used_vehicles += (vehicle.trips + more > 0) - (vehicle.trips > 0)
@@ -39,9 +40,9 @@ def trip_before(routing: Routing, vehicle: int, following: int) -> int:
 @kernel
 def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> int:
     """Add an empty trip ahead of `following` (NONE: last). `link` its riders, then `schedule_trip` it."""
-    index = routing.totals[0].free_trip
+    index = routing.totals.free_trip
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
-    routing.totals[0].free_trip = trip.next
+    routing.totals.free_trip = trip.next
     trip.vehicle, trip.station, trip.arrival = vehicle, station, NONE
     terminus = edit_boarding(routing, end)
     terminus.stop, terminus.trip, terminus.previous, terminus.next = station, index, end, end
@@ -70,7 +71,7 @@ def schedule_trip(routing: Routing, index: int) -> None:
 @kernel
 def discard(routing: Routing, index: int) -> None:
     """Free an empty trip's row, leaving its duty to be timed."""
-    trip, totals = edit_trip(routing, index), routing.totals[0]
+    trip, totals = edit_trip(routing, index), routing.totals
     join(routing, trip.vehicle, trip.previous, trip.next)
     count_trips(routing, trip.vehicle, -1)
     totals.cost -= trip.cost
@@ -86,7 +87,7 @@ def repair_trip(routing: Routing, index: int) -> None:
     """Time a trip that has lost riders, moving more of them to the pool until every rule holds.
 
     A shorter ride can pick the others up too late, or need a road that is missing. A trip that vanishes
-    gives the next one another origin, so that one is mended in turn.
+    gives the next one another origin, so that one is repaired in turn.
     """
     vehicle = routing.trips[index].vehicle
     kind = kind_of(routing, vehicle)
@@ -97,7 +98,7 @@ def repair_trip(routing: Routing, index: int) -> None:
             following = trip.next
             discard(routing, index)
             index = following
-        elif (trip.seats > kind.seats and routing.excess_penalty == IMPOSSIBLE) or cost_after(
+        elif (not fits(trip.seats, kind) and routing.excess_penalty == IMPOSSIBLE) or cost_after(
             routing, trip, trip.previous, kind, trip.deadline
         ) == IMPOSSIBLE:
             unlink(routing, routing.boardings[terminus_of(routing, index)].next)

@@ -4,6 +4,7 @@ from drt_engine._kernels.core.duties import cost_after, cost_at, deadline_before
 from drt_engine._kernels.core.edits import trip_before
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.routing import Routing, Trip
+from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.jit import kernel
 
 
@@ -11,7 +12,7 @@ from drt_engine._kernels.jit import kernel
 def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> float:
     """The exact change in cost if `vehicle` runs `draft` just ahead of its trip `following` (NONE: last)."""
     kind = kind_of(routing, vehicle)
-    if draft.seats > kind.seats or routing.vehicles[vehicle].trips >= kind.max_trips:
+    if not fits(draft.seats, kind) or routing.vehicles[vehicle].trips >= kind.max_trips:
         return IMPOSSIBLE
     deadline = deadline_before(routing, following, kind, draft.station)
     change = cost_after(routing, draft, trip_before(routing, vehicle, following), kind, deadline)

@@ -1,6 +1,6 @@
 """Undo from a log. Whoever changes a row of a routing gets it through an `edit_` kernel."""
 
-from drt_engine._kernels.core.routing import Boarding, Routing, Trip, Vehicle
+from drt_engine._kernels.core.routing import COMMITTED, NOW, Boarding, Routing, Trip, Vehicle
 from drt_engine._kernels.jit import kernel
 
 
@@ -64,7 +64,7 @@ def commit(routing: Routing) -> None:
         routing.trips[journal.trip_ids[entry]].saved = False
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]].saved = False
-    routing.totals[1] = routing.totals[0]
+    journal.totals[COMMITTED] = routing.totals
     journal.boarding_count = journal.trip_count = journal.vehicle_count = routing.pool_size = 0
 
 
@@ -79,5 +79,5 @@ def undo(routing: Routing) -> None:
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]] = journal.vehicles[entry]
         sort_idle_first(routing, journal.vehicle_ids[entry])
-    routing.totals[0] = routing.totals[1]
+    journal.totals[NOW] = journal.totals[COMMITTED]
     journal.boarding_count = journal.trip_count = journal.vehicle_count = routing.pool_size = 0

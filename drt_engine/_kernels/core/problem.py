@@ -39,6 +39,7 @@ class Candidate(Struct):
 
     request: Int32
     stop: Int32
+    opens: Int32  # its request's, or later if the walk cannot be done by then
     walk_seconds: int  # times persons
     direct_cost: float  # walking there and riding straight to the station
 

@@ -1,6 +1,7 @@
 """What a vehicle can reach: trips with one party aboard, and shortest chains of roads."""
 
 from drt_engine._kernels.core.problem import NO_ROAD, NONE, Problem
+from drt_engine._kernels.core.rules import fits, suitable_arrivals
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
 # The first rule that a trip with one party breaks. The higher, the nearer it came.
@@ -50,15 +51,14 @@ def try_alone(
         for candidate in range(request.first_candidate, request.end_candidate):
             stop = problem.candidates[candidate].stop
             ride = problem.seconds_to[request.station, stop]
-            earliest = max(request.earliest, request.opens + ride)
-            latest = min(request.latest, request.closes + ride)
+            earliest, latest = suitable_arrivals(request, problem.candidates[candidate], ride)
             hope = LATE if earliest > request.latest else EARLY if earliest > latest else FITS
             turn = 0 if ride < NO_ROAD else kinds
             while turn < kinds and attempt.outcome < hope:
                 index = (lucky + turn) % kinds
                 kind = problem.kinds[first_kind + index]
                 turn += 1
-                if kind.seats < request.seats or kind.count == 0:
+                if not fits(request.seats, kind) or kind.count == 0:
                     continue
                 arrival = min(latest, kind.shift_end)
                 for at in range(kind.first_depot, kind.end_depot + len(stations) * (kind.max_trips > 1)):

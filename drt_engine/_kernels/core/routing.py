@@ -9,6 +9,8 @@ import numpy as np
 from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
+NOW, COMMITTED = 0, 1
+
 
 class Boarding(Struct):
     """Where a request boards; neighbours at one stop share a visit. A terminus stands for the station.
@@ -65,7 +67,7 @@ class Vehicle(Struct):
     last: Int32
     trips: Int32
     saved: bool
-    trip_penalty: float  # what the search charges for each of its trips, to see if the plan can do without it
+    trip_penalty: float  # the search's price on each of its trips, to see if the plan can do without it
 
 
 class Totals(Struct):
@@ -82,6 +84,7 @@ class Totals(Struct):
 class Journal(Struct):
     """The rows as they were before the first change since the last commit."""
 
+    totals: Array[Totals]  # the rows NOW, which is the routing's own, and COMMITTED
     boardings: Array[Boarding]
     trips: Array[Trip]
     vehicles: Array[Vehicle]
@@ -98,7 +101,7 @@ class Routing(Struct):
     boardings: Array[Boarding]  # a row for each request, then a terminus for each trip
     trips: Array[Trip]
     vehicles: Array[Vehicle]
-    totals: Array[Totals]  # now, and at the last commit
+    totals: Totals
     journal: Journal
     draft: Trip  # a trip that is only being priced
     pool: Array[Int32]  # requests taken off their trips
@@ -118,8 +121,8 @@ def terminus_of(routing: Routing, trip: int) -> int:
 
 @kernel
 def penalised_cost(routing: Routing) -> float:
-    """The cost with the charges that only the search knows."""
-    totals = routing.totals[0]
+    """The cost with the penalties that only the search knows."""
+    totals = routing.totals
     return (
         totals.cost
         + totals.trip_penalties
@@ -134,13 +137,15 @@ def new_routing(problem: Problem) -> Routing:
     vehicles = len(kind_of)
     following = np.arange(1, requests + 1)
     following[-1:] = NONE
+    totals: Array[Totals] = Array(Totals, 2)
     return Routing(
         problem=problem,
         boardings=Array.of(Boarding, 2 * requests, trip=NONE),
         trips=Array.of(Trip, requests, next=following, vehicle=NONE, station=NONE),
         vehicles=Array.of(Vehicle, vehicles, kind=kind_of, first=NONE, last=NONE),
-        totals=Array(Totals, 2),
+        totals=totals[NOW],
         journal=Journal(
+            totals=totals,
             boardings=Array(Boarding, 2 * requests),
             trips=Array(Trip, requests),
             vehicles=Array(Vehicle, vehicles),

@@ -1,10 +1,12 @@
 """A plan in its most compact form: what the searches keep, compare and hand over."""
 
+from collections.abc import Sequence
+
 from drt_engine._kernels.core.duties import kind_of
-from drt_engine._kernels.core.edits import discard, open_trip, repair_trip, schedule_trip
+from drt_engine._kernels.core.edits import cancel_trip, discard, open_trip, repair_trip, schedule_trip
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import NONE, Problem
-from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.routing import COMMITTED, Routing, terminus_of
 from drt_engine._kernels.core.trips import link, unlink
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
@@ -36,6 +38,19 @@ def new_solution(problem: Problem) -> Solution:
     return Solution(entries=Array(Entry, len(problem.requests)), idle=2**62)
 
 
+def solution_from(trips: Sequence[tuple[int, Sequence[int]]]) -> Solution:
+    """An untimed solution to `load`, from each trip's vehicle and candidates, in the order of `entries`."""
+    candidates = [candidate for _, own in trips for candidate in own]
+    entries = Array.of(
+        Entry,
+        len(candidates),
+        candidate=candidates,
+        vehicle=[vehicle for vehicle, own in trips for _ in own],
+        opens_trip=[place == 0 for _, own in trips for place in range(len(own))],
+    )
+    return Solution(entries=entries, size=len(entries))
+
+
 def rank(solution: Solution) -> tuple[int, int, float]:
     """Sorts the best solution first."""
     return solution.idle, -solution.served, solution.cost
@@ -43,13 +58,13 @@ def rank(solution: Solution) -> tuple[int, int, float]:
 
 @kernel
 def idle_vehicles(routing: Routing) -> int:
-    return len(routing.vehicles) - routing.totals[0].used_vehicles if routing.problem.use_all_vehicles else 0
+    return len(routing.vehicles) - routing.totals.used_vehicles if routing.problem.use_all_vehicles else 0
 
 
 @kernel
 def beats(routing: Routing, solution: Solution) -> bool:
     """The objective: first use every vehicle if the rules say so, then serve most persons, then pay least."""
-    totals, idle = routing.totals[0], idle_vehicles(routing)
+    totals, idle = routing.totals, idle_vehicles(routing)
     if totals.excess:
         return False
     if idle != solution.idle:
@@ -75,8 +90,8 @@ def save(routing: Routing, solution: Solution) -> None:
                 entry.opens_trip = boarding.previous == end
                 size, at = size + 1, boarding.next
             cost, index = cost + trip.cost, trip.next
-    solution.size, solution.idle, solution.served = size, idle_vehicles(routing), routing.totals[0].served
-    solution.cost = routing.totals[0].cost = routing.totals[1].cost = cost
+    solution.size, solution.idle, solution.served = size, idle_vehicles(routing), routing.totals.served
+    solution.cost = routing.totals.cost = routing.journal.totals[COMMITTED].cost = cost
 
 
 @kernel
@@ -90,7 +105,7 @@ def clear(routing: Routing) -> None:
             while routing.boardings[end].next != end:
                 unlink(routing, routing.boardings[end].next)
             discard(routing, index)
-    routing.totals[0].cost = 0.0
+    routing.totals.cost = 0.0
     commit(routing)
 
 
@@ -128,8 +143,9 @@ def load_and_repair(routing: Routing, solution: Solution) -> None:
         vehicle = solution.entries[row].vehicle
         kind, row = kind_of(routing, vehicle), board_trip(routing, solution, row)
         index = routing.vehicles[vehicle].last
-        routing.trips[index].deadline = (
-            kind.shift_end if routing.vehicles[vehicle].trips <= kind.max_trips else NONE
-        )
-        repair_trip(routing, index)
+        routing.trips[index].deadline = kind.shift_end
+        if routing.vehicles[vehicle].trips <= kind.max_trips:
+            repair_trip(routing, index)
+        else:
+            cancel_trip(routing, index)
     commit(routing)

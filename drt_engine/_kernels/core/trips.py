@@ -3,6 +3,13 @@
 from drt_engine._kernels.core.journal import edit_boarding, edit_trip
 from drt_engine._kernels.core.problem import NEVER, NO_ROAD, NONE, Problem, metres_between
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
+from drt_engine._kernels.core.rules import (
+    plus_driving,
+    riders_cost,
+    second_cost,
+    shifted_window,
+    suitable_arrivals,
+)
 from drt_engine._kernels.jit import kernel
 
 
@@ -14,7 +21,7 @@ def link(routing: Routing, candidate: int, before: int) -> None:
     boarding.stop, boarding.candidate, boarding.trip = chosen.stop, candidate, after.trip
     boarding.previous, boarding.next = after.previous, before
     edit_boarding(routing, after.previous).next = after.previous = chosen.request
-    routing.totals[0].served += routing.problem.requests[chosen.request].persons
+    routing.totals.served += routing.problem.requests[chosen.request].persons
 
 
 @kernel
@@ -24,7 +31,7 @@ def unlink(routing: Routing, request: int) -> None:
     edit_boarding(routing, boarding.previous).next = boarding.next
     edit_boarding(routing, boarding.next).previous = boarding.previous
     boarding.trip = NONE
-    routing.totals[0].served -= routing.problem.requests[request].persons
+    routing.totals.served -= routing.problem.requests[request].persons
     routing.pool[routing.pool_size] = request
     routing.pool_size += 1
 
@@ -59,24 +66,24 @@ def add_up(routing: Routing, trip: Trip, end: int) -> None:
         ride = min(ride + problem.seconds[boarding.stop, place], NO_ROAD)
         routing.boardings[boarding.next].leg_metres = leg = metres_between(problem, boarding.stop, place)
         metres += leg
-        opens, closes = max(opens, request.opens + ride), min(closes, request.closes + ride)
+        chosen = problem.candidates[boarding.candidate]
+        first, last = shifted_window(request, chosen, ride)
+        opens, closes = max(opens, first), min(closes, last)
         earliest, latest = max(earliest, request.earliest), min(latest, request.latest)
         boarding.ride, boarding.earliest_from, boarding.latest_from = ride, opens, closes
         riders += 1
         seats += request.seats
         wait_weight += request.wait_weight
         due += request.wait_weight * request.latest
-        walked += problem.candidates[boarding.candidate].walk_seconds
+        walked += chosen.walk_seconds
         ridden += request.persons * ride
         place, at = boarding.stop, boarding.previous
     terminus.earliest_from, terminus.latest_from = earliest, latest
     trip.riders, trip.seats, trip.wait_weight = riders, seats, wait_weight
     trip.first_stop, trip.seconds, trip.metres = place, ride, metres
     trip.earliest, trip.latest = max(opens, earliest), min(closes, latest)
-    riders_cost = (
-        problem.walk * walked + problem.ride * ridden + problem.wait * (due - wait_weight * trip.latest)
-    )
-    trip.own_cost = riders_cost + problem.drive * ride + problem.metre * metres
+    cost = riders_cost(problem, walked, 1, ridden, due - wait_weight * trip.latest)
+    trip.own_cost = plus_driving(problem, cost, ride, metres)
 
 
 @kernel
@@ -89,12 +96,13 @@ def carry_forward(routing: Routing, end: int) -> None:
         boarding.aboard, boarding.earliest_before, boarding.latest_before = aboard, opens, closes
         boarding.earliest_from = max(boarding.earliest_from, terminus.earliest_from)
         boarding.latest_from = min(boarding.latest_from, terminus.latest_from)
-        boarding.second_cost = problem.ride * aboard + problem.drive
+        boarding.second_cost = second_cost(problem, aboard)
         aboard += request.persons
-        opens, closes = max(opens, request.opens + boarding.ride), min(closes, request.closes + boarding.ride)
+        first, last = shifted_window(request, problem.candidates[boarding.candidate], boarding.ride)
+        opens, closes = max(opens, first), min(closes, last)
         at = boarding.next
     terminus.aboard, terminus.earliest_before, terminus.latest_before = aboard, opens, closes
-    terminus.second_cost = problem.ride * aboard + problem.drive
+    terminus.second_cost = second_cost(problem, aboard)
 
 
 @kernel
@@ -129,13 +137,13 @@ def prepend(problem: Problem, draft: Trip, candidate: int) -> bool:
         metres_between(problem, chosen.stop, draft.first_stop),
     )
     ride = draft.seconds + leg
-    earliest = max(draft.earliest, request.earliest, request.opens + ride)
-    latest = min(draft.latest, request.latest, request.closes + ride)
+    earliest, latest = suitable_arrivals(request, chosen, ride)
+    earliest, latest = max(draft.earliest, earliest), min(draft.latest, latest)
     if earliest > latest:
         return False
     waited = draft.wait_weight * (draft.latest - latest) + request.wait_weight * (request.latest - latest)
-    draft.own_cost += problem.walk * chosen.walk_seconds + problem.ride * request.persons * ride
-    draft.own_cost += problem.wait * waited + problem.drive * leg + problem.metre * metres
+    draft.own_cost += riders_cost(problem, chosen.walk_seconds, request.persons, ride, 0)
+    draft.own_cost += plus_driving(problem, riders_cost(problem, 0, 0, 0, waited), leg, metres)
     draft.riders += 1
     draft.seats += request.seats
     draft.wait_weight += request.wait_weight

@@ -12,6 +12,7 @@ from drt_engine._kernels.annealing.worker import Worker, new_worker
 from drt_engine._kernels.core.solution import Solution, load, new_solution, rank, save
 from drt_engine._solver.annealing import parts, tuning
 from drt_engine._solver.budget import Budget
+from drt_engine._solver.rules import penalised_cost
 from drt_engine._solver.threads import Threads
 from drt_engine._solver.variants import with_fleet
 
@@ -20,7 +21,7 @@ _BURSTS = 16
 
 
 class Annealer:
-    """Every worker anneals the whole plan. At meetings, all go on from the one who has got furthest."""
+    """Every worker anneals the whole plan. Now and then, all go on from the one who has got furthest."""
 
     parts = 1
 
@@ -140,7 +141,7 @@ class SplitAnnealer(Annealer):
         problem = with_fleet(self.problem, worker.routing.vehicles.array["kind"][part.vehicles])
         part_worker = new_worker(problem, part.requests, worker.neighbours, self.tuning, worker.rng)
         part_worker.urgency, part_worker.unserved_penalty = worker.urgency, worker.unserved_penalty
-        part_worker.iterations, part_worker.next_save = 1, 2**62
+        part_worker.iterations, part_worker.keeps_best = 1, False
         part_worker.focus = worker.rng.state % max(len(part.requests), 1)
         _adopt(part.solution, part_worker)
         _set_penalties(part_worker, self.trip_penalties[part.vehicles])
@@ -169,9 +170,8 @@ def _adopt(solution: Solution, worker: Worker) -> None:
 def _set_penalties(worker: Worker, trip_penalties: NDArray[np.float64]) -> None:
     vehicles = worker.routing.vehicles.array
     vehicles["trip_penalty"] = trip_penalties
-    worker.routing.totals.array["trip_penalties"] = math.fsum(
-        (trip_penalties * vehicles["trips"])[trip_penalties != 0]
-    )
+    total = math.fsum((trip_penalties * vehicles["trips"])[trip_penalties != 0])
+    worker.routing.journal.totals.array["trip_penalties"] = total
 
 
 def _current(worker: Worker) -> Solution:
@@ -181,6 +181,5 @@ def _current(worker: Worker) -> Solution:
 
 
 def _rank_of(worker: Worker) -> tuple[int, int, float]:
-    routing, totals = worker.routing, worker.routing.totals[0]
-    charges = totals.trip_penalties + (routing.excess_penalty * totals.excess if totals.excess else 0.0)
-    return -totals.used_vehicles * routing.problem.use_all_vehicles, -totals.served, totals.cost + charges
+    routing, totals = worker.routing, worker.routing.totals
+    return -totals.used_vehicles * routing.problem.use_all_vehicles, -totals.served, penalised_cost(routing)

@@ -20,7 +20,7 @@ def cool_in_rounds(annealer: Annealer) -> None:
 
 
 def refine(annealer: Annealer) -> None:
-    """A round too cold to melt the plan, for one that is good already. A long budget goes on afresh."""
+    """A round cold enough to keep most of a plan that is good already. A long budget goes on afresh."""
     annealer.step(tuning.SHORTEST_STEP, tuning.COLD)  # shows the pace
     length = tuning.REFINING_SWEEPS * len(annealer.requests) / annealer.parts
     _cool(
@@ -64,7 +64,7 @@ def _cool(annealer: Annealer, length: float, start_temperature: float) -> None:
 
 
 class _ExcessPenalty:
-    """Steers the price of a seat in excess, once a valid plan serves everybody."""
+    """Steers the penalty for a seat in excess, once a valid plan serves everybody."""
 
     def __init__(self, annealer: Annealer) -> None:
         self._crew, self._seen = annealer, annealer.budget.spent

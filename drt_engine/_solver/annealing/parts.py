@@ -24,8 +24,8 @@ def split(
     entries, fleet = solution.entries.array[: solution.size], int(problem.kinds.array["count"].sum())
     rider, vehicle = problem.candidates.array["request"][entries["candidate"]], entries["vehicle"]
     # There may be no coordinates, so a direction is how much nearer a stop is to one rider than to another.
-    home = problem.candidates.array["stop"][problem.requests.array["first_candidate"][requests]]
-    one, other = (problem.seconds.array[home[below(rng, len(home))], home] % NO_ROAD for _ in range(2))
+    stops = problem.candidates.array["stop"][problem.requests.array["first_candidate"][requests]]
+    one, other = (problem.seconds.array[stops[below(rng, len(stops))], stops] % NO_ROAD for _ in range(2))
     along = np.zeros(len(problem.requests))
     along[requests] = one - other
 

@@ -1,4 +1,4 @@
-"""Every setting of method="auto", with its reason.
+"""The settings that tune method="auto", with their reasons. Fixed sizes stand beside the code they serve.
 
 Prices and temperatures are multiples of one request's mean cost, so none depends on an instance's scale.
 """
@@ -59,7 +59,9 @@ SERVING_PRICE = 4.0  # of an unserved person: low enough to trade one for anothe
 SERVING_HOT = 4  # as much as that price, so that whole trips come and go
 SERVING_COLD = 0.3  # no colder, as the growing urgency keeps changing what is best
 FEWEST_SERVING_SWEEPS = 20  # iterations a request, below which the phase does not repay its set-up
-SERVING_SWEEPS = 100  # iterations a request that such heat needs to cool from; with fewer it is lowered
+SERVING_SWEEPS = (
+    100  # iterations a request that that temperature needs to cool from; with fewer it is lowered
+)
 SERVING_FILL_FIRST = 0.8  # a new trip takes much bus time
 SERVING_NEIGHBOURS = 100  # several trains' requests, as room is made by shifting whole duties
 MOST_WIDENED = 5000  # requests up to which finding that many neighbours is worth its time
@@ -68,15 +70,15 @@ URGENCY_GROWTH = 2.0  # over the phase, for a request that stays unserved, so th
 # Fixed costs: see `fleet_size`
 FIRST_TRIP_PENALTY = 0.5  # share of the fixed cost that a vehicle's trips pay at first; most go for less
 TRIP_PENALTY_STEP = 1.25  # its rise at each temperature, which leaves the search time to find them a place
-OVERPAYMENT = 1.5  # tolls overstate the loss, as the plan mends afterwards; this many fixed costs end a try
-LOTS = 15  # one of so many vehicles is offered at a time, so that they seldom compete for the same room
+OVERPAYMENT = 1.5  # penalties overstate the loss, as the plan recovers; this many fixed costs end a try
+VEHICLES_PER_PENALISED = 15  # one of so many vehicles is penalised at a time, so they seldom compete for room
 RECRUIT_UNTIL, FLEET_SIZING_UNTIL = 0.4, 0.6  # shares of a round; later the duties are too cold to reshape
 
 # Annealing
 HOT = 1.6  # duties take their shape a little below this
 COLD = 0.005  # and single trips near this
 COOLING_POWER = 3.5  # of the share of the round that is left: most time goes to the middle temperatures
-SWEEPS = 100  # iterations a request that the full heat needs to cool from; with fewer it is lowered
+SWEEPS = 100  # iterations a request that the full temperature needs to cool from; with fewer it is lowered
 STEPS = 100  # temperatures in a round; more change nothing
 SHORTEST_STEP = 50  # iterations, below which Python's share would show
 ROUND = 3  # iterations for each pair of requests, after which a new round gains more than a longer one
@@ -87,8 +89,8 @@ ITERATIONS_PER_REQUEST = 400  # with no limit given: 0.1 s for 25 requests, seco
 MOST_ITERATIONS = 3_000_000  # with no limit given: about a minute
 
 # From a given plan
-WARM = 0.15  # of the usual heat: enough to move riders, too little to undo the duties
-REFINING_SWEEPS = 200  # iterations a request at that heat, after which melting the plan gains more
+WARM = 0.15  # of the usual temperature: enough to move riders, too little to undo the duties
+REFINING_SWEEPS = 200  # iterations a request at that temperature, after which a hot round gains more
 
 # Several workers
 SYNCHRONISATIONS = 10  # times a round that racing workers go on from the best one's plan

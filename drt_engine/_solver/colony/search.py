@@ -40,7 +40,7 @@ def search(
     budget.open()
     moves = _FIRST_MOVES
     # No limit applies until there is a plan, so only one colony works until then.
-    while states[0].iteration < 0:
+    while not states[0].has_plan:
         moves = _run_slice(states[:1], threads, moves, 0, SLICE_SECONDS)
         budget.report(states[0].best)
     moves = max(1, moves // threads.size)  # the colonies may have to share a core
@@ -48,7 +48,7 @@ def search(
     while not budget.over:
         left = SLICE_SECONDS if budget.deadline is None else budget.deadline - perf_counter()
         moves = _run_slice(states, threads, moves, iterations, min(left, SLICE_SECONDS))
-        budget.spend(max(min(state.iteration for state in states), 0) - budget.spent)
+        budget.spend(min(state.iteration for state in states) - budget.spent)
         budget.report(_best(states))
     return _best(states)
 
@@ -56,7 +56,7 @@ def search(
 def _run_slice(
     states: list[ColonyState], threads: Threads, moves: int, iterations: int, seconds: float
 ) -> int:
-    """Let each colony march for about `seconds`. Takes and returns the moves that fill a whole slice."""
+    """Let each colony run for about `seconds`. Takes and returns the moves that fill a whole slice."""
     started, wanted = perf_counter(), max(1, int(moves * seconds / SLICE_SECONDS))
     made = max(threads.map(lambda state: run_ants(state, wanted, iterations), states))
     pace = made / max(perf_counter() - started, 1e-6)
@@ -102,5 +102,4 @@ def new_colony_state(
         fleet_trips=trips.sum(),
         fleet_seats=trips.astype(float) @ kinds["seats"],
         waves=len(graph.first_edge) - 1 - rows,
-        iteration=-1,
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from drt_engine._kernels.core.reach import FAR
 from drt_engine._model.instance import Instance
+from drt_engine._solver.rules import fits
 from drt_engine._solver.screening.demand import Boardings, Ints, Mask
 from drt_engine._solver.screening.network import Network
 
@@ -110,7 +111,7 @@ class Bounds:
 
     def limits(self, approach: Approach, profile: Profile) -> Limits:
         boardings = self.boardings
-        usable = (boardings.seats <= profile.seats) & (approach.into_shift < FAR) & (self.ride < FAR)
+        usable = fits(boardings.seats, profile) & (approach.into_shift < FAR) & (self.ride < FAR)
         barred = np.where(usable, 0, FAR)
         pickup = np.maximum(boardings.opens, profile.shift_start + approach.into_shift) + barred
         arrival = np.maximum(boardings.earliest, pickup + self.ride)

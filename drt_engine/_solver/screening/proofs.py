@@ -12,6 +12,7 @@ from drt_engine._kernels.core.reach import FAR, FITS, ROADLESS, TOO_SHORT
 from drt_engine._kernels.jit import Array, Int32
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Unserved
+from drt_engine._solver.rules import fits
 from drt_engine._solver.screening.bounds import Bounds, Limits, fleet_of
 from drt_engine._solver.screening.demand import Boardings, Ints, Mask, attempt_alone, has_company
 from drt_engine._solver.screening.network import Network
@@ -63,8 +64,8 @@ class Prover:
         onward = self.network.leads_to_station(boardings)
         fetched = np.zeros_like(onward)
         for start, profiles in fleet_of(self.instance, len(onward)).items():
-            fits = boardings.seats <= max(profile.seats for profile in profiles)
-            fetched |= fits & self.network.reached_from(*start)[boardings.stop]
+            seated = fits(boardings.seats, max(profiles, key=lambda profile: profile.seats))
+            fetched |= seated & self.network.reached_from(*start)[boardings.stop]
         self._rule_out(boardings.rows, ~boardings.some(onward), self.wording.no_way_on)
         self._rule_out(boardings.rows, ~boardings.some(onward & fetched), self.wording.no_way_there)
 
@@ -132,7 +133,7 @@ class Prover:
                 )
                 for profile in profiles:
                     best = best.or_else(bounds.limits(approach, profile))
-                    shift_end = np.maximum(shift_end, np.where(seats <= profile.seats, profile.shift_end, 0))
+                    shift_end = np.maximum(shift_end, np.where(fits(seats, profile), profile.shift_end, 0))
             reached = boardings.station[best.possible]
             settled = ends[reached].all() or not any(start.several_trips for start in fleet)
             if settled or boardings.some(best.possible).all():

@@ -1,4 +1,4 @@
-"""The moves that change whole stretches, and the charges that only the search knows."""
+"""The moves that change whole stretches, and the penalties that only the search knows."""
 
 import math
 
@@ -53,10 +53,10 @@ def test_two_trips_swap_their_openings():
 def test_choosing_stops_again_keeps_every_rule_and_never_costs_more(bench):
     for vehicle in bench.vehicles:
         for trip in bench.trips(vehicle):
-            cost = bench.routing.totals[0].cost
+            cost = bench.routing.totals.cost
             choose_stops_again(bench.worker, trip)
             bench.assert_sound()
-            assert bench.routing.totals[0].cost <= cost + 1e-6
+            assert bench.routing.totals.cost <= cost + 1e-6
 
 
 def test_the_dp_moves_two_riders_to_a_stop_that_they_can_share():
@@ -74,10 +74,10 @@ def test_the_dp_moves_two_riders_to_a_stop_that_they_can_share():
 
 
 @given(benches(), st.randoms())
-def test_seats_in_excess_and_tolls_add_up_and_never_reach_the_best_plan(bench, rng):
+def test_seats_in_excess_and_trip_penalties_add_up_and_never_reach_the_best_plan(bench, rng):
     routing, vehicles = bench.routing, bench.routing.vehicles.array
     routing.excess_penalty, vehicles["trip_penalty"] = 0.5, [rng.choice([0, 3, -2]) for _ in bench.vehicles]
-    routing.totals.array["trip_penalties"] = vehicles["trip_penalty"] @ vehicles["trips"]
+    routing.journal.totals.array["trip_penalties"] = vehicles["trip_penalty"] @ vehicles["trips"]
     for _ in range(5):
         bench.search(10)
         excess = sum(
@@ -85,7 +85,7 @@ def test_seats_in_excess_and_tolls_add_up_and_never_reach_the_best_plan(bench, r
             for vehicle in bench.vehicles
             for trip in bench.duty(vehicle)
         )
-        charges = 0.5 * excess + np.dot(vehicles["trip_penalty"], [len(duty) for duty in bench.duties()])
-        assert penalised_cost(routing) == close_to(routing.totals[0].cost + charges)
+        penalties = 0.5 * excess + np.dot(vehicles["trip_penalty"], [len(duty) for duty in bench.duties()])
+        assert penalised_cost(routing) == close_to(routing.totals.cost + penalties)
         assert beats(routing, new_solution(bench.problem)) == (excess == 0)
     assert bench.worker.best.cost < math.inf

@@ -21,7 +21,7 @@ from drt_engine._solver.colony.search import new_colony_state
 FOREVER = 10**12
 
 
-def nest_for(instance, **parameters):
+def colony_for(instance, **parameters):
     problem, colony = build_problem(read_instance(instance)), Colony(**parameters)
     servable = np.arange(len(problem.requests))
     graph = aco_graph.build_graph(problem, servable, colony.beta)
@@ -46,7 +46,7 @@ def street(seats=(1, 1, 1, 1, 1), **more):
 
 def shares_of_moves(pheromone, draws, **parameters):
     """How often an ant at request 0 goes to each request. The nearest, request 1, is too large to join."""
-    ant = nest_for(street(seats=(1, 8, 1, 1, 1)), **parameters).ant
+    ant = colony_for(street(seats=(1, 8, 1, 1, 1)), **parameters).ant
     problem, draft = ant.routing.problem, ant.drafts[SO_FAR]
     ant.q0, ant.following, ant.stamp = parameters["q0"], NONE, 1
     ant.edges.array[1:] = NONE
@@ -58,7 +58,7 @@ def shares_of_moves(pheromone, draws, **parameters):
 
 
 def test_eta_is_one_over_the_drive_plus_a_hundredth():
-    graph = nest_for(street(), beta=3).ant.graph
+    graph = colony_for(street(), beta=3).ant.graph
     assert graph.target.array[:4].tolist() == [1, 2, 3, 4]
     assert graph.nearness.array[:4] == pytest.approx(1 / np.array([1.01, 2.01, 3.01, 4.01]) ** 3)
 
@@ -108,7 +108,7 @@ def test_equation_23_moves_the_best_plans_edges_towards_q_over_f_bs(trails):
 
 
 def test_a_plan_that_costs_nothing_lays_a_finite_amount():
-    state = nest_for(street(weights={"walk": 0, "ride": 0, "wait": 0}), alpha=10, q=1e9)
+    state = colony_for(street(weights={"walk": 0, "ride": 0, "wait": 0}), alpha=10, q=1e9)
     run_ants(state, FOREVER, 3)
     assert (state.best.cost, state.best.served) == (0, 5)
     assert np.isfinite(state.ant.trails.pheromone.array).all()
@@ -116,7 +116,7 @@ def test_a_plan_that_costs_nothing_lays_a_finite_amount():
 
 def test_the_initial_pheromone_is_q_over_the_nearest_neighbour_cost():
     """That plan drives down the street to the station: rides of 1 to 5 minutes."""
-    state = nest_for(street())
+    state = colony_for(street())
     run_ants(state, FOREVER, 0)
     assert state.best.cost == pytest.approx(15)
     assert state.ant.trails.pheromone.array == pytest.approx(200 / 15)
@@ -124,7 +124,7 @@ def test_the_initial_pheromone_is_q_over_the_nearest_neighbour_cost():
 
 def test_a_colony_applies_both_updates_in_the_papers_order(root):
     """With one ant an iteration, its edges are still there to replay the equations on."""
-    state = nest_for(root / "instances/feeder/paper-5.json", ants=1, rho=0.3, xi=0.2)
+    state = colony_for(root / "instances/feeder/paper-5.json", ants=1, rho=0.3, xi=0.2)
     run_ants(state, FOREVER, 0)
     assert state.best.served == state.persons
     nearest_neighbour = state.best.cost
@@ -142,7 +142,7 @@ def test_a_colony_applies_both_updates_in_the_papers_order(root):
 def test_where_slices_end_changes_nothing(complete_up_to, monkeypatch):
     monkeypatch.setattr(aco_graph, "COMPLETE_UP_TO", complete_up_to)
     town = generate(80, stations=2)
-    whole, sliced = nest_for(town, ants=10), nest_for(town, ants=10)
+    whole, sliced = colony_for(town, ants=10), colony_for(town, ants=10)
     run_ants(whole, FOREVER, 4)
     while run_ants(sliced, 1, 4):
         pass
@@ -152,7 +152,7 @@ def test_where_slices_end_changes_nothing(complete_up_to, monkeypatch):
 
 def test_candidate_lists_keep_the_graph_linear(monkeypatch):
     monkeypatch.setattr(aco_graph, "COMPLETE_UP_TO", 100)
-    graph = nest_for(generate(600, sync="none")).ant.graph
+    graph = colony_for(generate(600, sync="none")).ant.graph
     assert len(graph.target) <= 600 * aco_graph.LIST_LENGTH
 
 
@@ -166,4 +166,4 @@ def test_odd_rules_stay_within_the_arrays(root):
             problem, servable, aco_graph.build_graph(problem, servable, 2), Colony(), new_rng(0, 0)
         )
         run_ants(state, FOREVER, 20)
-        assert state.ant.routing.totals[0].short_trips == 0
+        assert state.ant.routing.totals.short_trips == 0

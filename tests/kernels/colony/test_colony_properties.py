@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support.bench import close_to
 from support.reference import Reference
 from support.strategies import instances
-from test_colony_ants import FOREVER, nest_for
+from test_colony_ants import FOREVER, colony_for
 
 from drt_engine import read_instance
 from drt_engine._kernels.colony.colony import run_ants
@@ -61,7 +61,7 @@ def test_a_colony_lays_what_equations_22_and_23_say(data, q, rho, xi):
     data["rules"] = {"sync": "none"}
     data["requests"] = [row | {"window": None} for row in data["requests"] if row["stops"]]
     assume(data["requests"])
-    state = nest_for(data, ants=1, q=q, rho=rho, xi=xi, q0=0.3)
+    state = colony_for(data, ants=1, q=q, rho=rho, xi=xi, q0=0.3)
     run_ants(state, FOREVER, 0)
     assume(state.best.served == state.persons)
     initial = q / state.best.cost

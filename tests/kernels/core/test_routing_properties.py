@@ -24,7 +24,7 @@ def test_every_state_that_the_search_accepts_is_sound(bench):
 
 
 @given(benches(), st.randoms())
-def test_mend_restores_every_rule_and_removes_nobody_needlessly(bench, rng):
+def test_repair_restores_every_rule_and_removes_nobody_needlessly(bench, rng):
     """Those whom it does remove are all in the pool, and the others keep their order and stops."""
     for vehicle in bench.vehicles:
         for trip in bench.trips(vehicle):
@@ -73,7 +73,7 @@ def test_tails_are_swapped_only_if_that_is_valid_and_below_the_limit(bench):
 @given(benches(), st.randoms())
 def test_undo_restores_every_row_exactly(bench, rng):
     """After swaps of tails and a ruin and recreate, also one that gives up halfway."""
-    for ceiling in (math.inf, bench.routing.totals[0].cost, 0.0) * 3:
+    for ceiling in (math.inf, bench.routing.totals.cost, 0.0) * 3:
         before, row = bench.snapshot(), rng.choice(bench.rows)
         try_tails(bench.worker, row, math.inf)
         rebuild(bench.worker, row, ceiling)
@@ -82,7 +82,7 @@ def test_undo_restores_every_row_exactly(bench, rng):
 
 
 @given(benches())
-def test_a_saved_roster_loads_as_the_same_plan_over_any_other(bench):
+def test_a_saved_solution_loads_as_the_same_plan_over_any_other(bench):
     solution, again = new_solution(bench.problem), new_solution(bench.problem)
     duties = bench.duties()
     save(bench.routing, solution)

@@ -1,0 +1,49 @@
+"""The one home of each rule and price that a single request or leg is subject to.
+
+Each is plain arithmetic, so `_solver.rules` can apply the same code to whole NumPy columns.
+"""
+
+from drt_engine._kernels.core.problem import Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def fits(seats: int, kind: VehicleKind) -> bool:
+    """The load test."""
+    return seats <= kind.seats
+
+
+@kernel
+def excess_seats(seats: int, kind: VehicleKind) -> int:
+    """By how much a load fails the load test."""
+    return max(seats - kind.seats, 0)
+
+
+@kernel
+def shifted_window(request: Request, candidate: Candidate, ride: int) -> tuple[int, int]:
+    """A window at a stop, as the arrivals at the station that keep it. The bus never waits on the way."""
+    return candidate.opens + ride, request.closes + ride
+
+
+@kernel
+def suitable_arrivals(request: Request, candidate: Candidate, ride: int) -> tuple[int, int]:
+    """The earliest and the latest arrival that suit both a request's window and its train."""
+    opens, closes = shifted_window(request, candidate, ride)
+    return max(opens, request.earliest), min(closes, request.latest)
+
+
+@kernel
+def riders_cost(problem: Problem, walked: int, persons: int, ride: int, waited: int) -> float:
+    """The price of person-seconds of walking and waiting, and of `persons` who ride for `ride` seconds."""
+    return problem.walk * walked + problem.ride * persons * ride + problem.wait * waited
+
+
+@kernel
+def plus_driving(problem: Problem, cost: float, seconds: int, metres: int) -> float:
+    return cost + problem.drive * seconds + problem.metre * metres
+
+
+@kernel
+def second_cost(problem: Problem, aboard: int) -> float:
+    """The price of each second on the road: for those aboard, and for the bus."""
+    return problem.ride * aboard + problem.drive
