@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 @click.option("--time-limit", metavar="SECONDS", type=float, help="Search this long, compilation aside.")
 @click.option("--iterations", metavar="N", type=int, help="Stop after this many iterations.")
 @click.option("--seed", metavar="N", type=int, default=0, show_default=True, help="Seed of the search.")
-@click.option("--workers", metavar="N", type=int, help="Threads to search with.  [default: one a core]")
+@click.option("--workers", metavar="N", type=int, help="Threads to search with.  [default: the usable cores]")
 @click.option(
     "--method",
     type=click.Choice(["auto", "aco"]),
