@@ -94,11 +94,10 @@ def test_clean_file_has_no_notes(read):
     assert read.notes == []
 
 
-@pytest.mark.parametrize(
-    "options", [{"dtype": {"id": str}}, {"dtype": "string"}, {"dtype": str, "index_col": 0}]
-)
-def test_data_frame(options):
-    bookings = read_bookings(pd.read_csv(io.StringIO(CLEAN), **options), [])
+@pytest.mark.parametrize(("dtype", "indexed"), [({"id": str}, False), ("string", False), (str, True)])
+def test_data_frame(dtype, indexed):
+    frame = pd.read_csv(io.StringIO(CLEAN), dtype=dtype)  # with index_col, pandas 2.2 would read 007 as 7
+    bookings = read_bookings(frame.set_index("id") if indexed else frame, [])
     assert_clean(bookings)
     assert [booking.row for booking in bookings] == [1, 2]
 
