@@ -1,45 +1,40 @@
 """The package's one jit decorator."""
 
 import functools
+import importlib
+import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from types import ModuleType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
+from numba.extending import typeof_impl
 
-from drt_engine._kernels.jit.cache import cache_folder
-from drt_engine._kernels.jit.linking import Callee, UnitCompiler
 from drt_engine._kernels.jit.lowering import stored_type
 from drt_engine._kernels.jit.structs import conforms, is_link
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+TESTED_NUMBA = ("0.68",)
+"""The release series on which the kernel tests have passed with the tuned back end."""
+
 _LOADING = threading.RLock()
 
 
-class _ForgivingCache(FunctionCache):
-    """A damaged cache file or a full disk costs a compilation, not the run."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # Numba would first import all that it can compile, which is a quarter of a short run.
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)
+@functools.cache
+def back_end() -> ModuleType:
+    """The module that compiles kernels. The tuned one may not even import on an untested Numba."""
+    name = os.environ.get("DRT_ENGINE_BACK_END")
+    if not name:
+        name = "tuned" if ".".join(numba.__version__.split(".")[:2]) in TESTED_NUMBA else "plain"
+    if name not in ("plain", "tuned"):
+        raise ValueError(f"DRT_ENGINE_BACK_END is {name!r}; set it to 'plain' or 'tuned', or unset it")
+    return importlib.import_module(f"drt_engine._kernels.jit.{name}")
 
 
 class Kernel(Generic[P, R]):
@@ -47,50 +42,51 @@ class Kernel(Generic[P, R]):
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
-        self._compiled: Any = None
+        self._run: Any = None
         functools.update_wrapper(self, function)
 
     @functools.cached_property
     def callee(self) -> Any:
-        return Callee(self.function, _OPTIONS)
-
-    @functools.cached_property
-    def entry(self) -> Any:
-        dispatcher = CPUDispatcher(
-            self.function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=UnitCompiler
-        )
-        if folder := cache_folder():
-            # Numba takes the folder from a global setting, which other libraries rely on too.
-            with _LOADING, suppress(RuntimeError, OSError):
-                theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-                try:
-                    dispatcher._cache = _ForgivingCache(self.function)
-                finally:
-                    numba.config.CACHE_DIR = theirs
-        return dispatcher
+        """Numba's dispatcher for calls from other kernels."""
+        return back_end().callee(self.function)
 
     @property
-    def _numba_type_(self) -> Any:
-        return numba.types.Dispatcher(self.callee)
+    def entry(self) -> Any:
+        """Numba's dispatcher for calls from Python."""
+        self.load()
+        return self._entry
 
     def load(self) -> None:
         """Compile for the annotated argument types, or load from the cache, without running."""
-        if self._compiled is None:
-            with _LOADING:
-                arguments = [kind for name, kind in self.function.__annotations__.items() if name != "return"]
-                self._links = [(place, kind) for place, kind in enumerate(arguments) if is_link(kind)]
-                self._compiled = self.entry.compile(tuple(map(stored_type, arguments)))
+        if self._run is not None:
+            return
+        with _LOADING:
+            if self._run is not None:
+                return
+            arguments = [kind for name, kind in self.function.__annotations__.items() if name != "return"]
+            self._links = [(place, kind) for place, kind in enumerate(arguments) if is_link(kind)]
+            if numba.config.DISABLE_JIT:
+                # Compiled integers wrap around in silence, which the random numbers rely on.
+                self._run = np.errstate(over="ignore")(self.function)
+            else:
+                self._entry = back_end().entry(self.function, tuple(map(stored_type, arguments)))
+                self._run = back_end().caller(self._entry)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         self.load()
-        # Numba's own dispatch takes ten times as long to tell these types.
+        # The tuned back end would take any address for the declared one.
         for place, kind in self._links:
             if not conforms(args[place], kind):
                 raise TypeError(f"argument {place + 1} of {self.function.__name__} must be a {kind}")
-        return self._compiled(*args, **kwargs)  # type: ignore[no-any-return]
+        return self._run(*args, **kwargs)  # type: ignore[no-any-return]
 
 
 kernel = Kernel
+
+
+@typeof_impl.register(Kernel)
+def _type_of_kernel(value: Kernel[..., Any], _: Any) -> Any:
+    return numba.typeof(value.callee)
 
 
 class _FirstCompilation(event.Listener):

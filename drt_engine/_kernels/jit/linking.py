@@ -12,8 +12,6 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
-from drt_engine._kernels.jit.lowering import widened
-
 
 class _Piece(JITCodeLibrary):
     """Code that is only ever linked into other code."""
@@ -35,7 +33,7 @@ class _Unit(JITCodeLibrary):
         super()._optimize_final_module()
 
 
-class _PieceCompiler(Compiler):
+class PieceCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
         self.state.library = _Piece(self.state.targetctx.codegen(), function.__qualname__)
@@ -55,12 +53,8 @@ class Callee(CPUDispatcher):
     """A kernel as other kernels see it."""
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        options = options | {"no_cpython_wrapper": True}
-        super().__init__(function, targetoptions=options, pipeline_class=_PieceCompiler)
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """Plain Numba would compile it again for each constant argument."""
-        return super().get_call_template(tuple(map(widened, args)), kws)
+        options = options | {"nopython": True, "no_cpython_wrapper": True}
+        super().__init__(function, targetoptions=options, pipeline_class=PieceCompiler)
 
     def add_overload(self, result: Any) -> None:
         key = object()  # in place of the machine code that Numba would know it by

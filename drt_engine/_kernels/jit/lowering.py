@@ -1,22 +1,27 @@
 """Teaches Numba the views of `structs`: each access becomes one plain load or store."""
 
+import functools
 import operator
 from typing import Any, get_args, get_origin
 
 from llvmlite import ir
 from numba import from_dtype, types
 from numba.core import cgutils
-from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import (
-    AbstractTemplate,
-    AttributeTemplate,
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
     infer_getattr,
-    infer_global,
-    signature,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    type_callable,
+    typeof_impl,
+    unbox,
 )
-from numba.extending import NativeValue, models, register_model, unbox
 
-from drt_engine._kernels.jit.structs import Array, Matrix, Struct, dtype_of, is_struct
+from drt_engine._kernels.jit.structs import Array, Matrix, Struct, View, dtype_of, is_struct
 
 _WORD = ir.IntType(64)
 
@@ -51,10 +56,18 @@ register_model(StructType)(models.OpaqueModel)
 register_model(ViewType)(models.OpaqueModel)
 
 
+@functools.cache
 def stored_type(annotation: Any) -> Any:
     if get_origin(annotation) in (Array, Matrix):
         return ViewType(get_args(annotation)[0], 1 if get_origin(annotation) is Array else 2)
     return StructType(annotation) if is_struct(annotation) else from_dtype(dtype_of(annotation))
+
+
+@typeof_impl.register(Struct)
+@typeof_impl.register(View)
+def type_of_link(value: Any, _: Any) -> Any:
+    declared: Any = value.declared if isinstance(value, View) else type(value)
+    return stored_type(declared)
 
 
 def widened(kind: Any) -> Any:
@@ -126,28 +139,27 @@ def index_type(view: ViewType) -> Any:
     return types.int64 if view.dimensions == 1 else types.UniTuple(types.int64, 2)
 
 
-@infer_global(operator.getitem)
-class GetItemTyping(AbstractTemplate):
-    def generic(self, arguments: Any, _: Any) -> Any:
-        view = arguments[0]
-        return (
-            signature(widened(view.element), view, index_type(view)) if isinstance(view, ViewType) else None
-        )
+@type_callable(operator.getitem)
+def type_get_item(_: Any) -> Any:
+    def typer(view: Any, index: Any) -> Any:
+        return widened(view.element)(view, index_type(view)) if isinstance(view, ViewType) else None
+
+    return typer
 
 
-@infer_global(operator.setitem)
-class SetItemTyping(AbstractTemplate):
-    def generic(self, arguments: Any, _: Any) -> Any:
-        view = arguments[0]
+@type_callable(operator.setitem)
+def type_set_item(_: Any) -> Any:
+    def typer(view: Any, index: Any, value: Any) -> Any:
         if not isinstance(view, ViewType):
             return None
-        return signature(types.none, view, index_type(view), widened(view.element))
+        return types.none(view, index_type(view), widened(view.element))
+
+    return typer
 
 
-@infer_global(len)
-class LengthTyping(AbstractTemplate):
-    def generic(self, arguments: Any, _: Any) -> Any:
-        return signature(types.int64, *arguments) if isinstance(arguments[0], ViewType) else None
+@type_callable(len)
+def type_length(_: Any) -> Any:
+    return lambda view: types.int64 if isinstance(view, ViewType) else None
 
 
 def extent(context: Any, builder: Any, view: Any, axis: int) -> Any:

@@ -1,14 +1,14 @@
-"""The decorator, the views and the cache that all kernels rest on."""
+"""The decorator and the views that all kernels rest on."""
 
 import copy
-import os
-import subprocess
-import sys
 
 import numba
 import pytest
 
-from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, cache, kernel, watch_compilation
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel, watch_compilation
+from drt_engine._kernels.jit.decorator import back_end
+
+tuned_only = pytest.mark.skipif(back_end().__name__.endswith("plain"), reason="needs the tuned back end")
 
 
 class Cell(Struct):
@@ -36,12 +36,6 @@ def fill(sheet: Sheet, index: int) -> float:
     cell.small = -1
     sheet.total = doubled(sheet.cells[0].small) + doubled(2**40) + doubled(len(sheet.cells))
     return sheet.cells[0].share
-
-
-@pytest.fixture(autouse=True)
-def uncached(monkeypatch):
-    """This file is not among the sources that the cache is keyed on."""
-    monkeypatch.setattr("drt_engine._kernels.jit.decorator.cache_folder", lambda: None)
 
 
 @pytest.fixture
@@ -75,9 +69,7 @@ def test_structs_of_one_name_keep_their_own_fields(module):
     assert f'!"{module}.Label.cost"' in code
 
 
-def test_a_kernel_compiles_once_and_counts_no_references(sheet):
-    fill(sheet, 1)
-    assert len(doubled.callee.overloads) == 1
+def test_a_kernel_counts_no_references():
     assert "NRT_incref" not in fill.entry.inspect_llvm(fill.entry.signatures[0])
 
 
@@ -107,43 +99,24 @@ def test_only_a_real_compilation_is_announced():
     assert events == [True, False]
 
 
-def test_fingerprint_follows_every_kernel_source(monkeypatch, tmp_path):
-    monkeypatch.setattr(cache, "_KERNELS", tmp_path)
-    (tmp_path / "inner").mkdir()
-    (tmp_path / "inner" / "callee.py").write_text("A = 1")
-    before = cache.fingerprint()
-    (tmp_path / "inner" / "callee.py").write_text("A = 2")
-    assert cache.fingerprint() != before
+@pytest.mark.parametrize(
+    ("version", "setting"),
+    [("0.68.1", "plain"), ("0.680.0", ""), ("1.0.0rc1", "")],
+)
+def test_the_plain_back_end_serves_an_untested_numba_or_on_demand(monkeypatch, version, setting):
+    monkeypatch.setattr(numba, "__version__", version)
+    monkeypatch.setenv("DRT_ENGINE_BACK_END", setting)
+    assert back_end.__wrapped__().__name__.endswith("plain")
 
 
-def test_cache_passes_over_folders_that_cannot_be_written(monkeypatch, tmp_path):
-    """A file in a folder's place stops even root."""
-    blocked = tmp_path / "file"
-    blocked.touch()
-    monkeypatch.setattr(cache, "candidates", lambda: [blocked, tmp_path])
-    assert cache.cache_folder.__wrapped__().parent == tmp_path
-    monkeypatch.setattr(cache, "candidates", lambda: [blocked])
-    assert cache.cache_folder.__wrapped__() is None
+@tuned_only
+def test_the_tuned_back_end_serves_a_tested_numba(monkeypatch):
+    monkeypatch.setattr(numba, "__version__", "0.68.1")
+    monkeypatch.delenv("DRT_ENGINE_BACK_END", raising=False)
+    assert back_end.__wrapped__() is back_end()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="POSIX permissions")
-def test_a_temporary_folder_that_others_can_write_is_not_trusted(monkeypatch, tmp_path):
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    cache.private_temporary_folder().chmod(0o777)
-    assert cache.private_temporary_folder() is None
-
-
-def test_a_second_process_loads_the_cache_and_survives_its_damage(tmp_path):
-    program = (
-        "from drt_engine._kernels.core.rng import below, new_rng;"
-        "print(below(new_rng(0, 0), 1), sum(below.entry.stats.cache_hits.values()))"
-    )
-
-    def run():
-        environment = os.environ | {"DRT_ENGINE_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output([sys.executable, "-c", program], env=environment, text=True).split()
-
-    assert [run(), run()] == [["0", "0"], ["0", "1"]]
-    for file in tmp_path.rglob("*.nb?"):
-        file.write_bytes(file.read_bytes()[:40])
-    assert [run(), run()] == [["0", "0"], ["0", "1"]]
+def test_an_unknown_back_end_is_refused(monkeypatch):
+    monkeypatch.setenv("DRT_ENGINE_BACK_END", "fast")
+    with pytest.raises(ValueError, match="DRT_ENGINE_BACK_END is 'fast'; set it to 'plain' or 'tuned'"):
+        back_end.__wrapped__()
