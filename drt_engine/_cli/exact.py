@@ -64,7 +64,7 @@ def exact(instance: str, output: str | None, write_model: str | None, quiet: boo
             note(f"Wrote {write_model}")
             return
         result = drt_engine.exact.solve(instance, **options)
-    except ImportError as error:
+    except (ImportError, RuntimeError) as error:  # no solver, or one that has failed
         raise InputError(str(error)) from None
 
     from drt_engine._formats.plan.writer import encode_plan

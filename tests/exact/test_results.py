@@ -8,9 +8,11 @@ import threading
 
 import highspy
 import pytest
+from click.testing import CliRunner
 
 import drt_engine
 from drt_engine import InputError, exact
+from drt_engine._cli.app import app
 from drt_engine.exact import _highs
 from drt_engine.exact._arcs import proof as _arc_proof
 from drt_engine.exact._proof import Clock, OutOfTimeError
@@ -203,3 +205,13 @@ def test_pyomo_loads_only_for_a_proof():
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert {"pyomo", "highspy"}.isdisjoint(loaded.split())
+
+
+def test_the_command_reports_a_crash_of_the_solver_in_one_line(samples, monkeypatch):
+    def crash(solver):
+        raise AttributeError("no interrupt")
+
+    monkeypatch.setattr(highspy.Highs, "run", crash)
+    result = CliRunner().invoke(app, ["exact", str(samples / "village.json"), "--model", "arcs"])
+    assert result.exit_code == 2
+    assert result.stderr.startswith("Error: HiGHS")
