@@ -67,7 +67,7 @@ class _ExcessPenalty:
     """Steers the penalty for a seat in excess, once a valid plan serves everybody."""
 
     def __init__(self, annealer: Annealer) -> None:
-        self._crew, self._seen = annealer, annealer.budget.spent
+        self._annealer, self._seen = annealer, annealer.budget.spent
         self._seats = float(annealer.problem.requests.array["seats"].mean())
         self._wanted = (
             self._seats
@@ -77,7 +77,7 @@ class _ExcessPenalty:
 
     def adjust(self, allowed: float) -> None:
         """Raise the price if over the share `allowed` of iterations had seats in excess, else lower it."""
-        annealer, workers = self._crew, self._crew.workers
+        annealer, workers = self._annealer, self._annealer.workers
         iterations, self._seen = annealer.budget.spent - self._seen, annealer.budget.spent
         if not (self._wanted and annealer.serves_all):
             return

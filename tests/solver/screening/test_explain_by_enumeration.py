@@ -24,8 +24,8 @@ def random_instance(seed):
     )
     ids, gaps = depots + stops + stations, rng.choice([0, 0, 0.15, 0.4])
 
-    def maybe(rng, value):
-        return value if rng.random() < rng else None
+    def maybe(chance, value):
+        return value if rng.random() < chance else None
 
     def road():
         if rng.random() < gaps:
