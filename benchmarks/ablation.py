@@ -19,6 +19,9 @@ SWITCHED_OFF: dict[str, dict[str, float]] = {
     "tail-swaps": {"TAIL_SWAPS": 0},
     "rounds": {"ROUND": 10**9},
     "fleet-size": {"FLEET_SIZING_UNTIL": 0},
+    "groups": {"GROUPING": 0, "LEAST_GROUPING": 0, "TIGHT_GROUPING": 0},
+    "replacement": {"REPLACEMENT": 0},
+    "fewest-vehicles": {"SHRINKING": 0},
     "serving-phase": {"SERVING": 0},
 }
 

@@ -9,7 +9,9 @@ import pytest
 from drt_engine import Plan, Unserved, check, read_instance
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import record_solution
+from drt_engine._kernels.annealing.groups import select_one
 from drt_engine._kernels.annealing.insertion import insertion_cost, scan_trip
+from drt_engine._kernels.annealing.placement import candidate_at
 from drt_engine._kernels.annealing.worker import Worker, new_worker
 from drt_engine._kernels.core.duties import cost_after, kind_of
 from drt_engine._kernels.core.edits import repair_trip
@@ -18,7 +20,8 @@ from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import new_rng
 from drt_engine._kernels.core.routing import Routing, terminus_of
 from drt_engine._kernels.core.solution import load, new_solution, save
-from drt_engine._kernels.core.trips import summarise, unlink
+from drt_engine._kernels.core.trips import summarise
+from drt_engine._kernels.core.visits import unlink
 from drt_engine._kernels.jit import kernel
 from drt_engine._solver.annealing import search as auto
 from drt_engine._solver.annealing.tuning import new_tuning
@@ -49,17 +52,18 @@ def repeat_cost_after(routing: Routing, index: int) -> float:
 
 @kernel
 def repeat_insertion_cost(routing: Routing, candidate: int, before: int) -> float:
-    total = 0.0
+    chosen, total = routing.problem.candidates[candidate], 0.0
     for _ in range(REPEATS):
-        total += insertion_cost(routing, candidate, before)
+        total += insertion_cost(routing, routing.problem.requests[chosen.request], chosen, before)
     return total / REPEATS
 
 
 @kernel
 def repeat_scan_trip(worker: Worker, row: int, trip: int) -> float:
+    select_one(worker.groups, row)
     for _ in range(REPEATS):
-        worker.choice.cost, worker.choice.candidate = IMPOSSIBLE, NONE
-        scan_trip(worker, row, trip)
+        worker.choice.cost, worker.choice.stop = IMPOSSIBLE, NONE
+        scan_trip(worker, trip)
     return worker.choice.cost
 
 
@@ -79,7 +83,7 @@ def new_searched_worker(instance):
 
     def new():
         tuning = new_tuning(len(rows), all_ride_alone=True)
-        tuning.unit = solution.cost / solution.size
+        tuning.unit = solution.running_cost / solution.size
         neighbours = neighbours_of(problem, rows, tuning.ruin_neighbours)
         worker = new_worker(problem, rows, neighbours, tuning, new_rng(0, 0))
         load(worker.routing, solution)
@@ -97,7 +101,7 @@ def worker(new_searched_worker):
 @pytest.fixture
 def trip(worker):
     """The trip with most riders."""
-    trips = worker.routing.boardings.array["trip"][: len(worker.requests)]
+    trips = worker.routing.riders.array["trip"][: len(worker.requests)]
     return int(np.bincount(trips[trips != NONE]).argmax())
 
 
@@ -105,13 +109,13 @@ def trip(worker):
 def removal(worker, trip):
     """Takes that trip's last rider off. Gives the request, its candidate and the cost saved."""
     routing = worker.routing
-    row = routing.boardings[terminus_of(routing, trip)].previous
-    candidate, cost = routing.boardings[row].candidate, routing.totals.cost
+    row = routing.visits[routing.visits[terminus_of(routing, trip)].previous].last_rider
+    candidate, cost = routing.riders[row].candidate, routing.totals.running_cost
     unlink(routing, row)
     repair_trip(routing, trip)
     assert routing.pool_size == 1, "others had to leave too, so the saving is not this rider's"
     commit(routing)
-    return row, candidate, cost - routing.totals.cost
+    return row, candidate, cost - routing.totals.running_cost
 
 
 def test_feasibility_of_a_trip(benchmark, worker, trip):
@@ -149,9 +153,8 @@ def test_insertion_scan_of_a_trip(benchmark, worker, trip, removal, thorough):
     repeat_scan_trip.load()
     found = benchmark(repeat_scan_trip, worker, row, trip)
     assert found <= saved + 1e-6
-    assert found == pytest.approx(
-        insertion_cost(worker.routing, worker.choice.candidate, worker.choice.before)
-    )
+    candidate = candidate_at(worker.routing.problem, row, worker.choice.stop)
+    assert found == pytest.approx(repeat_insertion_cost(worker.routing, candidate, worker.choice.before))
 
 
 def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
@@ -161,9 +164,9 @@ def test_ruin_and_recreate(benchmark, instance, new_searched_worker):
         anneal(worker, REPEATS, 0.1 * worker.tuning.unit)
         return worker
 
-    start = new_searched_worker().routing.totals.cost
+    start = new_searched_worker().routing.totals.running_cost
     routing = benchmark.pedantic(search, setup=lambda: ((new_searched_worker(),), {}), rounds=20).routing
-    problem, cost = routing.problem, routing.totals.cost
+    problem, cost = routing.problem, routing.totals.running_cost
     solution = new_solution(problem)
     save(routing, solution)
     unserved = tuple(

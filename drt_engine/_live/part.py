@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.first_plan import record_solution
 from drt_engine._kernels.annealing.neighbours import APART, TIME_SHIFT
-from drt_engine._kernels.annealing.worker import Worker, new_worker
+from drt_engine._kernels.annealing.worker import Neighbours, Worker, new_worker
 from drt_engine._kernels.core.problem import Candidate, Problem, Request, VehicleKind
 from drt_engine._kernels.core.rng import Rng
 from drt_engine._kernels.core.solution import Entry, Solution, load
-from drt_engine._kernels.jit import Array, Int32, Matrix
+from drt_engine._kernels.jit import Array
 from drt_engine._live import tuning
 from drt_engine._live.schedule import Entries, Schedule
 from drt_engine._solver.annealing.tuning import new_tuning
@@ -45,7 +45,7 @@ class Part:
         self._rows = np.arange(len(rows))
 
     @cached_property
-    def _neighbours(self) -> Matrix[Int32]:
+    def _neighbours(self) -> Neighbours:
         """Slow for a large part, so it waits for the search, which `improve` runs outside the lock."""
         return neighbours_of(self.problem, self._rows, self.settings.ruin_neighbours)
 

@@ -13,10 +13,18 @@ from numpy.typing import NDArray
 
 from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._kernels.annealing.tuning import Tuning
-from drt_engine._kernels.annealing.worker import new_worker
+from drt_engine._kernels.annealing.worker import Neighbours, new_worker
 from drt_engine._kernels.core import problem as flat
 from drt_engine._kernels.core.rng import new_rng
-from drt_engine._kernels.core.solution import Entry, Solution, load, new_solution, save, solution_from
+from drt_engine._kernels.core.solution import (
+    Entry,
+    Solution,
+    cost_of,
+    load,
+    new_solution,
+    save,
+    solution_from,
+)
 from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._kernels.live import Placement, place, take_off
 from drt_engine._live import tuning
@@ -79,7 +87,13 @@ class Schedule:
             )
         )
         nobody = np.zeros(0, np.int32)
-        worker = new_worker(problem, nobody, Matrix(Int32, np.zeros((0, 0))), Tuning(), new_rng(0, 0))
+        worker = new_worker(
+            problem,
+            nobody,
+            Neighbours(Matrix(Int32, np.zeros((0, 0))), Array(Int32, 0)),
+            Tuning(),
+            new_rng(0, 0),
+        )
         self.problem, self._worker, self._solution = problem, worker, new_solution(problem)
 
     def snapshot(self) -> Snapshot:
@@ -107,7 +121,7 @@ class Schedule:
 
     @property
     def cost(self) -> float:
-        return self._solution.cost
+        return cost_of(self._solution)
 
     def follow(self, entries: Entries) -> None:
         """Run these boardings, which keep every rule, each trip as late as it can."""
@@ -132,15 +146,15 @@ class Schedule:
 
     def unassigned(self) -> list[str]:
         """Those who have a row but no trip."""
-        aboard = self._worker.routing.boardings.array["trip"][: len(self.ids)]
+        aboard = self._worker.routing.riders.array["trip"][: len(self.ids)]
         return [key for key, row in self.rows.items() if aboard[row] == flat.NONE]
 
     def spot_of(self, row: int) -> Spot:
         routing = self._worker.routing
-        boarding = routing.boardings[row]
-        trip = routing.trips[boarding.trip]
+        visit = routing.visits[routing.riders[row].visit]
+        trip = routing.trips[visit.trip]
         bus = self.fleet.buses[trip.vehicle]
-        return Spot(0.0, self._place_ids[boarding.stop], trip.arrival - boarding.ride, *bus, trip.arrival)
+        return Spot(0.0, self._place_ids[visit.stop], trip.arrival - visit.ride, *bus, trip.arrival)
 
     # Rows
 
@@ -190,7 +204,7 @@ class Schedule:
     def remove(self, key: str) -> None:
         """Forget a request. Others may lose their place with it, and are then `unassigned`."""
         row, routing = self.rows.pop(key), self._worker.routing
-        if routing.boardings[row].trip != flat.NONE:
+        if routing.riders[row].trip != flat.NONE:
             take_off(routing, row)
             self._note()
 

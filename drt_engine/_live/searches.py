@@ -7,7 +7,7 @@ from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import record_solution
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.rng import Rng
-from drt_engine._kernels.core.solution import Solution
+from drt_engine._kernels.core.solution import Solution, cost_of
 from drt_engine._live import tuning
 from drt_engine._live.part import Part
 from drt_engine._solver.annealing import tuning as shared
@@ -34,7 +34,7 @@ def make_room(part: Part, rng: Rng, deadline: float, iterations: int) -> Solutio
 def save_most(part: Part, rng: Rng, deadline: float, iterations: int) -> Solution:
     """The solution that serves most of those who wait, without dropping anybody who has a place."""
     worker = _bus_time_worker(part, rng)
-    worker.urgency.array[: part.aboard] = _PROTECTED
+    worker.routing.urgency.array[: part.aboard] = _PROTECTED
     _serve(worker, deadline, iterations)
     return worker.best
 
@@ -49,7 +49,7 @@ def lower_cost(
 ) -> Solution | None:
     """A cheaper solution than one that serves all of a part's rows, if one is found."""
     worker = part.make_worker(part.problem, solution, rng)
-    cost = worker.best.cost
+    cost = cost_of(worker.best)
     fit(worker.tuning, part.problem, worker.best)
     worker.tuning.hot *= shared.WARM
     budget = Budget(
@@ -59,7 +59,7 @@ def lower_cost(
         annealer = Annealer([worker], threads, budget, worker.best)
         cool_in_rounds(annealer)
         annealer.finish()
-    return worker.best if worker.best.cost < cost else None
+    return worker.best if cost_of(worker.best) < cost else None
 
 
 def _bus_time_worker(part: Part, rng: Rng) -> Worker:

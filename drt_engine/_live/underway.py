@@ -54,7 +54,7 @@ class Underway:
     def _cost(self, request: Request, stop: str, ride: int, wait: int) -> float:
         waited = wait_weight(self._instance, request, self._arrivals) * wait
         walked, ridden = request.persons * request.stops[stop], request.persons * ride
-        return float(riders_cost(self._instance.weights, walked, 1, ridden, waited)) / 60
+        return float(riders_cost(self._instance.weights, walked, ridden, waited)) / 60
 
 
 def join(ledger: Ledger, seat: Seat, key: str) -> None:

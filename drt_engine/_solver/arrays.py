@@ -156,7 +156,7 @@ def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
     direct = problem.seconds.array[candidates["stop"], requests["station"][request]].astype(np.int64)
     # With no direct road the ride is unknown, and zero is the only safe bound.
     ridden = requests["persons"][request] * np.where(direct < NO_ROAD, direct, 0)
-    candidates["direct_cost"] = riders_cost(problem, candidates["walk_seconds"], 1, ridden, 0)
+    candidates["direct_cost"] = riders_cost(problem, candidates["walk_seconds"], ridden, 0)
     order = np.lexsort((direct, candidates["direct_cost"], request))
     candidates[:] = candidates[order]
     some = requests["first_candidate"] < requests["end_candidate"]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
-from drt_engine._kernels.core.solution import Solution, rank
+from drt_engine._kernels.core.solution import Solution, cost_of, rank
 from drt_engine._model.plan import Progress, StopCause
 
 SLICE_SECONDS = 0.02
@@ -92,7 +92,7 @@ class Budget:
         if solution.idle == 0 and rank(solution) < self._best:
             self._best = rank(solution)
             progress = Progress(
-                cost=solution.cost,
+                cost=cost_of(solution),
                 unserved_persons=self._persons - solution.served,
                 iterations=self.spent,
                 seconds=perf_counter() - self.started,

@@ -9,7 +9,7 @@ import numpy as np
 
 from drt_engine._base.errors import InfeasibleError
 from drt_engine._kernels.core.problem import Problem
-from drt_engine._kernels.core.solution import Solution, new_solution, rank
+from drt_engine._kernels.core.solution import Solution, cost_of, new_solution, rank
 from drt_engine._kernels.jit import watch_compilation
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan, Statistics
@@ -71,7 +71,7 @@ def make_plan(
         stopped_by=budget.stopped_by or "iterations",
         history=tuple(budget.history),
     )
-    return Plan(instance, solution.cost, trips, unserved, statistics)
+    return Plan(instance, cost_of(solution), trips, unserved, statistics)
 
 
 def _budget(

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._kernels.annealing.neighbours import PlacedRequest, RequestsByStop, find_neighbours
+from drt_engine._kernels.annealing.neighbours import Crowd, RequestsByStop, find_neighbours
+from drt_engine._kernels.annealing.worker import Neighbours
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.jit import Array, Int32, Matrix
 
@@ -14,22 +15,29 @@ _REQUESTS_PER_SLICE = 2000
 """About 20 ms of work, so that Ctrl-C is seen."""
 
 
-def neighbours_of(problem: Problem, servable: NDArray[np.int64], width: int) -> Matrix[Int32]:
+def neighbours_of(problem: Problem, servable: NDArray[np.int64], width: int) -> Neighbours:
     """For each of `servable`, itself and the `width - 1` nearest others."""
     requests = problem.requests.array[servable]
     stop = problem.candidates.array["stop"][requests["first_candidate"]]
-    order = np.lexsort((requests["latest"], stop))
-    columns = {name: requests[name][order] for name in ("station", "earliest", "latest")}
-    starts = np.flatnonzero(np.diff(stop[order], prepend=-1, append=-1))
+    keys = np.stack((requests["earliest"], requests["station"], requests["latest"], stop))
+    order = np.lexsort(keys)
+    rows, firsts = servable[order], np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))
+    sizes, stop = np.diff(firsts, append=len(rows)), stop[order][firsts]
+    columns = {name: requests[name][order][firsts] for name in ("station", "earliest", "latest")}
+    starts = np.flatnonzero(np.diff(stop, prepend=-1, append=-1))
     stops = len(starts) - 1
     by_stop = RequestsByStop(
-        requests=Array.of(PlacedRequest, len(servable), request=servable[order], stop=stop[order], **columns),
+        requests=Array(Int32, len(rows), rows),
+        crowds=Array.of(Crowd, len(firsts), first=firsts, size=sizes, stop=stop, **columns),
         starts=Array(Int32, len(starts), starts),
         near_stops=Array(int, min(stops, _STOPS_PER_NEIGHBOUR * width)),
         near_requests=Array(int, width),
     )
+    alike: Array[Int32] = Array(Int32, len(problem.requests))
+    alike.array[rows] = np.roll(rows, -1)
+    alike.array[rows[firsts + sizes - 1]] = rows[firsts]
     neighbours: Matrix[Int32] = Matrix(Int32, np.zeros((len(problem.requests), width), np.int32))
     step = max(1, _REQUESTS_PER_SLICE * stops // (len(servable) + 10 * stops))
     for first in range(0, stops, step):
         find_neighbours(problem, by_stop, neighbours, first, min(first + step, stops))
-    return neighbours
+    return Neighbours(neighbours, alike)

@@ -66,7 +66,7 @@ def timed_trips(
     ride = to_the_end[:-1] - np.repeat(to_the_end[ends], ends - starts)
 
     bounded = (requests["wait_weight"] > 0) | (requests["closes"] < HORIZON)
-    opens, _ = shifted_window(requests.view(np.recarray), chosen.view(np.recarray), ride)
+    opens, _ = shifted_window(requests["opens"], requests["closes"], ride)
     earliest = np.maximum.reduceat(opens, starts)
     earliest[np.logical_or.reduceat(bounded, starts)] = _NOT_FREE
 

@@ -257,7 +257,7 @@ def test_the_schema_accepts_what_is_shipped_and_written(root, data):
     for path in sorted(root.glob("instances/*/*.json")):
         shipped = json.loads(path.read_bytes())
         for matrix in ("seconds", "metres"):  # jsonschema needs seconds for a whole matrix
-            del shipped["travel"][matrix][12:]
+            del shipped["travel"].get(matrix, [])[12:]
         validator.validate(shipped)
     for written in (data, example().to_dict(), generate(5, stops=400).to_dict()):
         validator.validate(written)

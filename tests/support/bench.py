@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from drt_engine import read_instance
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import construct, record_solution
+from drt_engine._kernels.annealing.groups import select_one
 from drt_engine._kernels.annealing.insertion import scan_trip
 from drt_engine._kernels.annealing.worker import new_worker
 from drt_engine._kernels.core.edits import repair_trip
@@ -16,7 +17,7 @@ from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import new_rng
 from drt_engine._kernels.core.routing import terminus_of
-from drt_engine._kernels.core.trips import unlink
+from drt_engine._kernels.core.visits import unlink
 from drt_engine._solver.annealing.tuning import new_tuning
 from drt_engine._solver.arrays import build_problem
 from drt_engine._solver.neighbours import neighbours_of
@@ -42,7 +43,7 @@ class Bench:
         self.places = list(self.instance.places)
         self.rows = [row for row, request in enumerate(self.instance.requests) if request.stops]
         tuning, rows = new_tuning(len(self.rows), all_ride_alone=False), np.array(self.rows)
-        tuning.reselect_margin = 1.0
+        tuning.reselect_margin, tuning.replacement = 1.0, 2.0
         neighbours = self.neighbours(tuning.ruin_neighbours)
         self.worker = new_worker(self.problem, rows, neighbours, tuning, new_rng(seed, 0))
         self.routing = self.worker.routing
@@ -67,8 +68,9 @@ class Bench:
     def scan(self, row, trip, limit, thorough):
         """The lowest cost below `limit` that `scan_trip` finds, or else `limit`."""
         self.worker.thorough, self.worker.blink = thorough, 0.0
-        self.worker.choice.cost, self.worker.choice.candidate = limit, NONE
-        scan_trip(self.worker, row, trip)
+        self.worker.choice.cost, self.worker.choice.stop = limit, NONE
+        select_one(self.worker.groups, row)
+        scan_trip(self.worker, trip)
         return self.worker.choice.cost
 
     def kind(self, vehicle):
@@ -84,7 +86,7 @@ class Bench:
         return chosen.request, self.places[chosen.stop]
 
     def trip_of(self, row):
-        return self.routing.boardings[row].trip
+        return self.routing.riders[row].trip
 
     def trips(self, vehicle):
         trips = [self.routing.vehicles[vehicle].first]
@@ -93,16 +95,28 @@ class Bench:
         return trips[:-1]
 
     def positions(self, trip):
-        """A trip's boardings in driving order, then its terminus."""
+        """A trip's visits in driving order, then its terminus."""
         end = terminus_of(self.routing, trip)
-        positions = [self.routing.boardings[end].next]
+        positions = [self.routing.visits[end].next]
         while positions[-1] != end:
-            positions.append(self.routing.boardings[positions[-1]].next)
+            positions.append(self.routing.visits[positions[-1]].next)
         return positions
+
+    def riders_at(self, visit):
+        rows = [self.routing.visits[visit].first_rider]
+        while rows[-1] != NONE:
+            rows.append(self.routing.riders[rows[-1]].next)
+        return rows[:-1]
+
+    def riders(self, trip):
+        return [row for visit in self.positions(trip)[:-1] for row in self.riders_at(visit)]
+
+    def cost(self):
+        return self.routing.totals.running_cost + self.routing.totals.fixed_cost
 
     def duty(self, vehicle):
         return [
-            [self.boarding(self.routing.boardings[row].candidate) for row in self.positions(trip)[:-1]]
+            [self.boarding(self.routing.riders[row].candidate) for row in self.riders(trip)]
             for trip in self.trips(vehicle)
         ]
 
@@ -123,7 +137,8 @@ class Bench:
 
     def snapshot(self):
         tables = (
-            self.routing.boardings,
+            self.routing.riders,
+            self.routing.visits,
             self.routing.trips,
             self.routing.vehicles,
             self.routing.journal.totals,
@@ -136,11 +151,15 @@ class Bench:
         costs = list(map(self.slow_cost, self.vehicles, duties))
         assert math.inf not in costs
         for vehicle, cost in enumerate(costs):
-            assert sum(self.routing.trips[trip].cost for trip in self.trips(vehicle)) == close_to(cost)
+            fixed = self.kind(vehicle).fixed_cost * bool(duties[vehicle])
+            assert fixed + sum(self.routing.trips[trip].cost for trip in self.trips(vehicle)) == close_to(
+                cost
+            )
             assert self.routing.vehicles[vehicle].trips == len(duties[vehicle])
         served = sorted(row for duty in duties for trip in duty for row, _ in trip)
         assert served == [row for row in self.rows if self.trip_of(row) != NONE]
-        assert totals.cost == close_to(sum(costs))
+        assert self.cost() == close_to(sum(costs))
         assert totals.served == sum(self.instance.requests[row].persons for row in served)
         assert (totals.trips, totals.used_vehicles) == (sum(map(len, duties)), sum(map(bool, duties)))
+        assert totals.visits == sum(len({stop for _, stop in trip}) for duty in duties for trip in duty)
         assert self.idle() == [vehicle for vehicle in self.vehicles if not duties[vehicle]]

@@ -2,34 +2,48 @@
 
 import math
 
-from drt_engine._kernels.annealing.recreate import enforce_mileage, order_pool, recreate
+from drt_engine._kernels.annealing.assignment import assign_duties
+from drt_engine._kernels.annealing.ejection import eject
+from drt_engine._kernels.annealing.groups import NOBODY, SAME_STOP, SAME_TRAIN
+from drt_engine._kernels.annealing.recreate import enforce_mileage, recreate
 from drt_engine._kernels.annealing.relink import relink
+from drt_engine._kernels.annealing.replacement import replace_vehicles
 from drt_engine._kernels.annealing.restop import reselect_stops
-from drt_engine._kernels.annealing.ruin import recall_unserved, ruin
+from drt_engine._kernels.annealing.ruin import recall_unserved, riders_per_visit, ruin
 from drt_engine._kernels.annealing.sharing import open_shared_trip
 from drt_engine._kernels.annealing.tails import try_tails
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
 from drt_engine._kernels.core.journal import commit, undo
-from drt_engine._kernels.core.problem import IMPOSSIBLE
+from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import below, uniform
-from drt_engine._kernels.core.routing import penalised_cost
+from drt_engine._kernels.core.routing import change_since_commit
 from drt_engine._kernels.core.solution import beats, idle_vehicles, save
 from drt_engine._kernels.jit import kernel
 
-SAVED_PER_ITERATION = 16
-"""Saving the best plan writes every request; this many an iteration keep it a small share of the time."""
+# The work that each costly step may take for every iteration, which keeps it a small share of the time.
+SAVED_PER_ITERATION = 16  # requests written to the best plan
+PRICED_PER_ITERATION = 16  # pairs of a trip and a vehicle, in assigning the duties
+GROUPED_PER_ITERATION = 24  # riders moved in groups
+RELINKED_PER_VISIT = 3  # riders, beyond which stretches are moved less often
+
+MOST_GROUPING = 0.8
+"""Share of iterations that may insert groups. Only the others move single riders between their stops."""
+
+FAILURES_TO_PAUSE = 20
+"""Ejection chains that fail in a row before the pause between them has its full length."""
+
+NEGLIGIBLE = 1e-9
+"""A saving, in units of a request's cost, that may be no more than rounding."""
 
 
 @kernel
 def anneal(worker: Worker, iterations: int, temperature: float) -> None:
-    routing, rng = worker.routing, worker.rng
+    routing = worker.routing
     for _ in range(iterations):
         worker.iterations += 1
         seed = pick_seed(worker)
-        for _ in range(worker.tuning.tail_swaps):
-            if try_tails(worker, seed, worker.tuning.unit * 1e-9):
-                commit(routing)
-        if rebuild(worker, seed, penalised_cost(routing) - temperature * math.log(uniform(rng))):
+        improve_duties(worker, seed)
+        if rebuild(worker, seed, -temperature * math.log(uniform(worker.rng))):
             accept(worker)
         else:
             undo(routing)
@@ -38,6 +52,21 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
         if worker.keeps_best and worker.iterations >= worker.next_save and beats(routing, worker.best):
             save(routing, worker.best)
             worker.next_save = worker.iterations + len(worker.requests) // SAVED_PER_ITERATION
+
+
+@kernel
+def improve_duties(worker: Worker, seed: int) -> None:
+    """The moves that keep every trip as it is. They are made only if they save something."""
+    routing, assignment, least = worker.routing, worker.assignment, NEGLIGIBLE * worker.tuning.unit
+    for _ in range(worker.tuning.tail_swaps):
+        if try_tails(worker, seed, least):
+            commit(routing)
+    if len(assignment.duties) and worker.iterations >= worker.next_assignment:
+        assign_duties(routing, assignment, worker.rng, least)
+        commit(routing)
+        trips = routing.totals.trips * assignment.duty_count // max(routing.totals.used_vehicles, 1)
+        work = (trips + 4 * assignment.duty_count) * assignment.column_count + len(routing.vehicles)
+        worker.next_assignment = worker.iterations + 20 + work // PRICED_PER_ITERATION
 
 
 @kernel
@@ -52,45 +81,77 @@ def pick_seed(worker: Worker) -> int:
 
 
 @kernel
-def rebuild(worker: Worker, seed: int, ceiling: float) -> bool:
-    """Ruin and recreate around `seed`. True if the result is worth keeping."""
-    routing, rng, tuning, idle = (
-        worker.routing,
-        worker.rng,
-        worker.tuning,
-        idle_vehicles(worker.routing),
-    )
-    worker.thorough = uniform(rng) < tuning.thorough
+def draw_style(worker: Worker) -> int:
+    """Draw how this iteration chooses between insertions, and return who may form groups in it."""
+    routing, rng, tuning = worker.routing, worker.rng, worker.tuning
+    worker.thorough, worker.persistent, worker.favoured_vehicles = uniform(rng) < tuning.thorough, False, 0
     worker.blink = tuning.thorough_blink * uniform(rng) if worker.thorough else tuning.blink
     if routing.problem.min_trip_metres and uniform(rng) < tuning.soft_mileage:
         routing.shortfall_penalty = tuning.shortfall_penalty * tuning.unit * uniform(rng) ** 2
     worker.time_price = tuning.time_price * max(uniform(rng) - tuning.unpriced, 0.0)
-    recalled = recall_unserved(worker, seed)
-    if uniform(rng) < tuning.relink:
+    worker.split_aversion = uniform(rng)
+    share = min(tuning.least_grouping + tuning.grouping * (1 - 1 / riders_per_visit(worker)), MOST_GROUPING)
+    if worker.iterations < worker.next_grouping or uniform(rng) >= share:
+        return NOBODY
+    return SAME_TRAIN if below(rng, 2) else SAME_STOP
+
+
+@kernel
+def take_apart(worker: Worker, seed: int, grouping: int) -> int:
+    """Fill the pool from around `seed`, and return who may form groups in it."""
+    rng, tuning = worker.rng, worker.tuning
+    recall_unserved(worker, seed, grouping)
+    if tuning.replacement and worker.iterations >= worker.next_replacement:
+        replace_vehicles(worker, seed)
+        worker.next_replacement = worker.iterations + int(worker.routing.pool_size / tuning.replacement)
+        return SAME_TRAIN if below(rng, 2) else SAME_STOP
+    if uniform(rng) < tuning.relink * min(1.0, RELINKED_PER_VISIT / riders_per_visit(worker)):
         relink(worker, seed)
-    ruin(worker, seed)
+    ruin(worker, seed, grouping)
     if uniform(rng) < tuning.sharing:
         open_shared_trip(worker)
-    margin = tuning.reselect_margin * tuning.unit
-    while True:
-        order_pool(worker)
-        lost = recreate(worker, ceiling + margin, recalled)
-        if not enforce_mileage(routing):
-            break
-    if margin and lost < IMPOSSIBLE:
+    return grouping
+
+
+@kernel
+def try_ejection(worker: Worker, seed: int) -> None:
+    """Each failure lengthens the pause before the next try, as some requests can never be served."""
+    worker.persistent = True
+    work = eject(worker, seed, worker.routing.totals.used_vehicles)
+    worker.failed_ejections = 0 if worker.routing.totals.gained > 0 else worker.failed_ejections + 1
+    pause = worker.tuning.ejection_pause * min(worker.failed_ejections / FAILURES_TO_PAUSE, 1.0)
+    worker.next_ejection = worker.iterations + int(pause * (work + 1))
+
+
+@kernel
+def rebuild(worker: Worker, seed: int, ceiling: float) -> bool:
+    """Ruin and recreate around `seed`. True if the cost has risen by less than `ceiling`."""
+    routing, tuning, idle = worker.routing, worker.tuning, idle_vehicles(worker.routing)
+    grouping, margin = draw_style(worker), tuning.reselect_margin * tuning.unit
+    if worker.unserved_place[seed] != NONE and worker.iterations >= worker.next_ejection:
+        try_ejection(worker, seed)
+        whole = True
+    else:
+        grouping = take_apart(worker, seed, grouping)
+        if grouping != NOBODY:
+            worker.next_grouping = worker.iterations + routing.pool_size // GROUPED_PER_ITERATION
+            ceiling *= riders_per_visit(worker) ** tuning.group_temperature
+        whole = recreate(worker, ceiling + margin, grouping)
+    while enforce_mileage(routing) and whole:
+        whole = recreate(worker, ceiling + margin, grouping)
+    if margin and whole:
         reselect_stops(worker)
-    if lost == IMPOSSIBLE or idle_vehicles(routing) != idle:
-        return lost < IMPOSSIBLE and idle_vehicles(routing) < idle
-    return penalised_cost(routing) + worker.unserved_penalty * (lost - recalled) < ceiling
+    if not whole or idle_vehicles(routing) != idle:
+        return whole and idle_vehicles(routing) < idle
+    return change_since_commit(routing) - worker.unserved_penalty * routing.totals.gained < ceiling
 
 
 @kernel
 def accept(worker: Worker) -> None:
     routing = worker.routing
     if worker.unserved_count or routing.pool_size:
-        for entry in range(routing.journal.boarding_count):
-            if routing.journal.boarding_ids[entry] < len(routing.trips):
-                update_unserved(worker, routing.journal.boarding_ids[entry])
+        for entry in range(routing.journal.rider_count):
+            update_unserved(worker, routing.journal.rider_ids[entry])
     commit(routing)
 
 
@@ -100,4 +161,4 @@ def raise_urgency(worker: Worker) -> None:
     if worker.tuning.urgency_growth and worker.unserved_count:
         row = worker.unserved[below(worker.rng, worker.unserved_count)]
         persons = worker.routing.problem.requests[row].persons
-        worker.urgency[row] += worker.tuning.urgency_growth * worker.unserved_count * persons
+        worker.routing.urgency[row] += worker.tuning.urgency_growth * worker.unserved_count * persons

@@ -1,7 +1,8 @@
 """The first plan, by cheapest insertion."""
 
+from drt_engine._kernels.annealing.groups import select_one
 from drt_engine._kernels.annealing.placement import make_choice, scan_nearby, scan_widely
-from drt_engine._kernels.annealing.recreate import WIDE_FLEET, enforce_mileage, start_choice
+from drt_engine._kernels.annealing.recreate import enforce_mileage, start_choice
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
@@ -22,12 +23,13 @@ def construct(
     worker.time_price = time_price
     for place in range(first, end):
         row = worker.requests[place]
-        if routing.boardings[row].trip == NONE:
-            start_choice(worker, row, IMPOSSIBLE, len(worker.requests) - place - 1)
-            if worker.choice.candidate == NONE and not new_trips:
-                scan_nearby(worker, row, False)
-            if worker.choice.candidate == NONE:
-                scan_widely(worker, row, WIDE_FLEET)
+        if routing.riders[row].trip == NONE:
+            select_one(worker.groups, row)
+            start_choice(worker, IMPOSSIBLE, len(worker.requests) - place - 1)
+            if worker.choice.stop == NONE and not new_trips:
+                scan_nearby(worker, False)
+            if worker.choice.stop == NONE:
+                scan_widely(worker)
             make_choice(worker)
         if routing.totals.short_trips == 0:
             commit(routing)

@@ -1,41 +1,35 @@
-"""The cheapest way to add a request to an existing trip, at O(1) for each position and stop."""
+"""The cheapest way to add the selected riders to an existing trip, at O(1) for each position and stop."""
 
+from drt_engine._kernels.annealing.groups import selected
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import cost_after, duration_from, kind_of
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Request, metres_between
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Candidate, Request, VehicleKind, metres_between
 from drt_engine._kernels.core.rng import uniform
 from drt_engine._kernels.core.routing import Routing, terminus_of
-from drt_engine._kernels.core.rules import excess_seats, plus_driving, riders_cost, suitable_arrivals
-from drt_engine._kernels.core.trips import visits
+from drt_engine._kernels.core.rules import driving_cost, excess_seats, fits, riders_cost, suitable_arrivals
+from drt_engine._kernels.core.visits import revisits
 from drt_engine._kernels.jit import kernel, pick
-
-NOT_HERE = 1e300
-"""Rules a position out by arithmetic."""
 
 TYPICAL_DETOUR = 200
 """Seconds. An insertion's time price is no real cost, so limits on its cost allow for this much of it."""
 
 
 @kernel
-def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
-    """The exact change in cost if a candidate's request boards just ahead of the boarding `before`.
+def insertion_cost(routing: Routing, request: Request, chosen: Candidate, before: int) -> float:
+    """The exact change in cost if a request boards at a candidate's stop, just ahead of the visit `before`.
 
     Covers every rule but the seats and a stop's second visit, which `revisits` tells.
     """
-    problem, chosen, after = routing.problem, routing.problem.candidates[candidate], routing.boardings[before]
-    request, trip, draft = problem.requests[chosen.request], routing.trips[after.trip], routing.draft
+    problem, after, draft = routing.problem, routing.visits[before], routing.draft
+    trip = routing.trips[after.trip]
     ride = problem.seconds[chosen.stop, after.stop] + after.ride
-    if after.aboard == 0:
+    if after.stop == trip.first_stop:
         draft.first_stop, detour, further = chosen.stop, ride - after.ride, 0
     else:
-        earlier = routing.boardings[after.previous]
-        draft.first_stop, detour = (
-            trip.first_stop,
-            problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride,
-        )
-        further = metres_between(problem, earlier.stop, chosen.stop) - metres_between(
-            problem, earlier.stop, after.stop
-        )
+        earlier = routing.visits[after.previous]
+        draft.first_stop = trip.first_stop
+        detour = problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride
+        further = metres_between(problem, earlier.stop, chosen.stop) - after.leg_metres
     earliest, latest = suitable_arrivals(request, chosen, ride)
     # Those already aboard are picked up `detour` sooner, relative to the arrival.
     earliest = max(after.earliest_before + detour, after.earliest_from, earliest)
@@ -45,59 +39,68 @@ def insertion_cost(routing: Routing, candidate: int, before: int) -> float:
     further += metres_between(problem, chosen.stop, after.stop)
     ridden = request.persons * ride + after.aboard * detour
     waited = request.wait_weight * (request.latest - latest) + trip.wait_weight * (trip.latest - latest)
-    cost = trip.own_cost + riders_cost(problem, chosen.walk_seconds, 1, ridden, waited)
-    draft.own_cost = plus_driving(problem, cost, detour, further)
+    draft.own_cost = trip.own_cost + riders_cost(problem, chosen.walk_seconds, ridden, waited)
+    draft.own_cost += driving_cost(problem, detour, further)
     draft.earliest, draft.latest, draft.wait_weight = earliest, latest, trip.wait_weight + request.wait_weight
     draft.seconds, draft.metres = trip.seconds + detour, trip.metres + further
-    return (
-        cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) - trip.cost
-    )
+    kind = kind_of(routing, trip.vehicle)
+    return cost_after(routing, draft, trip.previous, kind, trip.deadline) - trip.cost
 
 
 @kernel
-def revisits(routing: Routing, stop: int, before: int) -> bool:
-    """Whether boarding at `stop` just ahead of the boarding `before` makes its trip visit some stop twice."""
-    after = routing.boardings[before]
-    earlier = routing.boardings[after.previous]
-    if stop == after.stop or stop == earlier.stop:
-        return False
-    return (after.previous != before and earlier.stop == after.stop) or visits(routing, after.trip, stop)
+def split_factor(worker: Worker, request: Request, taken: int, kind: VehicleKind) -> float:
+    """How much dearer a detour counts where `taken` seats leave room for only some of a group.
+
+    Each of the rest will need a detour too. It is IMPOSSIBLE if there is room for none of them.
+    """
+    room = request.seats - excess_seats(taken + request.seats, kind)
+    if room == request.seats:
+        return 1.0
+    if worker.groups.size == 1 or room <= 0 or not fits(taken + worker.groups.least_seats, kind):
+        return IMPOSSIBLE
+    return 1.0 + worker.split_aversion * (request.seats / room - 1.0)
 
 
 @kernel
-def consider(worker: Worker, candidate: int, before: int, penalty: float) -> None:
+def with_split(request: Request, cost: float, factor: float) -> float:
+    return cost if factor == 1.0 else cost + (factor - 1.0) * max(cost - request.direct_cost, 0.0)
+
+
+@kernel
+def consider(
+    worker: Worker, request: Request, chosen: Candidate, before: int, penalty: float, factor: float
+) -> None:
     routing, choice = worker.routing, worker.choice
-    cost = insertion_cost(routing, candidate, before) + penalty
+    cost = insertion_cost(routing, request, chosen, before) + penalty
     if worker.time_price and cost < choice.cost:
-        trip = routing.trips[routing.boardings[before].trip]
+        trip = routing.trips[routing.visits[before].trip]
         longer = duration_from(routing.problem, routing.draft, trip.origin) - (trip.arrival - trip.departure)
         # Capped, as a first trip may start from another depot than the one that it has now.
         cost += worker.time_price * min(longer, 10 * TYPICAL_DETOUR)
+    cost = with_split(request, cost, factor)
     if cost >= choice.cost or uniform(worker.rng) < worker.blink:
         return
-    if not revisits(routing, routing.problem.candidates[candidate].stop, before):
-        choice.cost, choice.candidate, choice.before = cost, candidate, before
+    if not revisits(routing, chosen.stop, before):
+        choice.cost, choice.stop, choice.before = cost, chosen.stop, before
 
 
 @kernel
 def lowest_bounds(
-    worker: Worker, candidate: int, index: int, slack: float, push: float
+    worker: Worker, stop: int, persons: int, index: int, slack: float, push: float
 ) -> tuple[int, float, float]:
-    """The position on a trip that promises to suit a candidate best, its bound, and the next lowest bound.
+    """The position on a trip that promises to suit a stop best, its bound, and the next lowest bound.
 
     Bounds leave out the walk, the windows and the waits on this trip. A detour beyond `slack` costs `push`
     a second. This is the search's hottest loop, so it has no call and no branch that data decides.
     """
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
-    stop, end = problem.candidates[candidate].stop, terminus_of(routing, index)
-    ride_cost = problem.ride * problem.requests[problem.candidates[candidate].request].persons
-    source = trip.origin
+    end, ride_cost, source = terminus_of(routing, index), problem.ride * persons, trip.origin
     if trip.previous == NONE:
         source = problem.best_depot[kind_of(routing, trip.vehicle).depot_set, stop]
     best, lowest, second = NONE, IMPOSSIBLE, IMPOSSIBLE
-    at, remaining = routing.boardings[end].next, trip.arrival - trip.departure
+    at, remaining = routing.visits[end].next, trip.arrival - trip.departure
     while True:
-        after = routing.boardings[at]
+        after = routing.visits[at]
         ride = problem.seconds[stop, after.stop] + after.ride
         detour = float(problem.seconds_to[stop, source] + ride - remaining)
         bound = (
@@ -108,7 +111,6 @@ def lowest_bounds(
         if problem.metre:
             further = problem.metres_to[stop, source] + problem.metres[stop, after.stop] - after.leg_metres
             bound += problem.metre * further
-        bound += NOT_HERE * (after.stop == source)  # inside a visit
         best = pick(bound < lowest, at, best)
         lowest, second = min(lowest, bound), min(second, max(lowest, bound))
         if at == end:
@@ -117,12 +119,14 @@ def lowest_bounds(
 
 
 @kernel
-def consider_all(worker: Worker, candidate: int, index: int, penalty: float, done: int) -> None:
+def consider_all(
+    worker: Worker, request: Request, chosen: Candidate, index: int, penalty: float, factor: float, done: int
+) -> None:
     at = end = terminus_of(worker.routing, index)
     while True:
-        at = worker.routing.boardings[at].next
+        at = worker.routing.visits[at].next
         if at != done:
-            consider(worker, candidate, at, penalty)
+            consider(worker, request, chosen, at, penalty, factor)
         if at == end:
             return
 
@@ -130,25 +134,27 @@ def consider_all(worker: Worker, candidate: int, index: int, penalty: float, don
 @kernel
 def shared_arrivals(routing: Routing, request: Request, index: int) -> tuple[int, int]:
     """A trip's earliest and latest arrival that suit its duty, its riders' trains and a request's."""
-    terminus, deadline = routing.boardings[terminus_of(routing, index)], routing.trips[index].deadline
+    terminus, deadline = routing.visits[terminus_of(routing, index)], routing.trips[index].deadline
     return max(terminus.earliest_from, request.earliest), min(deadline, terminus.latest_from, request.latest)
 
 
 @kernel
-def scan_trip(worker: Worker, row: int, index: int) -> None:
-    """Improve `worker.choice` with the request `row` on a trip, pricing only what a bound lets pass."""
+def scan_trip(worker: Worker, index: int) -> None:
+    """Improve `worker.choice` with the selected riders on a trip, pricing only what a bound lets pass."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
-    request, trip = problem.requests[row], routing.trips[index]
+    (request, candidates), trip = selected(problem, worker.groups), routing.trips[index]
     kind, (earliest, arrival) = kind_of(routing, trip.vehicle), shared_arrivals(routing, request, index)
-    excess = excess_seats(trip.seats + request.seats, kind) - trip.excess
-    penalty = routing.excess_penalty * excess if excess > 0 else 0.0
+    penalty, factor = 0.0, split_factor(worker, request, trip.seats, kind)
+    if factor == IMPOSSIBLE:
+        excess = excess_seats(trip.seats + request.seats, kind) - trip.excess
+        penalty, factor = routing.excess_penalty * excess if excess else 0.0, 1.0
     if arrival < earliest or penalty == IMPOSSIBLE:
         return
     # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
     dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]
     if worker.thorough or trip.short or dearer:
         for candidate in range(request.first_candidate, request.end_candidate):
-            consider_all(worker, candidate, index, penalty, NONE)
+            consider_all(worker, request, candidates[candidate], index, penalty, factor, NONE)
         return
     waited = request.wait_weight * (request.latest - arrival) + trip.wait_weight * (trip.arrival - arrival)
     floor, slack, push = penalty + problem.wait * waited, 0.0, 0.0
@@ -157,11 +163,12 @@ def scan_trip(worker: Worker, row: int, index: int) -> None:
         slack = arrival - (trip.arrival - trip.departure) - problem.layover - previous.arrival
         push = problem.wait * previous.wait_weight
     for candidate in range(request.first_candidate, request.end_candidate):
-        if floor + problem.candidates[candidate].direct_cost >= choice.cost:
+        chosen = candidates[candidate]
+        if floor + chosen.direct_cost >= choice.cost:
             return
-        base = floor + problem.walk * problem.candidates[candidate].walk_seconds
-        best, lowest, second = lowest_bounds(worker, candidate, index, slack, push)
+        base = floor + problem.walk * chosen.walk_seconds
+        best, lowest, second = lowest_bounds(worker, chosen.stop, request.persons, index, slack, push)
         if base + lowest < choice.cost:
-            consider(worker, candidate, best, penalty)
+            consider(worker, request, chosen, best, penalty, factor)
             if base + second < choice.cost:
-                consider_all(worker, candidate, index, penalty, best)
+                consider_all(worker, request, chosen, index, penalty, factor, best)

@@ -9,11 +9,18 @@ APART = 600
 TIME_SHIFT = 2
 """Due times count a quarter as much as driving times: a train apart is about as far as a short drive."""
 
+CROWD, SAMPLED = 150, 3
+"""Seconds added for every so many of a crowd, so that one crowd does not fill a list and hide the others."""
 
-class PlacedRequest(Struct):
-    """A request at its best stop."""
+_STRIDE = 1_000_003
+"""A prime above any crowd's size. Steps of it reach every member, and spread a sample over all its trips."""
 
-    request: Int32
+
+class Crowd(Struct):
+    """The requests that have the same best stop, station and due time. Most are crowds of one."""
+
+    first: Int32  # in `RequestsByStop.requests`
+    size: Int32
     stop: Int32
     station: Int32
     earliest: Int32
@@ -21,8 +28,9 @@ class PlacedRequest(Struct):
 
 
 class RequestsByStop(Struct):
-    requests: Array[PlacedRequest]  # sorted by stop, then by `latest`
-    starts: Array[Int32]  # where each inhabited stop's requests start, and where the last one's end
+    requests: Array[Int32]  # crowd by crowd
+    crowds: Array[Crowd]  # sorted by stop, then by `latest`
+    starts: Array[Int32]  # where each inhabited stop's crowds start, and where the last one's end
     near_stops: Array[int]  # scratch: distance << 32 | row, ascending
     near_requests: Array[int]
 
@@ -47,7 +55,7 @@ def forget(nearest: Array[int]) -> None:
 def first_due(by_stop: RequestsByStop, start: int, end: int, latest: int) -> int:
     while start < end:
         middle = (start + end) >> 1
-        if by_stop.requests[middle].latest < latest:
+        if by_stop.crowds[middle].latest < latest:
             start = middle + 1
         else:
             end = middle
@@ -55,25 +63,30 @@ def first_due(by_stop: RequestsByStop, start: int, end: int, latest: int) -> int
 
 
 @kernel
-def rank_requests(by_stop: RequestsByStop, own: int) -> None:
-    """Fill `near_requests` from the stops in `near_stops`, outwards until none can hold a nearer request."""
-    placed, nearest, width = by_stop.requests[own], by_stop.near_requests, len(by_stop.near_requests)
+def rank_requests(by_stop: RequestsByStop, own: int, member: int) -> None:
+    """Fill `near_requests` for a member of the crowd `own`, from the stops in `near_stops` outwards."""
+    crowd, nearest, width = by_stop.crowds[own], by_stop.near_requests, len(by_stop.near_requests)
     forget(nearest)
     for place in range(len(by_stop.near_stops)):
         drive, group = by_stop.near_stops[place] >> 32, by_stop.near_stops[place] & 0xFFFFFFFF
         if drive >= nearest[width - 1] >> 32:
             break
         start, end = by_stop.starts[group], by_stop.starts[group + 1]
-        if end - start > 2 * width:  # a crowded stop: only those nearest in time can matter
-            middle = own if start <= own < end else first_due(by_stop, start, end, placed.latest)
+        if end - start > 2 * width:  # only those nearest in time can matter
+            middle = own if start <= own < end else first_due(by_stop, start, end, crowd.latest)
             start, end = max(start, middle - width), min(end, middle + width)
         for row in range(start, end):
-            other = by_stop.requests[row]
-            apart = (other.station != placed.station) + (
-                (other.earliest > placed.latest) | (placed.earliest > other.latest)
+            other = by_stop.crowds[row]
+            apart = (other.station != crowd.station) + (
+                (other.earliest > crowd.latest) | (crowd.earliest > other.latest)
             )
-            distance = 1 + drive + (abs(other.latest - placed.latest) >> TIME_SHIFT) + APART * apart
-            keep_if_near(nearest, 0 if row == own else distance, row)
+            distance = 1 + drive + (abs(other.latest - crowd.latest) >> TIME_SHIFT) + APART * apart
+            for turn in range(min(other.size, width)):
+                further = 0 if row == own and turn == 0 else distance + CROWD * (turn // SAMPLED)
+                if further > nearest[width - 1] >> 32:
+                    break
+                offset = 0 if other.size == 1 else (member + turn * _STRIDE) % other.size
+                keep_if_near(nearest, further, other.first + offset)
 
 
 @kernel
@@ -83,17 +96,19 @@ def find_neighbours(
     """Fill the rows of `neighbours` for the requests at the inhabited stops from `first` to before `end`."""
     groups = len(by_stop.starts) - 1
     for group in range(first, end):
-        stop = by_stop.requests[by_stop.starts[group]].stop
+        stop = by_stop.crowds[by_stop.starts[group]].stop
         forget(by_stop.near_stops)
         for step in range(groups):
             # Outwards in the list, where near stops tend to be near, so that few displace those already kept.
             other = group + (step >> 1 if step & 1 == 0 else ~(step >> 1))
             other += groups * ((other < 0) - (other >= groups))
-            there = by_stop.requests[by_stop.starts[other]].stop
+            there = by_stop.crowds[by_stop.starts[other]].stop
             drive = min(problem.seconds[stop, there], problem.seconds_to[stop, there])
             keep_if_near(by_stop.near_stops, 0 if other == group else 1 + drive, other)
         for own in range(by_stop.starts[group], by_stop.starts[group + 1]):
-            rank_requests(by_stop, own)
-            for place in range(len(by_stop.near_requests)):
-                row = by_stop.near_requests[place] & 0xFFFFFFFF
-                neighbours[by_stop.requests[own].request, place] = by_stop.requests[row].request
+            crowd = by_stop.crowds[own]
+            for member in range(crowd.size):
+                rank_requests(by_stop, own, member)
+                for place in range(len(by_stop.near_requests)):
+                    other = by_stop.requests[by_stop.near_requests[place] & 0xFFFFFFFF]
+                    neighbours[by_stop.requests[crowd.first + member], place] = other

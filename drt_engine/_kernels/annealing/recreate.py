@@ -1,93 +1,116 @@
-"""Puts the pool's requests back, one by one, each where it costs least."""
+"""Puts the pool's requests back, group by group, each where it costs least."""
 
+from drt_engine._kernels.annealing.groups import Group, form_groups, select_group, select_one
 from drt_engine._kernels.annealing.insertion import TYPICAL_DETOUR
-from drt_engine._kernels.annealing.placement import make_choice, scan_idle_vehicles, scan_nearby, scan_widely
+from drt_engine._kernels.annealing.new_trips import scan_idle_vehicles
+from drt_engine._kernels.annealing.placement import WIDE_SAMPLE, make_choice, scan_nearby, scan_widely
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.edits import cancel_trip
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import below, uniform
-from drt_engine._kernels.core.routing import Routing, penalised_cost
+from drt_engine._kernels.core.routing import Routing, change_since_commit
 from drt_engine._kernels.core.solution import idle_vehicles
+from drt_engine._kernels.core.visits import add_to_pool
 from drt_engine._kernels.jit import kernel
 
-WIDE_FLEET = 32
-"""Vehicles whose whole duties a wide search looks at, beside the neighbours'."""
-
 
 @kernel
-def order_pool(worker: Worker) -> None:
-    """Sort the pool at random, or the largest parties, the farthest or the nearest first."""
-    routing, problem, rule = worker.routing, worker.routing.problem, uniform(worker.rng)
-    for end in range(routing.pool_size):
-        row, key = routing.pool[end], uniform(worker.rng)
-        request = problem.requests[row]
-        if rule < 0.3:
-            key -= request.seats
-        elif rule < 0.6:
-            ride = problem.seconds[problem.candidates[request.first_candidate].stop, request.station]
-            key += -ride if rule < 0.5 else ride
-        place = end
-        while place > 0 and worker.keys[place - 1] > key:
-            worker.keys[place], routing.pool[place] = worker.keys[place - 1], routing.pool[place - 1]
-            place -= 1
-        worker.keys[place], routing.pool[place] = key, row
-
-
-@kernel
-def start_choice(worker: Worker, row: int, limit: float, to_come: int) -> None:
-    """Forget the last choice. Vehicles that have to be used get their share of the `to_come` requests."""
+def start_choice(worker: Worker, limit: float, to_come: int) -> None:
+    """Forget the last choice. Vehicles that have to be used get their share of the `to_come` insertions."""
     idle = idle_vehicles(worker.routing)
-    worker.choice.cost, worker.choice.candidate = limit, NONE
+    worker.choice.cost, worker.choice.stop = limit, NONE
     if idle and below(worker.rng, to_come + 1) < idle:
-        scan_idle_vehicles(worker, row)
+        scan_idle_vehicles(worker, WIDE_SAMPLE)
 
 
 @kernel
-def insert(worker: Worker, row: int, limit: float, to_come: int, new_trips: bool) -> bool:
-    """Put a request where it costs least, if that is below `limit`. `to_come` more will follow it."""
-    start_choice(worker, row, limit, to_come)
-    if worker.choice.candidate == NONE:
-        if worker.thorough:
-            scan_widely(worker, row, WIDE_FLEET)
-        else:
-            scan_nearby(worker, row, new_trips)
+def insert(worker: Worker, limit: float, to_come: int, new_trips: bool) -> bool:
+    """Put the selected riders where they cost least, if that is below `limit`."""
+    start_choice(worker, limit, to_come)
+    if worker.choice.stop == NONE and not worker.thorough:
+        scan_nearby(worker, new_trips)
+    if worker.choice.stop == NONE and (worker.thorough or worker.persistent):
+        scan_widely(worker)
     return make_choice(worker)
 
 
 @kernel
 def least_cost(worker: Worker, row: int) -> float:
     direct = worker.routing.problem.requests[row].direct_cost
-    return min(direct, worker.unserved_penalty * worker.urgency[row])
+    return min(direct, worker.unserved_penalty * worker.routing.urgency[row])
 
 
 @kernel
-def recreate(worker: Worker, ceiling: float, recalled: float) -> float:
-    """Insert the pool's requests, leave those that fit nowhere in it, and return their urgency.
+def weigh_selected(worker: Worker) -> tuple[float, float]:
+    """The urgency of the selected riders, and the least that they will cost."""
+    row, urgency, least = worker.groups.first, 0.0, 0.0
+    for _ in range(worker.groups.size):
+        urgency, least = urgency + worker.routing.urgency[row], least + least_cost(worker, row)
+        row = worker.groups.next_member[row]
+    return urgency, least
 
-    Gives up, returning IMPOSSIBLE, once the cost is bound to pass `ceiling` by more than is earned by
-    serving the requests that were unserved before. Their urgency is `recalled`.
+
+@kernel
+def drop_members(worker: Worker, group: Group, give_up: bool) -> None:
+    """Let the selected riders leave their group if they have boarded, or else for the pool if `give_up`."""
+    routing, groups = worker.routing, worker.groups
+    staying, rest = NONE, groups.first
+    for _ in range(groups.size):
+        row, rest = rest, groups.next_member[rest]
+        if routing.riders[row].trip == NONE and not give_up:
+            groups.next_member[row], staying = staying, row
+            continue
+        if give_up:
+            add_to_pool(routing, row)
+        group.size -= 1
+        worker.pending_urgency -= routing.urgency[row]
+        worker.pending_cost -= least_cost(worker, row)
+    group.first = rest if staying == NONE else staying
+
+
+@kernel
+def insert_group(worker: Worker, group: Group, ceiling: float, to_come: int, new_trips: bool) -> bool:
+    """Insert a group whole or in parts. False once the change in cost is bound to pass `ceiling`."""
+    routing, groups, one_by_one = worker.routing, worker.groups, False
+    while group.size:
+        if one_by_one or group.size == 1:
+            select_one(groups, group.first)
+        else:
+            select_group(routing.problem, groups, group)
+        urgency, least = weigh_selected(worker)
+        price, room = worker.unserved_penalty * urgency, IMPOSSIBLE
+        if not (worker.thorough or routing.shortfall_penalty < IMPOSSIBLE or idle_vehicles(routing)):
+            room = ceiling - change_since_commit(routing) - (worker.pending_cost - least)
+            room += worker.unserved_penalty * (routing.totals.gained + worker.pending_urgency)
+        if insert(worker, min(room + TYPICAL_DETOUR * worker.time_price, price), to_come, new_trips):
+            drop_members(worker, group, False)
+        elif price > room and (groups.uniform or not worker.persistent):
+            return False
+        elif groups.uniform:
+            drop_members(worker, group, True)
+        else:
+            one_by_one = True
+    return True
+
+
+@kernel
+def recreate(worker: Worker, ceiling: float, grouping: int) -> bool:
+    """Insert the pool's requests, and leave those that fit nowhere in it.
+
+    Gives up, returning False, once the change in cost, less what is earned by serving more, is bound to
+    pass `ceiling`.
     """
-    routing, size, lost, to_pay = worker.routing, worker.routing.pool_size, 0.0, 0.0
+    routing, groups = worker.routing, worker.groups
     new_trips = uniform(worker.rng) >= worker.tuning.fill_first
-    for place in range(size):
-        to_pay += least_cost(worker, routing.pool[place])
-    routing.pool_size = 0
-    for place in range(size):
-        row = routing.pool[place]
-        to_pay -= least_cost(worker, row)
-        room = ceiling - penalised_cost(routing) - to_pay + worker.unserved_penalty * (recalled - lost)
-        if worker.thorough or routing.shortfall_penalty < IMPOSSIBLE or idle_vehicles(routing):
-            room = IMPOSSIBLE
-        price = worker.unserved_penalty * worker.urgency[row]
-        if not insert(
-            worker, row, min(room + TYPICAL_DETOUR * worker.time_price, price), size - place - 1, new_trips
-        ):
-            if price > room:
-                return IMPOSSIBLE
-            routing.pool[routing.pool_size] = row
-            routing.pool_size += 1
-            lost += worker.urgency[row]
-    return lost
+    worker.pending_urgency = worker.pending_cost = 0.0
+    for place in range(routing.pool_size):
+        worker.pending_urgency += routing.urgency[routing.pool[place]]
+        worker.pending_cost += least_cost(worker, routing.pool[place])
+    form_groups(routing, groups, worker.rng, grouping)
+    for place in range(groups.count):
+        if not insert_group(worker, groups.waiting[place], ceiling, groups.count - place - 1, new_trips):
+            return False
+    return True
 
 
 @kernel

@@ -6,12 +6,15 @@ run on every promising move. `colony.stops` is the exact one.
 
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import cost_after, kind_of, retime
-from drt_engine._kernels.core.journal import edit_boarding
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, metres_between
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.rules import second_cost
 from drt_engine._kernels.core.trips import prepend, start_draft, summarise
+from drt_engine._kernels.core.visits import empty_trip, link
 from drt_engine._kernels.jit import kernel
+
+MOST_RIDERS = 24
+"""On a trip that the DP is run for. It takes each rider in turn, and crowds choose their stops in groups."""
 
 
 @kernel
@@ -21,37 +24,43 @@ def leg_cost(problem: Problem, origin: int, target: int, aboard: int) -> float:
 
 
 @kernel
+def label_request(worker: Worker, row: int, following: int, aboard: int) -> None:
+    """Give a request's candidates their least cost to the station, by way of `following` (or NONE)."""
+    problem = worker.routing.problem
+    request = problem.requests[row]
+    for candidate in range(request.first_candidate, request.end_candidate):
+        stop, label = problem.candidates[candidate].stop, worker.labels[candidate]
+        if following == NONE:
+            lowest, onward = leg_cost(problem, stop, request.station, aboard), NONE
+        else:
+            lowest, onward, later = IMPOSSIBLE, NONE, problem.requests[following]
+            for other in range(later.first_candidate, later.end_candidate):
+                cost = worker.labels[other].cost + leg_cost(
+                    problem, stop, problem.candidates[other].stop, aboard
+                )
+                if cost < lowest:
+                    lowest, onward = cost, other
+        label.cost, label.onward = lowest + problem.walk * problem.candidates[candidate].walk_seconds, onward
+
+
+@kernel
 def label_candidates(worker: Worker, index: int) -> None:
-    """Give each candidate on a trip its least cost to the station, and the candidate to go on to."""
-    routing, problem, end = worker.routing, worker.routing.problem, terminus_of(worker.routing, index)
-    at = routing.boardings[end].previous
+    routing, end = worker.routing, terminus_of(worker.routing, index)
+    at, following, aboard = routing.visits[end].previous, NONE, routing.visits[end].aboard
     while at != end:
-        request, following = problem.requests[at], routing.boardings[at].next
-        aboard = routing.boardings[following].aboard
-        for candidate in range(request.first_candidate, request.end_candidate):
-            stop, label = problem.candidates[candidate].stop, worker.labels[candidate]
-            if following == end:
-                lowest, onward = leg_cost(problem, stop, request.station, aboard), NONE
-            else:
-                lowest, onward, later = IMPOSSIBLE, NONE, problem.requests[following]
-                for other in range(later.first_candidate, later.end_candidate):
-                    cost = worker.labels[other].cost + leg_cost(
-                        problem, stop, problem.candidates[other].stop, aboard
-                    )
-                    if cost < lowest:
-                        lowest, onward = cost, other
-            label.cost, label.onward = (
-                lowest + problem.walk * problem.candidates[candidate].walk_seconds,
-                onward,
-            )
-        at = routing.boardings[at].previous
+        row = routing.visits[at].last_rider
+        while row != NONE:
+            label_request(worker, row, following, aboard)
+            aboard -= routing.problem.requests[row].persons
+            following, row = row, routing.riders[row].previous
+        at = routing.visits[at].previous
 
 
 @kernel
 def list_best_path(worker: Worker, index: int) -> bool:
     """Put the cheapest path's candidates in `worker.path`. True if it differs from the trip's."""
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
-    first = problem.requests[routing.boardings[terminus_of(routing, index)].next]
+    first = problem.requests[routing.visits[routing.visits[terminus_of(routing, index)].next].first_rider]
     lowest, best, differs = IMPOSSIBLE, NONE, False
     for candidate in range(first.first_candidate, first.end_candidate):
         cost = worker.labels[candidate].cost + leg_cost(
@@ -60,7 +69,7 @@ def list_best_path(worker: Worker, index: int) -> bool:
         if cost < lowest:
             lowest, best = cost, candidate
     for place in range(trip.riders):
-        differs |= routing.boardings[problem.candidates[best].request].candidate != best
+        differs |= routing.riders[problem.candidates[best].request].candidate != best
         worker.path[place], best = best, worker.labels[best].onward
     return differs
 
@@ -83,10 +92,11 @@ def choose_stops_again(worker: Worker, index: int) -> None:
         if not prepend(problem, draft, worker.path[place]):
             return
     if cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) < trip.cost:
+        size = routing.pool_size
+        empty_trip(routing, index)
         for place in range(trip.riders):
-            chosen = problem.candidates[worker.path[place]]
-            boarding = edit_boarding(routing, chosen.request)
-            boarding.candidate, boarding.stop = worker.path[place], chosen.stop
+            link(routing, worker.path[place], terminus_of(routing, index))
+        routing.pool_size = size
         summarise(routing, index)
         retime(routing, index, trip.deadline)
 
@@ -98,5 +108,5 @@ def reselect_stops(worker: Worker) -> None:
     for entry in range(routing.journal.trip_count):
         index = routing.journal.trip_ids[entry]
         trip = routing.trips[index]
-        if trip.riders > 1 and trip.own_cost != routing.journal.trips[entry].own_cost:
+        if 1 < trip.riders <= MOST_RIDERS and trip.own_cost != routing.journal.trips[entry].own_cost:
             choose_stops_again(worker, index)

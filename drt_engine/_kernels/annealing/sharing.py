@@ -5,13 +5,19 @@ minimum mileage or lead round a missing road. No single insertion leads to those
 """
 
 from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import open_trip, schedule_trip
 from drt_engine._kernels.core.gaps import best_gap
-from drt_engine._kernels.core.problem import IMPOSSIBLE
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import terminus_of
-from drt_engine._kernels.core.trips import link, prepend, start_draft, tidy_pool
+from drt_engine._kernels.core.rules import fits
+from drt_engine._kernels.core.trips import prepend, start_draft
+from drt_engine._kernels.core.visits import link, tidy_pool
 from drt_engine._kernels.jit import kernel
+
+MOST_UNSERVED = 128
+"""That a shared trip is chosen from."""
 
 
 @kernel
@@ -33,19 +39,42 @@ def extend_draft(worker: Worker, row: int) -> bool:
 
 
 @kernel
-def open_shared_trip(worker: Worker) -> None:
-    """Grow a random trip from the pool, backwards from the station, until a random vehicle can run it."""
-    routing, rng, pool, draft = worker.routing, worker.rng, worker.routing.pool, worker.routing.draft
-    vehicle, wanted = below(rng, len(routing.vehicles)), 1 + below(rng, routing.pool_size)
+def list_riders(worker: Worker) -> int:
+    """Put in `worker.sharers` the pool and some more of the unserved, and return how many there are."""
+    routing, count = worker.routing, 0
     for place in range(routing.pool_size):
-        other = place + below(rng, routing.pool_size - place)
-        pool[place], pool[other] = pool[other], pool[place]
-        if place == 0:
-            start_draft(draft, routing.problem.requests[pool[0]].station)
-        if not extend_draft(worker, pool[place]) or place + 1 < wanted:
-            continue
+        if worker.unserved_place[routing.pool[place]] == NONE:
+            worker.sharers[count], count = routing.pool[place], count + 1
+    first = below(worker.rng, worker.unserved_count)
+    for place in range(min(worker.unserved_count, MOST_UNSERVED)):
+        worker.sharers[count], count = worker.unserved[(first + place) % worker.unserved_count], count + 1
+    return count
+
+
+@kernel
+def extend_by_any(worker: Worker, count: int) -> bool:
+    """Extend the draft by one of the first `count` sharers, at random. Those aboard come first among them."""
+    routing, sharers, aboard = worker.routing, worker.sharers, worker.routing.draft.riders
+    for place in range(aboard, count):
+        other = place + below(worker.rng, count - place)
+        sharers[place], sharers[other] = sharers[other], sharers[place]
+        if aboard == 0:
+            start_draft(routing.draft, routing.problem.requests[sharers[place]].station)
+        if extend_draft(worker, sharers[place]):
+            sharers[aboard], sharers[place] = sharers[place], sharers[aboard]
+            return True
+    return False
+
+
+@kernel
+def open_shared_trip(worker: Worker) -> None:
+    """Grow a random trip backwards from the station, until a random vehicle can run it."""
+    routing, draft, count = worker.routing, worker.routing.draft, list_riders(worker)
+    vehicle = below(worker.rng, len(routing.vehicles))
+    draft.riders, wanted = 0, 1 + below(worker.rng, routing.pool_size)
+    while extend_by_any(worker, count) and fits(draft.seats, kind_of(routing, vehicle)):
         cost, following = best_gap(routing, draft, vehicle)
-        if cost < IMPOSSIBLE:
+        if draft.riders >= wanted and cost < IMPOSSIBLE:
             run_draft(worker, vehicle, following)
             return
 

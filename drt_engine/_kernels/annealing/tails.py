@@ -1,5 +1,6 @@
 """Two vehicles exchange all that they do from some moment on."""
 
+from drt_engine._kernels.annealing.placement import some_vehicle
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import cost_after, kind_of, push_cost, retime
 from drt_engine._kernels.core.edits import count_trips, join, retime_before, trip_before
@@ -19,6 +20,12 @@ def append_tail_cost(routing: Routing, vehicle: int, head: int, tail: int) -> fl
         return push_cost(routing, head, kind, kind.shift_end)
     trip = routing.trips[tail]
     return cost_after(routing, trip, head, kind, trip.deadline) - trip.cost
+
+
+@kernel
+def fixed_cost_change(routing: Routing, vehicle: int, head: int, tail: int) -> float:
+    used = (head != NONE or tail != NONE) - (routing.vehicles[vehicle].trips > 0)
+    return used * kind_of(routing, vehicle).fixed_cost
 
 
 @kernel
@@ -65,6 +72,9 @@ def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail
     change = append_tail_cost(routing, other, other_head, one_tail) + append_tail_cost(
         routing, one, one_head, other_tail
     )
+    change += fixed_cost_change(routing, other, other_head, one_tail) + fixed_cost_change(
+        routing, one, one_head, other_tail
+    )
     trip_penalty = routing.vehicles[one].trip_penalty - routing.vehicles[other].trip_penalty
     if trip_penalty:
         change += trip_penalty * (length_of(routing, other_tail) - length_of(routing, one_tail))
@@ -82,11 +92,14 @@ def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail
 def try_tails(worker: Worker, request: int, limit: float) -> bool:
     """Offer a request's trip and all later ones to a neighbour's vehicle or a random one."""
     routing, rng = worker.routing, worker.rng
-    index = routing.boardings[request].trip
+    index = routing.riders[request].trip
     if index == NONE:
         return False
-    trip, other = routing.trips[index], below(rng, len(routing.vehicles))
-    near = routing.boardings[worker.neighbours[request, below(rng, worker.tuning.ruin_neighbours)]].trip
+    trip, other = (
+        routing.trips[index],
+        below(rng, len(routing.vehicles)) if below(rng, 2) else some_vehicle(worker),
+    )
+    near = routing.riders[worker.neighbours[request, below(rng, worker.tuning.ruin_neighbours)]].trip
     if near != NONE and below(rng, 2):
         other = routing.trips[near].vehicle
     if other == trip.vehicle:

@@ -13,6 +13,13 @@ class Tuning(Struct):
     longest_string: float
     split: float
     whole_trip: float
+    most_singly: int
+    part_of_visit: float
+    grouping: float
+    least_grouping: float
+    replacement: float
+    ejection_pause: float
+    group_temperature: float
     reselect_margin: float
     ruin_neighbours: int
     insert_neighbours: int

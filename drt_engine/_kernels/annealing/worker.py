@@ -1,8 +1,12 @@
 """Everything that one thread of the improvement search reads and writes."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._kernels.annealing.assignment import Assignment, new_assignment
+from drt_engine._kernels.annealing.groups import Groups, new_groups
 from drt_engine._kernels.annealing.tuning import Tuning
 from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.rng import Rng
@@ -15,17 +19,24 @@ class Choice(Struct):
     """The cheapest insertion seen so far."""
 
     cost: float
-    candidate: int  # NONE until one is found
-    before: int  # the boarding that it goes ahead of; NONE for a new trip
+    stop: int  # NONE until one is found
+    before: int  # the visit that it goes ahead of; NONE for a new trip
     vehicle: int  # of a new trip
     following: int  # the trip after a new trip
+
+
+class Neighbours(NamedTuple):
+    """The fields of `Worker` that tell which requests are near each other. Workers share them."""
+
+    nearest: Matrix[Int32]
+    alike: Array[Int32]
 
 
 class Label(Struct):
     """A candidate in the backward DP."""
 
     cost: float  # from its stop to the station
-    onward: int  # the next boarding's candidate
+    onward: int  # the next rider's candidate
 
 
 class Worker(Struct):
@@ -40,50 +51,72 @@ class Worker(Struct):
     unserved: Array[Int32]
     unserved_place: Array[Int32]
     unserved_count: int
-    urgency: Array[float]  # what leaving a request unserved weighs
     unserved_penalty: float  # of one unit of urgency
+    alike: Array[Int32]  # by request: the next in a ring of those with its best stop and its train
     # Scratch for one iteration.
+    groups: Groups
+    assignment: Assignment
     nearby: Array[Int32]  # trips worth scanning
     path: Array[Int32]  # the candidates of a whole trip that is being priced
+    sharers: Array[Int32]  # requests that a shared trip may take
     seen: Array[int]  # the last `look` at each trip, shifted by one so that NONE has a row
     look: int
     seen_stops: Array[int]
     labels: Array[Label]
-    keys: Array[float]
+    seen_vehicles: Array[int]  # the last `look` at each
+    pending_urgency: float  # of the pool's requests that have yet to be tried
+    pending_cost: float  # the least that they will cost
+    persistent: bool  # search widely for whoever finds no place nearby
+    split_aversion: float  # from 0 to 1: how much dearer a place counts if it takes only part of a group
+    favoured_kind: int  # whose idle vehicles count as free in choosing between insertions
+    favoured_vehicles: int  # how many more of them do
     blink: float  # the chance of overlooking a better insertion
     time_price: float  # of a bus-second, in choosing between insertions only
     thorough: bool  # trust no bound that rests on the triangle inequality
     iterations: int
     keeps_best: bool  # false for a part of a plan, whose best is of no use
+    # The iteration at which each costly step is next allowed, so that it stays a small share of the time.
     next_save: int
+    next_assignment: int
+    next_replacement: int
+    next_ejection: int
+    next_grouping: int
+    failed_ejections: int  # in a row
     focus: int  # where in `requests` the ruins are centred for now
     excess_iterations: int  # those that ended with seats in excess
 
 
 def new_worker(
-    problem: Problem, requests: NDArray[np.integer], neighbours: Matrix[Int32], tuning: Tuning, rng: Rng
+    problem: Problem, requests: NDArray[np.integer], neighbours: Neighbours, tuning: Tuning, rng: Rng
 ) -> Worker:
-    rows = len(problem.requests)
+    rows, routing = len(problem.requests), new_routing(problem)
     return Worker(
-        routing=new_routing(problem),
+        routing=routing,
         best=new_solution(problem),
         rng=rng,
         tuning=tuning,
-        neighbours=neighbours,
+        neighbours=neighbours.nearest,
         requests=Array(Int32, len(requests), requests),
         choice=Choice(),
         unserved=Array(Int32, rows),
         unserved_place=Array(Int32, rows, NONE),
-        urgency=Array(float, rows, problem.requests.array["persons"]),
         unserved_penalty=PROHIBITIVE,
         keeps_best=True,
         nearby=Array(Int32, rows + 1),
         path=Array(Int32, rows),
+        sharers=Array(Int32, rows),
         seen=Array(int, rows + 1),
         seen_stops=Array(int, len(problem.seconds)),
         labels=Array(Label, len(problem.candidates)),
-        keys=Array(float, rows),
+        seen_vehicles=Array(int, len(routing.vehicles)),
+        groups=new_groups(problem),
+        assignment=new_assignment(routing),
+        alike=neighbours.alike,
     )
+
+
+def neighbours_in(worker: Worker) -> Neighbours:
+    return Neighbours(worker.neighbours, worker.alike)
 
 
 PROHIBITIVE = 1e100
@@ -94,7 +127,7 @@ PROHIBITIVE = 1e100
 def update_unserved(worker: Worker, request: int) -> None:
     """Keep a request in the list of the unserved exactly while it is on no trip."""
     place = worker.unserved_place[request]
-    if (worker.routing.boardings[request].trip == NONE) == (place != NONE):
+    if (worker.routing.riders[request].trip == NONE) == (place != NONE):
         return
     if place == NONE:
         worker.unserved[worker.unserved_count], worker.unserved_place[request] = (

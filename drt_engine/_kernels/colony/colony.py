@@ -45,14 +45,18 @@ class ColonyState(Struct):
 
 @kernel
 def mean_cost(solution: Solution) -> float:
-    return solution.cost / max(solution.served, 1)
+    return (solution.running_cost + solution.fixed_cost) / max(solution.served, 1)
 
 
 @kernel
 def value_of(state: ColonyState) -> float:
     """The best plan's f: its cost, raised for what it leaves undone."""
     best = state.best
-    return best.cost + LOST_PERSON * mean_cost(best) * (state.persons - best.served + best.idle)
+    return (
+        best.running_cost
+        + best.fixed_cost
+        + LOST_PERSON * mean_cost(best) * (state.persons - best.served + best.idle)
+    )
 
 
 @kernel

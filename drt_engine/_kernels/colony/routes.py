@@ -12,7 +12,7 @@ from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.solution import idle_vehicles
-from drt_engine._kernels.core.trips import link
+from drt_engine._kernels.core.visits import link
 from drt_engine._kernels.jit import kernel
 
 

@@ -4,10 +4,10 @@ Arriving later only shortens waits, so a duty is timed backwards: each trip as l
 next trip allow. A change therefore reaches only earlier trips, and only until some slack absorbs it.
 """
 
-from drt_engine._kernels.core.journal import edit_boarding, edit_trip
+from drt_engine._kernels.core.journal import edit_trip, edit_visit
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, VehicleKind, metres_between
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
-from drt_engine._kernels.core.rules import excess_seats, plus_driving
+from drt_engine._kernels.core.rules import driving_cost, excess_seats
 from drt_engine._kernels.jit import kernel
 
 
@@ -26,7 +26,7 @@ def approach_cost(routing: Routing, trip: Trip, origin: int) -> float:
     )
     if seconds + trip.seconds > problem.max_trip_seconds or metres + trip.metres > problem.max_trip_metres:
         return IMPOSSIBLE
-    cost = plus_driving(problem, 0.0, seconds, metres)
+    cost = driving_cost(problem, seconds, metres)
     missing = problem.min_trip_metres - metres - trip.metres
     if missing > 0:
         # Half of the price falls on the last metre, which is the one that makes the trip valid.
@@ -69,7 +69,7 @@ def cost_at(routing: Routing, trip: Trip, origin: int, arrival: int) -> float:
 @kernel
 def first_trip_cost(routing: Routing, trip: Trip, kind: VehicleKind, arrival: int) -> float:
     depot = choose_depot(routing, trip, kind, arrival)
-    return IMPOSSIBLE if depot == NONE else kind.fixed_cost + cost_at(routing, trip, depot, arrival)
+    return IMPOSSIBLE if depot == NONE else cost_at(routing, trip, depot, arrival)
 
 
 @kernel
@@ -132,16 +132,16 @@ def retime(routing: Routing, index: int, deadline: int) -> None:
         count_excess(routing, trip, kind)
         trip.deadline, trip.arrival = deadline, min(trip.latest, deadline)
         if trip.previous == NONE:
-            trip.origin, cost = choose_depot(routing, trip, kind, trip.arrival), kind.fixed_cost
+            trip.origin = choose_depot(routing, trip, kind, trip.arrival)
         else:
-            trip.origin, cost = routing.trips[trip.previous].station, 0.0
+            trip.origin = routing.trips[trip.previous].station
         trip.departure = trip.arrival - duration_from(problem, trip, trip.origin)
-        cost += cost_at(routing, trip, trip.origin, trip.arrival)
+        cost = cost_at(routing, trip, trip.origin, trip.arrival)
         approach = metres_between(problem, trip.origin, trip.first_stop)
         if problem.metre:
-            edit_boarding(routing, routing.boardings[terminus_of(routing, index)].next).leg_metres = approach
+            edit_visit(routing, routing.visits[terminus_of(routing, index)].next).leg_metres = approach
         short = approach + trip.metres < problem.min_trip_metres
-        totals.cost += cost - trip.cost
+        totals.running_cost += cost - trip.cost
         totals.short_trips += short - trip.short
         trip.cost, trip.short = cost, short
         index, deadline = trip.previous, trip.departure - problem.layover

@@ -1,11 +1,12 @@
 """Changes that leave a routing whole: opening a trip, and repairing one after a removal."""
 
 from drt_engine._kernels.core.duties import cost_after, kind_of, retime
-from drt_engine._kernels.core.journal import edit_boarding, edit_trip, edit_vehicle, sort_idle_first
+from drt_engine._kernels.core.journal import edit_trip, edit_vehicle, edit_visit, sort_idle_first
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.routing import Routing, terminus_of
 from drt_engine._kernels.core.rules import fits
-from drt_engine._kernels.core.trips import summarise, unlink
+from drt_engine._kernels.core.trips import summarise
+from drt_engine._kernels.core.visits import empty_trip, remove_visit, unlink
 from drt_engine._kernels.jit import kernel
 
 
@@ -27,7 +28,9 @@ def count_trips(routing: Routing, index: int, more: int) -> None:
     vehicle, totals = edit_vehicle(routing, index), routing.totals
     totals.trips += more
     totals.trip_penalties += more * vehicle.trip_penalty
-    totals.used_vehicles += (vehicle.trips + more > 0) - (vehicle.trips > 0)
+    used = (vehicle.trips + more > 0) - (vehicle.trips > 0)
+    totals.used_vehicles += used
+    totals.fixed_cost += used * kind_of(routing, index).fixed_cost
     vehicle.trips += more
     sort_idle_first(routing, index)
 
@@ -44,7 +47,7 @@ def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> i
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
     routing.totals.free_trip = trip.next
     trip.vehicle, trip.station, trip.arrival = vehicle, station, NONE
-    terminus = edit_boarding(routing, end)
+    terminus = edit_visit(routing, end)
     terminus.stop, terminus.trip, terminus.previous, terminus.next = station, index, end, end
     join(routing, vehicle, trip_before(routing, vehicle, following), index)
     join(routing, vehicle, index, following)
@@ -74,7 +77,7 @@ def discard(routing: Routing, index: int) -> None:
     trip, totals = edit_trip(routing, index), routing.totals
     join(routing, trip.vehicle, trip.previous, trip.next)
     count_trips(routing, trip.vehicle, -1)
-    totals.cost -= trip.cost
+    totals.running_cost -= trip.cost
     totals.short_trips -= trip.short
     totals.excess -= trip.excess
     trip.excess = 0
@@ -92,16 +95,16 @@ def repair_trip(routing: Routing, index: int) -> None:
     vehicle = routing.trips[index].vehicle
     kind = kind_of(routing, vehicle)
     while index != NONE:
-        trip = routing.trips[index]
+        trip, first = routing.trips[index], routing.visits[terminus_of(routing, index)].next
         summarise(routing, index)
         if trip.riders == 0:
             following = trip.next
             discard(routing, index)
             index = following
-        elif (not fits(trip.seats, kind) and routing.excess_penalty == IMPOSSIBLE) or cost_after(
-            routing, trip, trip.previous, kind, trip.deadline
-        ) == IMPOSSIBLE:
-            unlink(routing, routing.boardings[terminus_of(routing, index)].next)
+        elif not fits(trip.seats, kind) and routing.excess_penalty == IMPOSSIBLE:
+            unlink(routing, routing.visits[first].first_rider)
+        elif cost_after(routing, trip, trip.previous, kind, trip.deadline) == IMPOSSIBLE:
+            remove_visit(routing, first)
         else:
             break
     retime_before(routing, vehicle, index)
@@ -110,7 +113,13 @@ def repair_trip(routing: Routing, index: int) -> None:
 @kernel
 def cancel_trip(routing: Routing, index: int) -> None:
     """Move all of a trip's riders to the pool."""
-    end = terminus_of(routing, index)
-    while routing.boardings[end].next != end:
-        unlink(routing, routing.boardings[end].next)
+    empty_trip(routing, index)
     repair_trip(routing, index)
+
+
+@kernel
+def cancel_duty(routing: Routing, vehicle: int) -> None:
+    """Move all of a vehicle's riders to the pool."""
+    while routing.vehicles[vehicle].last != NONE:
+        empty_trip(routing, routing.vehicles[vehicle].last)
+        discard(routing, routing.vehicles[vehicle].last)

@@ -9,8 +9,8 @@ from drt_engine._kernels.jit import kernel
 
 
 @kernel
-def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> float:
-    """The exact change in cost if `vehicle` runs `draft` just ahead of its trip `following` (NONE: last)."""
+def running_cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> float:
+    """The exact change if `vehicle` runs `draft` just ahead of its trip `following` (NONE: last)."""
     kind = kind_of(routing, vehicle)
     if not fits(draft.seats, kind) or routing.vehicles[vehicle].trips >= kind.max_trips:
         return IMPOSSIBLE
@@ -20,6 +20,13 @@ def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> 
         trip = routing.trips[following]
         change += cost_at(routing, trip, draft.station, trip.arrival) - trip.cost
     return change
+
+
+@kernel
+def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> float:
+    """The same with the fixed cost, if the vehicle is idle."""
+    change = running_cost_in_gap(routing, draft, vehicle, following)
+    return change + kind_of(routing, vehicle).fixed_cost if routing.vehicles[vehicle].trips == 0 else change
 
 
 @kernel

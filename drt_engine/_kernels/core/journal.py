@@ -1,16 +1,27 @@
 """Undo from a log. Whoever changes a row of a routing gets it through an `edit_` kernel."""
 
-from drt_engine._kernels.core.routing import COMMITTED, NOW, Boarding, Routing, Trip, Vehicle
+from drt_engine._kernels.core.routing import COMMITTED, NOW, Rider, Routing, Trip, Vehicle, Visit
 from drt_engine._kernels.jit import kernel
 
 
 @kernel
-def edit_boarding(routing: Routing, index: int) -> Boarding:
-    row, journal = routing.boardings[index], routing.journal
+def edit_rider(routing: Routing, index: int) -> Rider:
+    row, journal = routing.riders[index], routing.journal
     if not row.saved:
-        journal.boardings[journal.boarding_count] = row
-        journal.boarding_ids[journal.boarding_count] = index
-        journal.boarding_count += 1
+        journal.riders[journal.rider_count] = row
+        journal.rider_ids[journal.rider_count] = index
+        journal.rider_count += 1
+        row.saved = True
+    return row
+
+
+@kernel
+def edit_visit(routing: Routing, index: int) -> Visit:
+    row, journal = routing.visits[index], routing.journal
+    if not row.saved:
+        journal.visits[journal.visit_count] = row
+        journal.visit_ids[journal.visit_count] = index
+        journal.visit_count += 1
         row.saved = True
     return row
 
@@ -55,29 +66,41 @@ def sort_idle_first(routing: Routing, index: int) -> None:
 
 
 @kernel
+def forget_changes(routing: Routing) -> None:
+    journal = routing.journal
+    journal.rider_count = journal.visit_count = journal.trip_count = journal.vehicle_count = 0
+    routing.pool_size = 0
+
+
+@kernel
 def commit(routing: Routing) -> None:
     """Keep all changes since the last commit."""
     journal = routing.journal
-    for entry in range(journal.boarding_count):
-        routing.boardings[journal.boarding_ids[entry]].saved = False
+    for entry in range(journal.rider_count):
+        routing.riders[journal.rider_ids[entry]].saved = False
+    for entry in range(journal.visit_count):
+        routing.visits[journal.visit_ids[entry]].saved = False
     for entry in range(journal.trip_count):
         routing.trips[journal.trip_ids[entry]].saved = False
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]].saved = False
+    routing.totals.gained = 0.0
     journal.totals[COMMITTED] = routing.totals
-    journal.boarding_count = journal.trip_count = journal.vehicle_count = routing.pool_size = 0
+    forget_changes(routing)
 
 
 @kernel
 def undo(routing: Routing) -> None:
     """Take back all changes since the last commit."""
     journal = routing.journal
-    for entry in range(journal.boarding_count):
-        routing.boardings[journal.boarding_ids[entry]] = journal.boardings[entry]
+    for entry in range(journal.rider_count):
+        routing.riders[journal.rider_ids[entry]] = journal.riders[entry]
+    for entry in range(journal.visit_count):
+        routing.visits[journal.visit_ids[entry]] = journal.visits[entry]
     for entry in range(journal.trip_count):
         routing.trips[journal.trip_ids[entry]] = journal.trips[entry]
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]] = journal.vehicles[entry]
         sort_idle_first(routing, journal.vehicle_ids[entry])
     journal.totals[NOW] = journal.totals[COMMITTED]
-    journal.boarding_count = journal.trip_count = journal.vehicle_count = routing.pool_size = 0
+    forget_changes(routing)

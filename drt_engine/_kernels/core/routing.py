@@ -1,7 +1,8 @@
 """A plan as the kernels change it.
 
-A duty is a linked list of trips, and a trip a ring of boardings closed by its terminus. So memory is
-linear in the requests, and nothing limits the length of either.
+A duty is a linked list of trips, a trip a ring of visits closed by its terminus, and a visit a list of
+riders. So memory is linear in the requests, and nothing limits the length of any of them. Each visit holds
+its riders' totals, so timing and pricing a trip never look at a rider.
 """
 
 import numpy as np
@@ -12,17 +13,29 @@ from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 NOW, COMMITTED = 0, 1
 
 
-class Boarding(Struct):
-    """Where a request boards; neighbours at one stop share a visit. A terminus stands for the station.
+class Rider(Struct):
+    """Where a request is in the plan."""
+
+    trip: Int32  # NONE while it is unserved
+    visit: Int32
+    candidate: Int32  # the last that it had, while it is unserved
+    next: Int32  # at its visit
+    previous: Int32
+    saved: bool  # is in the journal
+
+
+class Visit(Struct):
+    """A trip's call at one stop. A terminus stands for the station.
 
     The bus never waits, so each window is an interval on the trip's arrival. A detour just before this
-    boarding shifts the `before` interval and leaves the `from` interval alone.
+    visit shifts the `before` interval and leaves the `from` interval alone.
     """
 
+    # Its place in the trip.
     stop: Int32
-    next: Int32
+    next: Int32  # also links the free rows
     ride: Int32  # seconds from here to the station
-    leg_metres: Int32  # from the previous boarding's stop, or from the origin
+    leg_metres: Int32  # from the previous stop, or from the origin
     second_cost: float  # of each second's detour just before: for those aboard, and for the bus
     aboard: Int32  # persons who boarded before
     earliest_before: Int32
@@ -30,14 +43,27 @@ class Boarding(Struct):
     earliest_from: Int32  # from here on, with everybody's trains
     latest_from: Int32
     previous: Int32
-    trip: Int32  # NONE while it is unserved
-    candidate: Int32
-    saved: bool  # is in the journal
+    trip: Int32
+    # Its riders, and what they add up to, with the meaning that these have in `Request`.
+    first_rider: Int32
+    last_rider: Int32
+    riders: Int32
+    persons: Int32
+    wait_weight: Int32
+    opens: Int32
+    closes: Int32
+    earliest: Int32
+    latest: Int32
+    seats: int
+    walk_seconds: int
+    due: int  # the sum of wait_weight * latest
+    saved: bool
 
 
 class Trip(Struct):
-    # What its boardings add up to, from the first stop on.
+    # What its visits add up to, from the first stop on.
     station: Int32
+    visits: Int32
     riders: Int32
     wait_weight: Int32
     first_stop: Int32
@@ -58,7 +84,7 @@ class Trip(Struct):
     excess: int  # seats taken beyond the vehicle's, while the search lets that happen
     short: bool  # of the minimum mileage
     saved: bool
-    cost: float  # all of it, with the fixed cost on a duty's first trip
+    cost: float  # all but the vehicle's fixed cost
 
 
 class Vehicle(Struct):
@@ -71,13 +97,18 @@ class Vehicle(Struct):
 
 
 class Totals(Struct):
-    cost: float
+    # Kept apart, as a huge fixed cost would swallow the last digits of everything else.
+    running_cost: float
+    fixed_cost: float
+    gained: float  # the urgency of those put on a trip since the last commit, less that of those taken off
     served: int  # persons
     excess: int
     trip_penalties: float
+    visits: Int32
     trips: Int32
     short_trips: Int32
     used_vehicles: Int32
+    free_visit: Int32
     free_trip: Int32
 
 
@@ -85,20 +116,24 @@ class Journal(Struct):
     """The rows as they were before the first change since the last commit."""
 
     totals: Array[Totals]  # the rows NOW, which is the routing's own, and COMMITTED
-    boardings: Array[Boarding]
+    riders: Array[Rider]
+    visits: Array[Visit]
     trips: Array[Trip]
     vehicles: Array[Vehicle]
-    boarding_ids: Array[Int32]
+    rider_ids: Array[Int32]
+    visit_ids: Array[Int32]
     trip_ids: Array[Int32]
     vehicle_ids: Array[Int32]
-    boarding_count: int
+    rider_count: int
+    visit_count: int
     trip_count: int
     vehicle_count: int
 
 
 class Routing(Struct):
     problem: Problem
-    boardings: Array[Boarding]  # a row for each request, then a terminus for each trip
+    riders: Array[Rider]  # by request
+    visits: Array[Visit]  # as many as there are requests, then a terminus for each trip
     trips: Array[Trip]
     vehicles: Array[Vehicle]
     totals: Totals
@@ -106,6 +141,7 @@ class Routing(Struct):
     draft: Trip  # a trip that is only being priced
     pool: Array[Int32]  # requests taken off their trips
     pool_size: int
+    urgency: Array[float]  # by request: what leaving it unserved weighs
     # Each kind's vehicles with the idle ones first, where each stands in that order, and how many are idle.
     idle_first: Array[Int32]
     idle_first_place: Array[Int32]
@@ -120,14 +156,18 @@ def terminus_of(routing: Routing, trip: int) -> int:
 
 
 @kernel
-def penalised_cost(routing: Routing) -> float:
-    """The cost with the penalties that only the search knows."""
-    totals = routing.totals
-    return (
-        totals.cost
-        + totals.trip_penalties
-        + (routing.excess_penalty * totals.excess if totals.excess else 0.0)
-    )
+def penalised_change(routing: Routing, before: Totals) -> float:
+    """How far the cost has risen from `before`, with the penalties that only the search knows."""
+    now = routing.totals
+    change = (now.fixed_cost - before.fixed_cost) + (now.trip_penalties - before.trip_penalties)
+    if now.excess != before.excess:
+        change += routing.excess_penalty * (now.excess - before.excess)
+    return change + (now.running_cost - before.running_cost)
+
+
+@kernel
+def change_since_commit(routing: Routing) -> float:
+    return penalised_change(routing, routing.journal.totals[COMMITTED])
 
 
 def new_routing(problem: Problem) -> Routing:
@@ -140,21 +180,25 @@ def new_routing(problem: Problem) -> Routing:
     totals: Array[Totals] = Array(Totals, 2)
     return Routing(
         problem=problem,
-        boardings=Array.of(Boarding, 2 * requests, trip=NONE),
+        riders=Array.of(Rider, requests, trip=NONE, candidate=problem.requests.array["first_candidate"]),
+        visits=Array.of(Visit, 2 * requests, next=np.tile(following, 2)),
         trips=Array.of(Trip, requests, next=following, vehicle=NONE, station=NONE),
         vehicles=Array.of(Vehicle, vehicles, kind=kind_of, first=NONE, last=NONE),
         totals=totals[NOW],
         journal=Journal(
             totals=totals,
-            boardings=Array(Boarding, 2 * requests),
+            riders=Array(Rider, requests),
+            visits=Array(Visit, 2 * requests),
             trips=Array(Trip, requests),
             vehicles=Array(Vehicle, vehicles),
-            boarding_ids=Array(Int32, 2 * requests),
+            rider_ids=Array(Int32, requests),
+            visit_ids=Array(Int32, 2 * requests),
             trip_ids=Array(Int32, requests),
             vehicle_ids=Array(Int32, vehicles),
         ),
         draft=Trip(),
         pool=Array(Int32, requests),
+        urgency=Array(float, requests, problem.requests.array["persons"]),
         idle_first=Array(Int32, vehicles, np.arange(vehicles)),
         idle_first_place=Array(Int32, vehicles, np.arange(vehicles)),
         idle=Array(Int32, len(kinds), kinds["count"]),

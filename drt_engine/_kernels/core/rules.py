@@ -20,27 +20,27 @@ def excess_seats(seats: int, kind: VehicleKind) -> int:
 
 
 @kernel
-def shifted_window(request: Request, candidate: Candidate, ride: int) -> tuple[int, int]:
+def shifted_window(opens: int, closes: int, ride: int) -> tuple[int, int]:
     """A window at a stop, as the arrivals at the station that keep it. The bus never waits on the way."""
-    return candidate.opens + ride, request.closes + ride
+    return opens + ride, closes + ride
 
 
 @kernel
 def suitable_arrivals(request: Request, candidate: Candidate, ride: int) -> tuple[int, int]:
     """The earliest and the latest arrival that suit both a request's window and its train."""
-    opens, closes = shifted_window(request, candidate, ride)
+    opens, closes = shifted_window(candidate.opens, request.closes, ride)
     return max(opens, request.earliest), min(closes, request.latest)
 
 
 @kernel
-def riders_cost(problem: Problem, walked: int, persons: int, ride: int, waited: int) -> float:
-    """The price of person-seconds of walking and waiting, and of `persons` who ride for `ride` seconds."""
-    return problem.walk * walked + problem.ride * persons * ride + problem.wait * waited
+def riders_cost(problem: Problem, walked: int, ridden: int, waited: int) -> float:
+    """The price of so many person-seconds."""
+    return problem.walk * walked + problem.ride * ridden + problem.wait * waited
 
 
 @kernel
-def plus_driving(problem: Problem, cost: float, seconds: int, metres: int) -> float:
-    return cost + problem.drive * seconds + problem.metre * metres
+def driving_cost(problem: Problem, seconds: int, metres: int) -> float:
+    return problem.drive * seconds + problem.metre * metres
 
 
 @kernel

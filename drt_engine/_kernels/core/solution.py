@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 from drt_engine._kernels.core.duties import kind_of
-from drt_engine._kernels.core.edits import cancel_trip, discard, open_trip, repair_trip, schedule_trip
+from drt_engine._kernels.core.edits import cancel_duty, cancel_trip, open_trip, repair_trip, schedule_trip
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.routing import COMMITTED, Routing, terminus_of
-from drt_engine._kernels.core.trips import link, unlink
+from drt_engine._kernels.core.visits import link
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
-TIE = 1e-10
-"""Costs closer than this share differ only by the order in which they were added up."""
+TIE, FIXED_TIE = 1e-10, 1e-13
+"""Costs closer than these shares differ only by the order in which they were added up."""
 
 
 class Entry(Struct):
-    """A boarding. Times and the origin are its trip's."""
+    """A rider. Times and the origin are its trip's."""
 
     candidate: Int32
     vehicle: Int32
@@ -30,7 +30,9 @@ class Solution(Struct):
     size: int
     idle: int  # vehicles that have to be used, and are not
     served: int  # persons
-    cost: float
+    visits: int
+    running_cost: float
+    fixed_cost: float
 
 
 def new_solution(problem: Problem) -> Solution:
@@ -51,9 +53,13 @@ def solution_from(trips: Sequence[tuple[int, Sequence[int]]]) -> Solution:
     return Solution(entries=entries, size=len(entries))
 
 
+def cost_of(solution: Solution) -> float:
+    return solution.running_cost + solution.fixed_cost
+
+
 def rank(solution: Solution) -> tuple[int, int, float]:
     """Sorts the best solution first."""
-    return solution.idle, -solution.served, solution.cost
+    return solution.idle, -solution.served, cost_of(solution)
 
 
 @kernel
@@ -71,27 +77,43 @@ def beats(routing: Routing, solution: Solution) -> bool:
         return idle < solution.idle
     if totals.served != solution.served:
         return totals.served > solution.served
-    return totals.cost < solution.cost * (1 - TIE) - TIE
+    dearer_fleet = totals.fixed_cost - solution.fixed_cost
+    if abs(dearer_fleet) <= FIXED_TIE * solution.fixed_cost:
+        dearer_fleet = 0.0
+    return dearer_fleet + totals.running_cost < solution.running_cost * (1 - TIE)
+
+
+@kernel
+def save_trip(routing: Routing, solution: Solution, index: int) -> None:
+    trip, end, first = routing.trips[index], terminus_of(routing, index), solution.size
+    at = routing.visits[end].next
+    while at != end:
+        row = routing.visits[at].first_rider
+        while row != NONE:
+            entry = solution.entries[solution.size]
+            entry.candidate, entry.vehicle = routing.riders[row].candidate, trip.vehicle
+            entry.origin, entry.departure, entry.arrival = trip.origin, trip.departure, trip.arrival
+            entry.opens_trip = solution.size == first
+            solution.size, row = solution.size + 1, routing.riders[row].next
+        at = routing.visits[at].next
+    solution.running_cost += trip.cost
 
 
 @kernel
 def save(routing: Routing, solution: Solution) -> None:
     """Write a committed routing down. Its cost is added up afresh, which clears the rounding drift."""
-    size, cost = 0, 0.0
+    totals = routing.totals
+    solution.size, solution.running_cost, solution.fixed_cost = 0, 0.0, 0.0
     for vehicle in range(len(routing.vehicles)):
         index = routing.vehicles[vehicle].first
+        if index != NONE:
+            solution.fixed_cost += kind_of(routing, vehicle).fixed_cost
         while index != NONE:
-            trip, end = routing.trips[index], terminus_of(routing, index)
-            at = routing.boardings[end].next
-            while at != end:
-                entry, boarding = solution.entries[size], routing.boardings[at]
-                entry.candidate, entry.vehicle = boarding.candidate, vehicle
-                entry.origin, entry.departure, entry.arrival = trip.origin, trip.departure, trip.arrival
-                entry.opens_trip = boarding.previous == end
-                size, at = size + 1, boarding.next
-            cost, index = cost + trip.cost, trip.next
-    solution.size, solution.idle, solution.served = size, idle_vehicles(routing), routing.totals.served
-    solution.cost = routing.totals.cost = routing.journal.totals[COMMITTED].cost = cost
+            save_trip(routing, solution, index)
+            index = routing.trips[index].next
+    solution.idle, solution.served, solution.visits = idle_vehicles(routing), totals.served, totals.visits
+    totals.running_cost, totals.fixed_cost = solution.running_cost, solution.fixed_cost
+    routing.journal.totals[COMMITTED] = totals
 
 
 @kernel
@@ -99,13 +121,8 @@ def clear(routing: Routing) -> None:
     """Cancel every trip, and commit."""
     routing.pool_size = 0
     for vehicle in range(len(routing.vehicles)):
-        while routing.vehicles[vehicle].last != NONE:
-            index = routing.vehicles[vehicle].last
-            end = terminus_of(routing, index)
-            while routing.boardings[end].next != end:
-                unlink(routing, routing.boardings[end].next)
-            discard(routing, index)
-    routing.totals.cost = 0.0
+        cancel_duty(routing, vehicle)
+    routing.totals.running_cost = routing.totals.fixed_cost = routing.totals.trip_penalties = 0.0
     commit(routing)
 
 

@@ -8,16 +8,19 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import record_solution
-from drt_engine._kernels.annealing.worker import Worker, new_worker
+from drt_engine._kernels.annealing.worker import Worker, neighbours_in, new_worker
+from drt_engine._kernels.core.routing import Totals
 from drt_engine._kernels.core.solution import Solution, load, new_solution, rank, save
 from drt_engine._solver.annealing import parts, tuning
 from drt_engine._solver.budget import Budget
-from drt_engine._solver.rules import penalised_cost
+from drt_engine._solver.rules import penalised_change
 from drt_engine._solver.threads import Threads
 from drt_engine._solver.variants import with_fleet
 
 _BURSTS = 16
 """Kernel calls in a slice that goes by the clock; the last one of each worker is what the others wait for."""
+
+_NOTHING = Totals()
 
 
 class Annealer:
@@ -139,9 +142,12 @@ class SplitAnnealer(Annealer):
 
     def _worker_for(self, worker: Worker, part: parts.Part) -> Worker:
         problem = with_fleet(self.problem, worker.routing.vehicles.array["kind"][part.vehicles])
-        part_worker = new_worker(problem, part.requests, worker.neighbours, self.tuning, worker.rng)
-        part_worker.urgency, part_worker.unserved_penalty = worker.urgency, worker.unserved_penalty
-        part_worker.iterations, part_worker.keeps_best = 1, False
+        part_worker = new_worker(problem, part.requests, neighbours_in(worker), self.tuning, worker.rng)
+        part_worker.routing.urgency, part_worker.unserved_penalty = (
+            worker.routing.urgency,
+            worker.unserved_penalty,
+        )
+        part_worker.keeps_best = False
         part_worker.focus = worker.rng.state % max(len(part.requests), 1)
         _adopt(part.solution, part_worker)
         _set_penalties(part_worker, self.trip_penalties[part.vehicles])
@@ -182,4 +188,8 @@ def _current(worker: Worker) -> Solution:
 
 def _rank_of(worker: Worker) -> tuple[int, int, float]:
     routing, totals = worker.routing, worker.routing.totals
-    return -totals.used_vehicles * routing.problem.use_all_vehicles, -totals.served, penalised_cost(routing)
+    return (
+        -totals.used_vehicles * routing.problem.use_all_vehicles,
+        -totals.served,
+        penalised_change(routing, _NOTHING),
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from drt_engine._solver.annealing import tuning
 from drt_engine._solver.annealing.annealer import Annealer
+from drt_engine._solver.annealing.excess import ExcessPenalty
 from drt_engine._solver.annealing.fleet_size import FleetSizer, fleet_size_matters
 
 
@@ -40,15 +41,19 @@ def _cool(annealer: Annealer, length: float, start_temperature: float) -> None:
     """Run `length` iterations, or what is left of the budget if that is less."""
     budget, synchronised = annealer.budget, 0
     start, first = budget.fraction, budget.spent
-    sizer = FleetSizer(annealer.problem) if fleet_size_matters(annealer.problem) else None
-    excess_penalty = _ExcessPenalty(annealer)
+    sizer = (
+        FleetSizer(annealer.problem, annealer.best.running_cost)
+        if fleet_size_matters(annealer.problem)
+        else None
+    )
+    excess_penalty = ExcessPenalty(annealer)
     while not budget.over:
         done = max((budget.spent - first) / length, (budget.fraction - start) / max(1 - start, 1e-9))
         if done >= 1:
             return
-        annealer.tuning.unit = annealer.best.cost / max(annealer.best.size, 1) or annealer.tuning.unit
+        annealer.tuning.unit = annealer.best.running_cost / max(annealer.best.size, 1) or annealer.tuning.unit
         if sizer and done < tuning.FLEET_SIZING_UNTIL:
-            annealer.set_penalties(sizer.next_penalties(annealer.synchronise(), done < tuning.RECRUIT_UNTIL))
+            annealer.set_penalties(sizer.next_penalties(annealer.synchronise()))
         elif sizer:
             annealer.set_penalties(np.zeros_like(annealer.trip_penalties))
             sizer = None
@@ -61,32 +66,3 @@ def _cool(annealer: Annealer, length: float, start_temperature: float) -> None:
             budget.share((1 - start) / tuning.STEPS), max(length / tuning.STEPS, tuning.SHORTEST_STEP)
         )
         annealer.step(int(iterations), tuning.COLD + hot * (1 - done) ** tuning.COOLING_POWER)
-
-
-class _ExcessPenalty:
-    """Steers the penalty for a seat in excess, once a valid plan serves everybody."""
-
-    def __init__(self, annealer: Annealer) -> None:
-        self._annealer, self._seen = annealer, annealer.budget.spent
-        self._seats = float(annealer.problem.requests.array["seats"].mean())
-        self._wanted = (
-            self._seats
-            and annealer.parts == 1
-            and tuning.SMALL < len(annealer.requests) <= tuning.MOST_WITH_EXCESS
-        )
-
-    def adjust(self, allowed: float) -> None:
-        """Raise the price if over the share `allowed` of iterations had seats in excess, else lower it."""
-        annealer, workers = self._annealer, self._annealer.workers
-        iterations, self._seen = annealer.budget.spent - self._seen, annealer.budget.spent
-        if not (self._wanted and annealer.serves_all):
-            return
-        price, usual = workers[0].routing.excess_penalty, annealer.tuning.unit / self._seats
-        if price == math.inf:
-            price = tuning.FIRST_EXCESS_PENALTY * usual
-        elif sum(worker.excess_iterations for worker in workers) > allowed * iterations * len(workers):
-            price = min(price * tuning.EXCESS_PENALTY_STEP ** (1 if allowed else 3), 1e6 * usual)
-        else:
-            price = max(price / tuning.EXCESS_PENALTY_STEP, usual / 10)
-        for worker in workers:
-            worker.routing.excess_penalty, worker.excess_iterations = price, 0

@@ -1,8 +1,8 @@
-"""Finds how many vehicles pay their fixed cost.
+"""Gives up the vehicles that do not pay their fixed cost.
 
-No single move empties a vehicle that makes several trips, nor repays the opening of one. So the least used
-vehicles are penalised: each of their trips pays a penalty that rises until the other vehicles have
-taken them all, or until that has cost more than the vehicle does. If none can go, idle ones get a trial.
+Greedy insertion seldom empties a vehicle that makes several trips. So the least used vehicles are penalised:
+each of their trips pays a penalty that rises until the other vehicles have taken them all, or until that has
+cost more than the vehicle does.
 """
 
 import numpy as np
@@ -19,21 +19,21 @@ def fleet_size_matters(problem: Problem) -> bool:
 
 
 class FleetSizer:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, running_cost: float) -> None:
+        """A fixed cost above the plan's whole `running_cost` is left to `fewest_vehicles`."""
         kinds = problem.kinds.array
-        self._fixed = np.repeat(kinds["fixed_cost"], kinds["count"])
+        self._fixed = np.repeat(kinds["fixed_cost"] * (kinds["fixed_cost"] < running_cost), kinds["count"])
         self._penalties = np.zeros(len(self._fixed))
         self._paid = np.zeros(len(self._fixed))  # what giving up its trips has cost so far
         self._trips = np.zeros(len(self._fixed), np.int64)
         self._kept = np.zeros(len(self._fixed), np.int64)  # how often it has been penalised and has stayed
-        self._recruits = 1  # at the next trial; doubles for as long as they stay
         self._emptied = 0  # by the current penalties
 
-    def next_penalties(self, plan: Solution, may_recruit: bool) -> NDArray[np.float64]:
+    def next_penalties(self, plan: Solution) -> NDArray[np.float64]:
         """Each vehicle's trip penalty for the next step."""
         entries, fleet = plan.entries.array[: plan.size], len(self._fixed)
         trips = np.bincount(entries["vehicle"][entries["opens_trip"]], minlength=fleet)
-        penalised, penalties = self._penalties > 0, self._penalties.clip(min=0)
+        penalised, penalties = self._penalties > 0, self._penalties.copy()
         self._paid += penalties * (self._trips - trips)
         penalties *= tuning.TRIP_PENALTY_STEP
         emptied = penalised & (trips == 0)
@@ -42,14 +42,7 @@ class FleetSizer:
         self._kept += kept
         self._emptied += int(emptied.sum())
         if not penalties.any():
-            idle = np.flatnonzero((trips == 0) & (self._fixed > 0))
-            if penalised.any() and not self._emptied and may_recruit and len(idle):
-                recruits = idle[np.argsort(self._kept[idle], kind="stable")[: self._recruits]]
-                penalties[recruits] = -self._fixed[recruits]
-                self._recruits *= 2
-            else:
-                self._recruits = 1 if self._emptied else self._recruits
-                self._penalise(penalties, trips, np.bincount(entries["vehicle"], minlength=fleet))
+            self._penalise(penalties, trips, np.bincount(entries["vehicle"], minlength=fleet))
         self._penalties, self._trips = penalties, trips
         return penalties
 

@@ -39,13 +39,19 @@ def split(
     part_of_request = part_of_vehicle[used[nearest]]
     part_of_request[rider] = part_of_vehicle[vehicle]
 
-    parts = []
-    for part in range(count):
-        vehicles, own = np.flatnonzero(part_of_vehicle == part), entries[part_of_vehicle[vehicle] == part]
-        own["vehicle"] = np.searchsorted(vehicles, own["vehicle"])
-        members = requests[part_of_request[requests] == part]
-        parts.append(Part(vehicles, members, Solution(entries=Array(Entry, len(own), own), size=len(own))))
-    return parts
+    return [
+        part_of(
+            solution, np.flatnonzero(part_of_vehicle == part), requests[part_of_request[requests] == part]
+        )
+        for part in range(count)
+    ]
+
+
+def part_of(solution: Solution, vehicles: NDArray[np.intp], requests: NDArray[np.int32]) -> Part:
+    entries = solution.entries.array[: solution.size]
+    own = entries[np.isin(entries["vehicle"], vehicles)]
+    own["vehicle"] = np.searchsorted(vehicles, own["vehicle"])
+    return Part(vehicles, requests, Solution(entries=Array(Entry, len(own), own), size=len(own)))
 
 
 def join(parts: list[Part], solutions: list[Solution]) -> Solution:
@@ -60,5 +66,7 @@ def join(parts: list[Part], solutions: list[Solution]) -> Solution:
         size=len(entries),
         idle=sum(solution.idle for solution in solutions),
         served=sum(solution.served for solution in solutions),
-        cost=sum(solution.cost for solution in solutions),
+        visits=sum(solution.visits for solution in solutions),
+        running_cost=sum(solution.running_cost for solution in solutions),
+        fixed_cost=sum(solution.fixed_cost for solution in solutions),
     )

@@ -18,6 +18,8 @@ from drt_engine._kernels.jit import Array, Int32
 from drt_engine._solver.annealing import tuning
 from drt_engine._solver.annealing.annealer import new_annealer
 from drt_engine._solver.annealing.cooling import cool_in_rounds, refine
+from drt_engine._solver.annealing.fewest_vehicles import shrink_fleet
+from drt_engine._solver.annealing.fleet_size import fleet_size_matters
 from drt_engine._solver.annealing.shortage import bus_seconds, serve_most
 from drt_engine._solver.budget import Budget
 from drt_engine._solver.neighbours import neighbours_of
@@ -73,6 +75,8 @@ def search(
     annealer = new_annealer(workers, threads, budget, first)
     budget.open()
     serve_most(annealer, alone)
+    if fleet_size_matters(problem):
+        shrink_fleet(annealer)
     if start is not None and start.size > len(servable) / 2:
         refine(annealer)
     cool_in_rounds(annealer)
@@ -119,11 +123,16 @@ def first_plan(worker: Worker, start: Solution | None) -> Solution:
 def fit(settings: Tuning, problem: Problem, first: Solution) -> None:
     """Set what depends on the scale and the shape of the plan."""
     requests = problem.requests.array
-    settings.unit = first.cost / max(first.size, 1) or float(requests["direct_cost"].mean()) or 1.0
+    settings.unit = first.running_cost / max(first.size, 1) or float(requests["direct_cost"].mean())
+    settings.unit = settings.unit or first.fixed_cost / len(requests) or 1.0
     if (requests["end_candidate"] - requests["first_candidate"] > 1).any():
         settings.reselect_margin = tuning.RESELECT_MARGIN
+    if problem.kinds.array["count"].sum() > 1 and (
+        len(problem.kinds) > 1 or problem.kinds.array["fixed_cost"].any()
+    ):
+        settings.replacement = tuning.REPLACEMENT
     if _buses_return(problem):
-        settings.time_price = tuning.TIME_PRICE * first.cost / max(bus_seconds(first), 1)
+        settings.time_price = tuning.TIME_PRICE * first.running_cost / max(bus_seconds(first), 1)
     else:
         settings.hot = tuning.SINGLE_TRIP_HOT
         settings.removals, settings.relink = tuning.SINGLE_TRIP_REMOVALS, tuning.SINGLE_TRIP_RELINK

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._kernels.annealing.worker import new_worker
+from drt_engine._kernels.annealing.worker import Neighbours, neighbours_in, new_worker
+from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution
 from drt_engine._solver.annealing import tuning
 from drt_engine._solver.annealing.annealer import Annealer, new_annealer
@@ -37,7 +38,10 @@ def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
     if not (is_short(annealer) and affordable and len(annealer.requests) > tuning.SMALL):
         return
 
-    serving, start = _bus_time_annealer(annealer), budget.fraction
+    serving, start = (
+        bus_time_annealer(annealer, annealer.problem, annealer.best, wide_neighbours(annealer)),
+        budget.fraction,
+    )
     while is_short(serving) and budget.fraction < tuning.SERVING:
         left = max(tuning.SERVING - budget.fraction, 0) / (tuning.SERVING - start)
         hot = affordable_temperature(serving, tuning.SERVING_HOT, tuning.SERVING, tuning.SERVING_SWEEPS)
@@ -49,19 +53,26 @@ def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
             annealer.follow(serving.best)
 
 
-def _bus_time_annealer(annealer: Annealer) -> Annealer:
+def wide_neighbours(annealer: Annealer) -> Neighbours:
+    if len(annealer.requests) > tuning.MOST_WIDENED:
+        return neighbours_in(annealer.workers[0])
+    width = min(tuning.SERVING_NEIGHBOURS, len(annealer.requests))
+    return neighbours_of(annealer.problem, np.sort(annealer.requests), width)
+
+
+def bus_time_annealer(
+    annealer: Annealer, problem: Problem, start: Solution, neighbours: Neighbours
+) -> Annealer:
+    """Workers who price bus time and may leave anybody out. `problem` may have fewer vehicles."""
     unit = bus_seconds(annealer.best) / 60 / max(annealer.best.served, 1) or 1.0
-    problem = favour_bus_time(annealer.problem, tuning.REAL_COST_SHARE * unit / annealer.tuning.unit)
-    neighbours = annealer.workers[0].neighbours
-    if len(annealer.requests) <= tuning.MOST_WIDENED:
-        width = min(tuning.SERVING_NEIGHBOURS, len(annealer.requests))
-        neighbours = neighbours_of(problem, np.sort(annealer.requests), width)
+    problem = favour_bus_time(problem, tuning.REAL_COST_SHARE * unit / annealer.tuning.unit)
     settings = annealer.tuning.replace(
         unit=unit,
-        ruin_neighbours=neighbours.array.shape[1],
+        ruin_neighbours=neighbours.nearest.array.shape[1],
         random_vehicles=0,
         fill_first=tuning.SERVING_FILL_FIRST,
         time_price=0.0,
+        replacement=0.0,
         retries=tuning.SERVING_RETRIES,
     )
     workers = [
@@ -70,4 +81,4 @@ def _bus_time_annealer(annealer: Annealer) -> Annealer:
     ]
     for worker in workers:
         worker.unserved_penalty = tuning.SERVING_PRICE * unit
-    return new_annealer(workers, annealer.threads, annealer.budget, annealer.best)
+    return new_annealer(workers, annealer.threads, annealer.budget, start)

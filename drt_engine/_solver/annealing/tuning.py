@@ -11,12 +11,19 @@ FIRST_TIME_PRICE = 2.5  # of bus time against riders' time; at zero the first tr
 # Ruin
 NEIGHBOURS = 40  # about one train's requests; more change nothing
 FOCUS = 250  # requests that the ruins stay among for as many iterations, so that the cache holds them
-REMOVALS = 7  # requests an iteration, on average: fewer cannot reshape a duty, more seldom pay
-LONGEST_STRING = 7  # from one trip, so that long trips leave room for a second string
+REMOVALS = 7  # insertions an iteration, on average: fewer cannot reshape a duty, more seldom pay
+LONGEST_STRING = 7  # visits from one trip, so that long trips leave room for a second string
 SPLIT = 0.45  # share of strings that keep their middle, which lets distant parts of a trip change together
 WHOLE_TRIP = 0.01  # share of strings that take a whole trip, the only way to be rid of a full one
 RELINK = 0.25  # share of ruins that start by moving whole stretches, which insertion alone cannot
 REVERSE = 0.3  # share of those in which one stretch turns round
+
+# Crowded stops
+MOST_SINGLY = 4  # riders taken from one visit to be inserted one by one
+PART_OF_VISIT = 0.4  # share of visits that lose only some of their riders, which is how a visit is split
+GROUPING = 0.6  # share of iterations that insert groups, where visits are crowded
+LEAST_GROUPING = 0.02  # and where they are not yet
+GROUP_TEMPERATURE = 0.5  # power of the riders a visit by which they run hotter, as a visit's move costs more
 
 # Recreate
 INSERT_NEIGHBOURS = 14  # whose trips are tried, beside those just changed; more cost time and find little
@@ -52,6 +59,7 @@ MOST_WITH_EXCESS = 1000  # requests beyond which some trip would always be overf
 # Too few buses: a first phase prices bus time, in multiples of a person's mean bus time
 UNSERVED_SEEDS = 0.2  # share of ruins that centre on an unserved request
 RETRIES, SERVING_RETRIES = 6, 10  # unserved requests tried again an iteration; each failure is a full scan
+EJECTION_PAUSE = 8.0  # iterations for each insertion of a failed chain, so that hopeless ones cost little
 PATIENCE = 0.02  # share of the budget without a gain, after which those left count as a shortage
 SERVING = 0.7  # share of the budget by which serving more gives way to lowering the cost
 REAL_COST_SHARE = 0.1  # what the real cost weighs against bus time: enough to break ties
@@ -67,12 +75,24 @@ SERVING_NEIGHBOURS = 100  # several trains' requests, as room is made by shiftin
 MOST_WIDENED = 5000  # requests up to which finding that many neighbours is worth its time
 URGENCY_GROWTH = 2.0  # over the phase, for a request that stays unserved, so that easier ones give way
 
-# Fixed costs: see `fleet_size`
+# Dear vehicles: see `fewest_vehicles`
+DEAR = 0.4  # a fixed cost, in running costs of the mean vehicle, from which the fleet is shrunk first
+SHRINKING = 0.4  # share of the budget that this may take
+FIRST_SHRINKING_SWEEPS = 10  # iterations a request for one try; most vehicles go in far fewer
+SHRINKING_HOT = 2.0  # for a try of full length; half that of too few buses, as all have to be served
+HOPELESS = 0.25  # share of a mean vehicle's persons still unserved, at which a longer try is not worth it
+TIGHT_GROUPING, TIGHT_GROUP_TEMPERATURE = (
+    1.5,
+    1.5,
+)  # afterwards: with no time to spare, single riders are stuck
+
+# Fixed costs and mixed fleets: see `fleet_size`
+REPLACEMENT = 0.5  # riders an iteration, on average, taken off to try other vehicles; a tenth of the time
 FIRST_TRIP_PENALTY = 0.5  # share of the fixed cost that a vehicle's trips pay at first; most go for less
 TRIP_PENALTY_STEP = 1.25  # its rise at each temperature, which leaves the search time to find them a place
 OVERPAYMENT = 1.5  # penalties overstate the loss, as the plan recovers; this many fixed costs end a try
 VEHICLES_PER_PENALISED = 15  # one of so many vehicles is penalised at a time, so they seldom compete for room
-RECRUIT_UNTIL, FLEET_SIZING_UNTIL = 0.4, 0.6  # shares of a round; later the duties are too cold to reshape
+FLEET_SIZING_UNTIL = 0.6  # share of a round; later the duties are too cold to reshape
 
 # Annealing
 HOT = 1.6  # duties take their shape a little below this
@@ -111,6 +131,12 @@ def new_tuning(requests: int, all_ride_alone: bool) -> Tuning:
         longest_string=LONGEST_STRING,
         split=SPLIT,
         whole_trip=WHOLE_TRIP,
+        most_singly=MOST_SINGLY,
+        part_of_visit=PART_OF_VISIT,
+        grouping=GROUPING,
+        least_grouping=LEAST_GROUPING,
+        ejection_pause=EJECTION_PAUSE,
+        group_temperature=GROUP_TEMPERATURE,
         relink=RELINK,
         reverse=REVERSE,
         ruin_neighbours=min(NEIGHBOURS, requests),

@@ -59,7 +59,7 @@ def _between_requests(problem: Problem, servable: NDArray[np.int64], stops: NDAr
     if len(servable) <= COMPLETE_UP_TO:
         lists = np.broadcast_to(servable, (len(problem.requests), len(servable)))
     else:
-        lists = neighbours_of(problem, servable, LIST_LENGTH).array
+        lists = neighbours_of(problem, servable, LIST_LENGTH).nearest.array
     for rows in np.array_split(servable, 1 + len(servable) * lists.shape[1] // _PAIRS_AT_A_TIME):
         own, others = rows[:, None], lists[rows]
         shares = (others != own) & (station[others] == station[own])

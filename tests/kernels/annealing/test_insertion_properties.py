@@ -1,16 +1,17 @@
 """The O(1) prices and their bounds, against pricing the whole duty afresh."""
 
 import math
-from itertools import groupby, product
+from itertools import accumulate, groupby, product
 
 from hypothesis import given
 from hypothesis import strategies as st
 from support.bench import Bench, benches, close_to
 
-from drt_engine._kernels.annealing.insertion import insertion_cost, revisits
+from drt_engine._kernels.annealing.insertion import insertion_cost
 from drt_engine._kernels.core.gaps import best_gap, cost_in_gap
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.trips import prepend, start_draft
+from drt_engine._kernels.core.visits import revisits
 
 
 def offers(bench, rng):
@@ -27,7 +28,9 @@ def insertions(bench, row, vehicle, trip):
     """Each candidate and position, with the trip that results and the true change in cost."""
     duty, order = bench.duty(vehicle), bench.trips(vehicle).index(trip)
     now, boardings = bench.slow_cost(vehicle, duty), duty[order]
-    for candidate, (place, before) in product(bench.candidates(row), enumerate(bench.positions(trip))):
+    visits = bench.positions(trip)
+    places = accumulate((len(bench.riders_at(visit)) for visit in visits[:-1]), initial=0)
+    for candidate, (place, before) in product(bench.candidates(row), zip(places, visits, strict=True)):
         duty[order] = [*boardings[:place], bench.boarding(candidate), *boardings[place:]]
         yield candidate, before, duty[order], bench.slow_cost(vehicle, duty) - now
 
@@ -44,7 +47,8 @@ def test_an_insertion_costs_what_the_whole_duty_changes_by(bench, rng):
             twice = len(set(visits)) < len(visits)
             assert revisits(bench.routing, bench.problem.candidates[candidate].stop, before) == twice
             if fits and not twice:
-                assert insertion_cost(bench.routing, candidate, before) == close_to(change)
+                request, chosen = bench.problem.requests[row], bench.problem.candidates[candidate]
+                assert insertion_cost(bench.routing, request, chosen, before) == close_to(change)
 
 
 def assert_scans_find_the_cheapest(bench, rng, thorough):

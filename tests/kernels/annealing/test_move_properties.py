@@ -12,9 +12,9 @@ from drt_engine._kernels.annealing.restop import choose_stops_again
 from drt_engine._kernels.core.edits import open_trip, schedule_trip
 from drt_engine._kernels.core.journal import undo
 from drt_engine._kernels.core.problem import NONE
-from drt_engine._kernels.core.routing import penalised_cost, terminus_of
+from drt_engine._kernels.core.routing import Totals, penalised_change, terminus_of
 from drt_engine._kernels.core.solution import beats, clear, new_solution
-from drt_engine._kernels.core.trips import link
+from drt_engine._kernels.core.visits import link
 
 
 def street(stops, requests, vehicle):
@@ -45,7 +45,7 @@ def test_relinking_keeps_every_rule_loses_nobody_and_can_be_undone(bench, rng):
 def test_two_trips_swap_their_openings():
     stops = {"A": 2000, "B": 1000, "C": -2000, "E": -1000}
     bench = Bench(street(stops, [{stop: 0} for stop in stops], {"seats": 2, "count": 2}), 0, 200)
-    swap_openings(bench.worker, 0, 3)
+    swap_openings(bench.worker, bench.routing.riders[0].visit, bench.routing.riders[3].visit)
     assert sorted([stop for _, stop in duty[0]] for duty in bench.duties()) == [["A", "E"], ["C", "B"]]
 
 
@@ -53,10 +53,10 @@ def test_two_trips_swap_their_openings():
 def test_choosing_stops_again_keeps_every_rule_and_never_costs_more(bench):
     for vehicle in bench.vehicles:
         for trip in bench.trips(vehicle):
-            cost = bench.routing.totals.cost
+            cost = bench.cost()
             choose_stops_again(bench.worker, trip)
             bench.assert_sound()
-            assert bench.routing.totals.cost <= cost + 1e-6
+            assert bench.cost() <= cost + 1e-6
 
 
 def test_the_dp_moves_two_riders_to_a_stop_that_they_can_share():
@@ -86,6 +86,6 @@ def test_seats_in_excess_and_trip_penalties_add_up_and_never_reach_the_best_plan
             for trip in bench.duty(vehicle)
         )
         penalties = 0.5 * excess + np.dot(vehicles["trip_penalty"], [len(duty) for duty in bench.duties()])
-        assert penalised_cost(routing) == close_to(routing.totals.cost + penalties)
+        assert penalised_change(routing, Totals()) == close_to(bench.cost() + penalties)
         assert beats(routing, new_solution(bench.problem)) == (excess == 0)
-    assert bench.worker.best.cost < math.inf
+    assert bench.worker.best.running_cost < math.inf

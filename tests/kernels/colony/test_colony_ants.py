@@ -12,6 +12,7 @@ from drt_engine._kernels.colony.moves import choose_edge
 from drt_engine._kernels.colony.trails import Trails, lay_initial, note_best, update_globally, update_locally
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import new_rng
+from drt_engine._kernels.core.solution import cost_of
 from drt_engine._kernels.core.trips import prepend, start_draft
 from drt_engine._kernels.jit import Array, Int32
 from drt_engine._solver.arrays import build_problem
@@ -110,7 +111,7 @@ def test_equation_23_moves_the_best_plans_edges_towards_q_over_f_bs(trails):
 def test_a_plan_that_costs_nothing_lays_a_finite_amount():
     state = colony_for(street(weights={"walk": 0, "ride": 0, "wait": 0}), alpha=10, q=1e9)
     run_ants(state, FOREVER, 3)
-    assert (state.best.cost, state.best.served) == (0, 5)
+    assert (cost_of(state.best), state.best.served) == (0, 5)
     assert np.isfinite(state.ant.trails.pheromone.array).all()
 
 
@@ -118,7 +119,7 @@ def test_the_initial_pheromone_is_q_over_the_nearest_neighbour_cost():
     """That plan drives down the street to the station: rides of 1 to 5 minutes."""
     state = colony_for(street())
     run_ants(state, FOREVER, 0)
-    assert state.best.cost == pytest.approx(15)
+    assert cost_of(state.best) == pytest.approx(15)
     assert state.ant.trails.pheromone.array == pytest.approx(200 / 15)
 
 
@@ -127,15 +128,15 @@ def test_a_colony_applies_both_updates_in_the_papers_order(root):
     state = colony_for(root / "instances/feeder/paper-5.json", ants=1, rho=0.3, xi=0.2)
     run_ants(state, FOREVER, 0)
     assert state.best.served == state.persons
-    nearest_neighbour = state.best.cost
+    nearest_neighbour = cost_of(state.best)
     tau = np.full(len(state.ant.trails.pheromone), 200 / nearest_neighbour)
     for iteration in range(1, 100):
         run_ants(state, FOREVER, iteration)
         walked, best = (edges[edges != NONE] for edges in (state.ant.edges.array, state.best_edges.array))
         tau[walked] = 0.8 * tau[walked] + 0.2 * 200 / nearest_neighbour
-        tau[best] = 0.7 * tau[best] + 0.3 * 200 / state.best.cost
+        tau[best] = 0.7 * tau[best] + 0.3 * 200 / cost_of(state.best)
         assert state.ant.trails.pheromone.array == pytest.approx(tau)
-    assert state.best.cost < nearest_neighbour
+    assert cost_of(state.best) < nearest_neighbour
 
 
 @pytest.mark.parametrize("complete_up_to", [0, 2000])
@@ -146,7 +147,7 @@ def test_where_slices_end_changes_nothing(complete_up_to, monkeypatch):
     run_ants(whole, FOREVER, 4)
     while run_ants(sliced, 1, 4):
         pass
-    assert whole.best.cost == sliced.best.cost
+    assert cost_of(whole.best) == cost_of(sliced.best)
     assert np.array_equal(whole.ant.trails.pheromone.array, sliced.ant.trails.pheromone.array)
 
 

@@ -18,6 +18,7 @@ from drt_engine._kernels.colony.labels import new_stop_choice
 from drt_engine._kernels.colony.stops import choose_stops
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.routing import new_routing
+from drt_engine._kernels.core.solution import cost_of
 from drt_engine._solver.arrays import build_problem
 
 
@@ -38,7 +39,7 @@ def test_the_dp_is_valid_always_and_best_whenever_it_says_so(instance, width):
     problem, reference, places = build_problem(instance), Reference(instance), list(instance.places)
 
     def slow_cost(stops):
-        return reference.duty_cost(instance.vehicles[0], [list(enumerate(stops))])
+        return reference.duty_cost(instance.vehicles[0], [list(enumerate(stops))]) - kind.fixed_cost
 
     choice, kind, riders = new_stop_choice(problem, width), problem.kinds[0], len(instance.requests)
     choice.stages.array["request"] = range(riders)[::-1]
@@ -64,11 +65,11 @@ def test_a_colony_lays_what_equations_22_and_23_say(data, q, rho, xi):
     state = colony_for(data, ants=1, q=q, rho=rho, xi=xi, q0=0.3)
     run_ants(state, FOREVER, 0)
     assume(state.best.served == state.persons)
-    initial = q / state.best.cost
+    initial = q / cost_of(state.best)
     tau = np.full(len(state.ant.trails.pheromone), initial)
     for iteration in range(1, 10):
         run_ants(state, FOREVER, iteration)
         walked, best = (edges[edges != NONE] for edges in (state.ant.edges.array, state.best_edges.array))
         tau[walked] = (1 - xi) * tau[walked] + xi * initial
-        tau[best] = (1 - rho) * tau[best] + rho * q / state.best.cost
+        tau[best] = (1 - rho) * tau[best] + rho * q / cost_of(state.best)
         assert state.ant.trails.pheromone.array == pytest.approx(tau)

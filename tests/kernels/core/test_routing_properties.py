@@ -12,8 +12,8 @@ from drt_engine._kernels.annealing.tails import swap_tails, try_tails
 from drt_engine._kernels.core.edits import repair_trip
 from drt_engine._kernels.core.journal import undo
 from drt_engine._kernels.core.problem import NONE
-from drt_engine._kernels.core.solution import load, new_solution, save
-from drt_engine._kernels.core.trips import unlink
+from drt_engine._kernels.core.solution import cost_of, load, new_solution, save
+from drt_engine._kernels.core.visits import unlink
 
 
 @given(benches())
@@ -28,7 +28,7 @@ def test_repair_restores_every_rule_and_removes_nobody_needlessly(bench, rng):
     """Those whom it does remove are all in the pool, and the others keep their order and stops."""
     for vehicle in bench.vehicles:
         for trip in bench.trips(vehicle):
-            before, riders = bench.duty(vehicle), bench.positions(trip)[:-1]
+            before, riders = bench.duty(vehicle), bench.riders(trip)
             removed = rng.sample(riders, rng.randint(1, len(riders)))
             for row in removed:
                 unlink(bench.routing, row)
@@ -73,7 +73,7 @@ def test_tails_are_swapped_only_if_that_is_valid_and_below_the_limit(bench):
 @given(benches(), st.randoms())
 def test_undo_restores_every_row_exactly(bench, rng):
     """After swaps of tails and a ruin and recreate, also one that gives up halfway."""
-    for ceiling in (math.inf, bench.routing.totals.cost, 0.0) * 3:
+    for ceiling in (math.inf, 0.0, -bench.cost()) * 3:
         before, row = bench.snapshot(), rng.choice(bench.rows)
         try_tails(bench.worker, row, math.inf)
         rebuild(bench.worker, row, ceiling)
@@ -93,4 +93,8 @@ def test_a_saved_solution_loads_as_the_same_plan_over_any_other(bench):
     save(bench.routing, again)
     times = ["candidate", "vehicle", "arrival", "opens_trip"]  # equally cheap depots may differ
     assert again.entries.array[times].tolist() == solution.entries.array[times].tolist()
-    assert (again.served, again.idle, again.cost) == (solution.served, solution.idle, close_to(solution.cost))
+    assert (again.served, again.idle, cost_of(again)) == (
+        solution.served,
+        solution.idle,
+        close_to(cost_of(solution)),
+    )

@@ -1,0 +1,158 @@
+"""Putting riders on visits and taking them off. `summarise` must follow, for each trip that has changed."""
+
+from drt_engine._kernels.core.journal import edit_rider, edit_visit
+from drt_engine._kernels.core.problem import NEVER, NONE
+from drt_engine._kernels.core.routing import Routing, Visit, terminus_of
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def open_visit(routing: Routing, stop: int, before: int) -> int:
+    """Add a visit with no riders just ahead of the visit `before`."""
+    index = routing.totals.free_visit
+    visit, after = edit_visit(routing, index), edit_visit(routing, before)
+    routing.totals.free_visit = visit.next
+    routing.totals.visits += 1
+    visit.stop, visit.trip, visit.previous, visit.next = stop, after.trip, after.previous, before
+    edit_visit(routing, after.previous).next = after.previous = index
+    visit.first_rider = visit.last_rider = NONE
+    visit.riders = visit.persons = visit.wait_weight = visit.seats = visit.walk_seconds = visit.due = 0
+    visit.opens, visit.closes, visit.earliest, visit.latest = 0, NEVER, 0, NEVER
+    return index
+
+
+@kernel
+def narrow_times(routing: Routing, visit: Visit, row: int) -> None:
+    """Hold a visit to the window and the train of one of its riders."""
+    request, chosen = routing.problem.requests[row], routing.problem.candidates[routing.riders[row].candidate]
+    visit.opens, visit.closes = max(visit.opens, chosen.opens), min(visit.closes, request.closes)
+    visit.earliest, visit.latest = max(visit.earliest, request.earliest), min(visit.latest, request.latest)
+
+
+@kernel
+def count_rider(routing: Routing, visit: Visit, row: int, sign: int) -> None:
+    """Add a rider to the sums of its visit and of the plan, or with a `sign` of -1 take it away."""
+    request, chosen = routing.problem.requests[row], routing.problem.candidates[routing.riders[row].candidate]
+    visit.riders += sign
+    visit.persons += sign * request.persons
+    visit.seats += sign * request.seats
+    visit.wait_weight += sign * request.wait_weight
+    visit.due += sign * request.wait_weight * request.latest
+    visit.walk_seconds += sign * chosen.walk_seconds
+    routing.totals.served += sign * request.persons
+    routing.totals.gained += sign * routing.urgency[row]
+
+
+@kernel
+def link(routing: Routing, candidate: int, before: int) -> int:
+    """Let a candidate's request board just ahead of the visit `before`, and return its visit.
+
+    It joins that visit or the one before if either is at its stop.
+    """
+    chosen, index = routing.problem.candidates[candidate], before
+    if routing.visits[index].stop != chosen.stop:
+        index = routing.visits[index].previous
+        if routing.visits[index].stop != chosen.stop:
+            index = open_visit(routing, chosen.stop, before)
+    rider, visit = edit_rider(routing, chosen.request), edit_visit(routing, index)
+    rider.trip, rider.visit, rider.candidate = visit.trip, index, candidate
+    rider.previous, rider.next = visit.last_rider, NONE
+    if visit.last_rider == NONE:
+        visit.first_rider = chosen.request
+    else:
+        edit_rider(routing, visit.last_rider).next = chosen.request
+    visit.last_rider = chosen.request
+    count_rider(routing, visit, chosen.request, 1)
+    narrow_times(routing, visit, chosen.request)
+    return index
+
+
+@kernel
+def add_to_pool(routing: Routing, row: int) -> None:
+    routing.pool[routing.pool_size] = row
+    routing.pool_size += 1
+
+
+@kernel
+def remove_visit(routing: Routing, index: int) -> None:
+    """Take a visit out of its trip, and move its riders to the pool."""
+    visit = edit_visit(routing, index)
+    row = visit.first_rider
+    while row != NONE:
+        rider = edit_rider(routing, row)
+        routing.totals.gained -= routing.urgency[row]
+        add_to_pool(routing, row)
+        rider.trip, row = NONE, rider.next
+    routing.totals.served -= visit.persons
+    routing.totals.visits -= 1
+    edit_visit(routing, visit.previous).next = visit.next
+    edit_visit(routing, visit.next).previous = visit.previous
+    visit.next, routing.totals.free_visit = routing.totals.free_visit, index
+
+
+@kernel
+def remove_visits(routing: Routing, first: int, end: int) -> None:
+    """Remove the visits from `first` to before `end`. Their riders enter the pool in driving order."""
+    while first != end:
+        index, first = first, routing.visits[first].next
+        remove_visit(routing, index)
+
+
+@kernel
+def empty_trip(routing: Routing, trip: int) -> None:
+    end = terminus_of(routing, trip)
+    remove_visits(routing, routing.visits[end].next, end)
+
+
+@kernel
+def widen_times(routing: Routing, visit: Visit) -> None:
+    """Find a visit's times again after a rider has left. Among riders who are alike, one settles them."""
+    were = visit.opens, visit.closes, visit.earliest, visit.latest
+    visit.opens, visit.closes, visit.earliest, visit.latest = 0, NEVER, 0, NEVER
+    row = visit.last_rider
+    while row != NONE and (visit.opens, visit.closes, visit.earliest, visit.latest) != were:
+        narrow_times(routing, visit, row)
+        row = routing.riders[row].previous
+
+
+@kernel
+def unlink(routing: Routing, row: int) -> None:
+    """Take a request off its trip and into the pool."""
+    rider = edit_rider(routing, row)
+    visit = edit_visit(routing, rider.visit)
+    if visit.riders == 1:
+        remove_visit(routing, rider.visit)
+        return
+    if rider.previous == NONE:
+        visit.first_rider = rider.next
+    else:
+        edit_rider(routing, rider.previous).next = rider.next
+    if rider.next == NONE:
+        visit.last_rider = rider.previous
+    else:
+        edit_rider(routing, rider.next).previous = rider.previous
+    rider.trip = NONE
+    count_rider(routing, visit, row, -1)
+    widen_times(routing, visit)
+    add_to_pool(routing, row)
+
+
+@kernel
+def tidy_pool(routing: Routing) -> None:
+    """Drop from the pool those who are on a trip again."""
+    size, routing.pool_size = routing.pool_size, 0
+    for place in range(size):
+        if routing.riders[routing.pool[place]].trip == NONE:
+            add_to_pool(routing, routing.pool[place])
+
+
+@kernel
+def revisits(routing: Routing, stop: int, before: int) -> bool:
+    """Whether boarding at `stop` just ahead of the visit `before` makes its trip call there twice."""
+    last = routing.visits[before].previous
+    index = routing.visits[before].next
+    while index != last and index != before:
+        if routing.visits[index].stop == stop:
+            return True
+        index = routing.visits[index].next
+    return False
