@@ -38,15 +38,15 @@ def shrink_fleet(annealer: Annealer) -> None:
             return
 
 
-def _kinds(annealer: Annealer) -> NDArray[np.int32]:
-    return annealer.workers[0].routing.vehicles.array["kind"]
+def _kinds(annealer: Annealer) -> NDArray[np.intp]:
+    return annealer.workers[0].routing.vehicles.array["kind"].astype(np.intp)
 
 
 def _dear_vehicles(annealer: Annealer, solution: Solution) -> NDArray[np.intp]:
     """The used vehicles that are worth much discomfort to be rid of, the fewest riders for the cost first."""
     fixed = annealer.problem.kinds.array["fixed_cost"][_kinds(annealer)]
     riders = np.bincount(solution.entries.array["vehicle"][: solution.size], minlength=len(fixed))
-    least = tuning.DEAR * annealer.best.running_cost / max(np.count_nonzero(riders), 1)
+    least = tuning.DEAR * annealer.best.running_cost / max(int(np.count_nonzero(riders)), 1)
     dear = np.flatnonzero((riders > 0) & (fixed > least))
     return dear[np.argsort(riders[dear] / fixed[dear], kind="stable")]
 
