@@ -20,8 +20,7 @@ def shrink_fleet(annealer: Annealer) -> None:
     budget, neighbours, count, sweeps = annealer.budget, None, 1, tuning.FIRST_SHRINKING_SWEEPS
     current, end = annealer.best, budget.fraction + tuning.SHRINKING * (1 - budget.fraction)
     while not budget.over and budget.fraction < end and len(dear := _dear_vehicles(annealer, current)):
-        annealer.tuning.grouping = tuning.TIGHT_GROUPING
-        annealer.tuning.group_temperature = tuning.TIGHT_GROUP_TEMPERATURE
+        tuning.tighten(annealer.tuning)
         part = _without(annealer, current, dear[:count])
         found, served = None, annealer.best.served
         if _has_seats(annealer, part, current):

@@ -81,10 +81,11 @@ SHRINKING = 0.4  # share of the budget that this may take
 FIRST_SHRINKING_SWEEPS = 10  # iterations a request for one try; most vehicles go in far fewer
 SHRINKING_HOT = 2.0  # for a try of full length; half that of too few buses, as all have to be served
 HOPELESS = 0.25  # share of a mean vehicle's persons still unserved, at which a longer try is not worth it
-TIGHT_GROUPING, TIGHT_GROUP_TEMPERATURE = (
-    1.5,
-    1.5,
-)  # afterwards: with no time to spare, single riders are stuck
+
+# A fleet with no time to spare, whether it is short or has been shrunk
+TIGHT_GROUPING = TIGHT_GROUP_TEMPERATURE = 1.5  # single riders are stuck
+TIGHT_REMOVALS, TIGHT_LONGEST_STRING = 13, 12  # a smaller ruin frees too little time for anything to change
+TIGHT_WHOLE_TRIP = 0.08  # another set of trips is reached only by giving one up
 
 # Fixed costs and mixed fleets: see `fleet_size`
 REPLACEMENT = 0.5  # riders an iteration, on average, taken off to try other vehicles; a tenth of the time
@@ -154,3 +155,10 @@ def new_tuning(requests: int, all_ride_alone: bool) -> Tuning:
         unserved_seeds=UNSERVED_SEEDS,
         retries=RETRIES,
     )
+
+
+def tighten(settings: Tuning) -> None:
+    """Suit the ruins to a fleet with no time to spare."""
+    settings.grouping, settings.group_temperature = TIGHT_GROUPING, TIGHT_GROUP_TEMPERATURE
+    settings.removals, settings.longest_string = TIGHT_REMOVALS, TIGHT_LONGEST_STRING
+    settings.whole_trip = TIGHT_WHOLE_TRIP

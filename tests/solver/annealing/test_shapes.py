@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from support.mornings import crowd, line
 
+from benchmarks.shapes import draw_morning
 from drt_engine import Dispatcher, check, generate, read_instance, solve
 
 INSTANCES = Path(__file__).resolve().parents[3] / "instances"
@@ -117,3 +118,10 @@ def test_a_dispatcher_moves_sixteen_singles_to_taxis_so_that_a_party_of_five_get
     assert [dispatcher.promises[answer.request].earliest for answer in promised] == [
         answer.earliest for answer in promised
     ]
+
+
+def test_the_smallest_fleet_does_not_keep_the_trips_with_which_it_first_served_everybody():
+    """Five buses just suffice here. 5507.8 is the running cost that a run 30 times as long finds."""
+    plans = [solved(draw_morning(2056), seed=seed) for seed in range(3, 7)]
+    assert {len(fleet(plan)) for plan in plans} == {5}
+    assert sum(plan.cost - 5 * 10**6 for plan in plans) / len(plans) <= 1.02 * 5507.8
