@@ -42,6 +42,7 @@ def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
         bus_time_annealer(annealer, annealer.problem, annealer.best, wide_neighbours(annealer)),
         budget.fraction,
     )
+    serving.tuning.group_temperature, serving.tuning.ejection_pause = 0.0, tuning.SERVING_EJECTION_PAUSE
     tuning.tighten(annealer.tuning)
     while is_short(serving) and budget.fraction < tuning.SERVING:
         left = max(tuning.SERVING - budget.fraction, 0) / (tuning.SERVING - start)

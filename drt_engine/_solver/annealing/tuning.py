@@ -60,6 +60,7 @@ MOST_WITH_EXCESS = 1000  # requests beyond which some trip would always be overf
 UNSERVED_SEEDS = 0.2  # share of ruins that centre on an unserved request
 RETRIES, SERVING_RETRIES = 6, 10  # unserved requests tried again an iteration; each failure is a full scan
 EJECTION_PAUSE = 8.0  # iterations for each insertion of a failed chain, so that hopeless ones cost little
+SERVING_EJECTION_PAUSE = 100.0  # in that phase, where nearly all fail and its own moves trade riders
 PATIENCE = 0.02  # share of the budget without a gain, after which those left count as a shortage
 SERVING = 0.7  # share of the budget by which serving more gives way to lowering the cost
 REAL_COST_SHARE = 0.1  # what the real cost weighs against bus time: enough to break ties
