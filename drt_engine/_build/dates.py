@@ -2,7 +2,9 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 
+from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._base.quote import quote
 from drt_engine._build.register import BookingRegister
 from drt_engine._sources.spreadsheets.times import DAY
@@ -11,9 +13,9 @@ NIGHT_ENDS = 4 * 3600
 """A train before this on the next date is one of the service day's last."""
 
 
-def keep_to_the_day(register: BookingRegister, day: datetime.date, notes: list[str]) -> None:
+def keep_to_the_day(register: BookingRegister, feeds: Sequence[Feed], day: datetime.date, notes: list[str]) -> None:
     """Reject the bookings for other days, as in a table for the whole week."""
-    dated = [(booking, booking.date) for booking in register.bookings if booking.date]
+    dated = [(booking, booking.dating) for booking in register.bookings if booking.dating]
     written = {date for _, date in dated}
     today = {date for date in written if _could_be(date, day.toordinal())}
     tomorrow = {date for date in written - today if _could_be(date, day.toordinal() + 1)}

@@ -42,7 +42,6 @@ def make_instance(
     register = BookingRegister(
         source_label(sources.bookings, "bookings"), read_bookings(sources.bookings, notes, encoding)
     )
-    keep_to_the_day(register, settings.date, notes)
     fleet = read_fleet(sources.fleet, notes, encoding)
     own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
     matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
@@ -52,6 +51,7 @@ def make_instance(
         feeds[0].calendar.require(settings.date)
     for feed in feeds:
         feed.stop_times(step(f"Reading the timetable in {feed.label}"))
+    keep_to_the_day(register, feeds, settings.date, notes)
     shifts = [
         (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
     ]

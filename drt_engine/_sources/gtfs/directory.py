@@ -26,6 +26,11 @@ class Station(NamedTuple):
     place: Place
     stop_ids: frozenset[str]
 
+    @property
+    def timezone(self) -> str | None:
+        """The zone of the clocks at this station."""
+        return self.feed.timezone
+
 
 class Service(IntEnum):
     """What calls at a stop, by how likely that makes it the station meant."""

@@ -2,15 +2,13 @@
 
 from typing import NamedTuple
 
-from drt_engine._base.clock import HORIZON, format_time
-from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PERSONS, MAX_REQUESTS
+from drt_engine._sources.spreadsheets.booking_times import BookingTimes, Dating
 from drt_engine._sources.spreadsheets.headers import LATITUDE, LONGITUDE, Columns
 from drt_engine._sources.spreadsheets.numbers import latitude, longitude, whole
 from drt_engine._sources.spreadsheets.record import Record, read_ids
 from drt_engine._sources.spreadsheets.sheet import Source
-from drt_engine._sources.spreadsheets.table import RecordTable, list_rows, read_table
-from drt_engine._sources.spreadsheets.times import DAY, TimeReader, date_part
+from drt_engine._sources.spreadsheets.table import read_table
 
 COLUMNS = Columns(
     "bookings",
@@ -26,12 +24,12 @@ COLUMNS = Columns(
         "station": "station id, station name, train station, estação, estación, gare, stazione, bahnhof",
         "toward": "towards, direction, headsign, destination, sentido, destino, direzione, richtung",
         "train": "train time, train departure, departure, departure time, comboio, trem, tren, treno, zug",
+        "date": "travel date, service date, day, datum",
         "earliest": "earliest pickup, earliest time, pickup from, window start, not before",
         "latest": "latest pickup, latest time, pickup until, pickup by, window end, not after",
         "booked_at": "booking time, time booked",
     },
 )
-OVERNIGHT = 18 * 3600  # a time this far before the window opens is meant for the next morning
 
 _PERSONS, _SEATS = whole(1, MAX_PERSONS), whole(0, MAX_AMOUNT)
 
@@ -54,7 +52,7 @@ class Booking(NamedTuple):
     latest: int | None
     booked_at: int | None
     extra: dict[str, str]
-    date: str | None = None  # as written in front of the train's time
+    dating: Dating | None = None
 
 
 class BadBooking(NamedTuple):
@@ -89,67 +87,33 @@ def read_bookings(
     """
     table = read_table(source, COLUMNS, notes, encoding, MAX_REQUESTS)
     records = table.records
-    clock = TimeReader(record.text(field) for record in records for field in ("train", "earliest", "latest"))
+    clock = BookingTimes(table)
     misaligned = [bool(record.causes) for record in records]
     bookings = [
         _rejected(record, key, None) if broken else _booking(record, key, clock)
         for record, key, broken in zip(records, read_ids(records, "R"), misaligned, strict=True)
     ]
-    notes += clock.notes(table.label) + _notes_on_times(table, bookings)
+    notes += clock.notes()
     return bookings
 
 
-def _booking(record: Record, key: str, clock: TimeReader) -> Booking | BadBooking:
+def _booking(record: Record, key: str, clock: BookingTimes) -> Booking | BadBooking:
     lat, lon = record.required("lat", latitude), record.required("lon", longitude)
     persons = record.read("persons", _PERSONS) if record.text("persons") else 1
     seats = record.optional("seats", _SEATS)
     station, toward = record.required("station", str), record.optional("toward", str)
-    train, earliest, latest = _times(record, clock)
-    if record.causes or lat is None or lon is None or persons is None or station is None or train is None:
+    times = clock.of(record)
+    if record.causes or lat is None or lon is None or persons is None or station is None or times is None:
         return _rejected(record, key, persons)
-    extra, booked_at = record.extra(), None
-    if text := record.text("booked_at"):
-        try:
-            booked_at = clock(text)
-        except InputError:  # no reason to leave the rider at home
-            extra[record.header("booked_at")] = str(text)
+    extra = record.extra()
+    if times.booked_at is None and (text := record.text("booked_at")):
+        extra[record.header("booked_at")] = str(text)
     name = str(record.text("name")) or None
-    times = train, train % 60 != 0, earliest, latest, booked_at
-    date = date_part(record.text("train"))
-    return Booking(record.row, key, name, lat, lon, persons, seats, station, toward, *times, extra, date)
-
-
-def _times(record: Record, clock: TimeReader) -> tuple[int | None, int | None, int | None]:
-    train = record.required("train", clock)
-    earliest, latest = record.optional("earliest", clock), record.optional("latest", clock)
-    latest = _after_midnight(latest, earliest)
-    train = _after_midnight(train, earliest if latest is None else latest)
-    if earliest is not None and latest is not None and latest < earliest:
-        opens, closes = format_time(earliest, short=True), format_time(latest, short=True)
-        record.blame("latest", f"{closes} is before the earliest pickup, {opens}; swap or correct them")
-    return train, earliest, latest
-
-
-def _after_midnight(time: int | None, start: int | None) -> int | None:
-    if time is not None and start is not None and start - time > OVERNIGHT and time + DAY <= HORIZON:
-        return time + DAY
-    return time
+    return Booking(
+        record.row, key, name, lat, lon, persons, seats, station, toward, extra=extra, **times._asdict()
+    )
 
 
 def _rejected(record: Record, key: str, persons: int | None) -> BadBooking:
     cause = "; and ".join(map(str, record.causes))
     return BadBooking(record.row, key, str(record.text("name")) or None, persons, cause, record.cells())
-
-
-def _notes_on_times(table: RecordTable, bookings: list[Booking | BadBooking]) -> list[str]:
-    notes = []
-    unread = [
-        booking.row
-        for record, booking in zip(table.records, bookings, strict=True)
-        if isinstance(booking, Booking) and booking.booked_at is None and record.text("booked_at")
-    ]
-    if unread:
-        notes.append(
-            f'{table.label}: "booked_at" is not a time of day in {list_rows(unread)}; it is not used.'
-        )
-    return notes
