@@ -83,10 +83,10 @@ def test_a_table_for_several_days_gives_only_this_days_requests(build, form):
     assert f'dated "{form.format(11)}", not 2027-03-10' in instance.rejected[0].cause
 
 
-def test_one_other_date_throughout_is_only_noted(build):
-    instance, notes = build({"train": "2026-01-05 08:00"})
-    assert booked(instance) == [("T0800", "West")]
-    assert 'dated "2026-01-05", but are taken to run on 2027-03-10' in notes[0]
+def test_one_other_date_throughout_is_rejected(build):
+    instance, _ = build({"train": "2026-01-05 08:00"})
+    assert booked(instance) == []
+    assert 'dated "2026-01-05", not 2027-03-10' in instance.rejected[0].cause
 
 
 def test_a_station_in_an_expired_feed_costs_only_its_bookings(build, feed):

@@ -86,9 +86,13 @@ def _moment_text(value: datetime.date | datetime.time | datetime.timedelta) -> s
     if not isinstance(value, datetime.datetime):
         return f"{24 * days}:00" if days in (1, 2) else value.isoformat()
     clock = _moment_text(value.time())
+    if type(value) is not datetime.datetime and days == 1 and value.hour >= 4:
+        return clock  # pandas puts 1900-01-01 before a bare time
     if -1 <= days <= 2:
         return f"{int(clock[:2]) + 24 * max(days, 0):02}{clock[2:]}"
-    return f"{value.date().isoformat()} {clock}{'Z' if value.tzname() == 'UTC' else ''}"
+    if value.utcoffset() is None:
+        return f"{value.date().isoformat()} {clock}"
+    return f"{value.date().isoformat()}T{clock}{'Z' if value.tzname() == 'UTC' else value.strftime('%z')}"
 
 
 def filled(cells: Sequence[str]) -> int:

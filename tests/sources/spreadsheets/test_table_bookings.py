@@ -228,7 +228,11 @@ def test_unreadable_booking_time_does_not_reject(read):
 
 def test_a_trains_date_is_kept_as_written(read):
     bookings = read(f"{SHORT}\n1,1,2,A,2025-10-15 07:05\n2,1,2,A,16/10/2025 7:05\n3,1,2,A,7:05")
-    assert [booking.date for booking in bookings] == ["2025-10-15", "16/10/2025", None]
+    assert [b.dating and b.dating["train"].moment.date.text for b in bookings] == [
+        "2025-10-15",
+        "16/10/2025",
+        None,
+    ]
 
 
 def test_misspelt_and_rival_columns_are_noted(read):
