@@ -1,4 +1,4 @@
-"""The operator's own travel matrix: OSRM's table output, the instance format's, or a table."""
+"""The operator's own travel matrix: a router's answer, the instance format's, or a table."""
 
 import os
 import zipfile
@@ -19,9 +19,16 @@ from drt_engine._formats import values
 from drt_engine._formats.matrices import read_matrices
 from drt_engine._formats.npz import open_arrays
 from drt_engine._model.travel import Matrices
+from drt_engine._sources.spreadsheets import router_answers
 from drt_engine._sources.spreadsheets.grid import cell_text
 from drt_engine._sources.spreadsheets.matrix_tables import read_matrix_table
 from drt_engine._sources.spreadsheets.sheet import Source, source_label
+
+NEGATIVE = -2
+"""In place of a time below zero other than -1, which routers give for points very close together."""
+
+GUESSED = -3
+"""In place of a time that the router made up, having found no route."""
 
 _PLAIN = {int, float, type(None)}
 
@@ -30,9 +37,9 @@ class GivenMatrix(NamedTuple):
     """Driving times between places, row = from."""
 
     ids: tuple[str, ...] | None
-    points: NDArray[np.float64] | None  # (n, 2): lat, lon
-    seconds: NDArray[np.int32]  # -1: no road
-    metres: NDArray[np.int32] | None  # 0 where there is no road
+    points: NDArray[np.float64] | None  # (n, 2): lat, lon; NaN where the router found no road
+    seconds: NDArray[np.int32]  # -1: no road; or NEGATIVE, or GUESSED
+    metres: NDArray[np.int32] | None  # 0 where there is no road; -1: not known
 
 
 def read_matrix(
@@ -49,13 +56,13 @@ def read_matrix(
     """
     label = source_label(source, "matrix")
     if isinstance(source, Mapping):
-        return _from_object(source, Path(), label)
+        return _from_object(source, Path(), label, notes)
     if isinstance(source, str | os.PathLike) and os.path.isfile(source):
         if _is_npz(source):
             path = Path(os.path.realpath(source))
             return _from_npz(path.parent, path.name, label)
         if _is_json(source):
-            return _from_object(read_json(source), Path(source).parent, label)
+            return _from_object(read_json(source), Path(source).parent, label, notes)
     ids, seconds, metres = read_matrix_table(source, label, notes, encoding)
     return _checked(label, ids, seconds, metres)
 
@@ -80,25 +87,21 @@ def _from_npz(folder: Path, name: str, label: str) -> GivenMatrix:
     faults = Faults(label)
     try:
         with open_arrays(folder, name) as load:
-            read = read_matrices(lambda key: load(key) if key == "ids" else _rounded(load(key)), "", faults)
+            matrix = _read(load("ids"), load, faults)
     except InputError as error:
         raise InputError(*(f"{label}: {fault}" for fault in error.faults)) from None
     faults.raise_any()
-    assert isinstance(read, Matrices)
-    return GivenMatrix(read.ids, None, read.seconds, read.metres)
+    assert matrix is not None
+    return matrix
 
 
-def _from_object(data: object, folder: Path, label: str) -> GivenMatrix:
+def _from_object(data: object, folder: Path, label: str, notes: list[str]) -> GivenMatrix:
     if isinstance(data, Mapping) and isinstance(data.get("travel"), Mapping):
         data = data["travel"]
     if isinstance(data, Mapping):
-        if data.get("code", "Ok") != "Ok":
-            said = f" ({quote(data['message'])})" if "message" in data else ""
-            raise InputError(
-                f"{label}: OSRM answered {quote(data['code'])}{said}; ask it for the table again"
-            )
+        router_answers.require_success(data, label)
         if "durations" in data:
-            return _from_osrm(data, label)
+            return _from_router(data, label, notes)
         if "seconds" in data:
             return _checked(label, data.get("ids"), data["seconds"], data.get("metres", data.get("meters")))
         if isinstance(data.get("file"), str):
@@ -109,90 +112,113 @@ def _from_object(data: object, folder: Path, label: str) -> GivenMatrix:
     )
 
 
-def _from_osrm(data: Mapping[str, Any], label: str) -> GivenMatrix:
-    sources, destinations = (_waypoints(data, key, label) for key in ("sources", "destinations"))
-    if sources is not None and destinations is not None and not np.array_equal(sources, destinations):
-        raise InputError(
-            f'{label}: its {len(sources):,} "sources" are not its {len(destinations):,} "destinations"; '
-            "ask OSRM for the whole table, without those two options"
-        )
+def _from_router(answer: Mapping[str, Any], label: str, notes: list[str]) -> GivenMatrix:
+    points, unit = router_answers.waypoints(answer, label), router_answers.metres_per_unit(answer, label)
     try:
-        matrix = _checked(label, data.get("ids"), data["durations"], data.get("distances"))
+        matrix = _checked(label, answer.get("ids"), answer["durations"], answer.get("distances"), unit)
     except InputError as error:
         faults = (fault.replace(', "seconds"', ', "durations"', 1) for fault in error.faults)
         raise InputError(*(fault.replace(', "metres"', ', "distances"', 1) for fault in faults)) from None
-    points = destinations if sources is None else sources
-    if points is not None and len(points) != len(matrix.seconds):
-        raise InputError(
-            f"{label}: it has {len(points):,} locations for {len(matrix.seconds):,} rows; give one for each"
-        )
+    size = len(matrix.seconds)
+    if points is not None and len(points) != size:
+        raise InputError(f"{label}: it has {len(points):,} locations for {size:,} rows; give one for each")
+    router_answers.note_profile(answer, label, notes)
+    if guessed := router_answers.guessed_cells(answer, size, label):
+        matrix = matrix._replace(seconds=matrix.seconds.copy())
+        matrix.seconds[tuple(np.transpose(guessed))] = GUESSED
     return matrix._replace(points=points)
 
 
-def _waypoints(data: Mapping[str, Any], key: str, label: str) -> NDArray[np.float64] | None:
-    if data.get(key) is None:
-        return None
-    points = []
-    for number, waypoint in enumerate(values.as_list(data[key]) or [None], 1):
-        location = values.as_list(waypoint.get("location")) if isinstance(waypoint, Mapping) else None
-        pair = [values.as_number(part) for part in location or ()]
-        if len(pair) != 2 or not all(part is not None and abs(part) <= 180 for part in pair):
-            raise InputError(
-                f'{label}, "{key}", item {number}: it needs a "location"; give [lon, lat] in degrees'
-            )
-        points.append(pair[::-1])
-    return np.array(points, np.float64)
-
-
-def _checked(label: str, ids: object, seconds: Any, metres: Any) -> GivenMatrix:
-    """The matrices as int32, under the checks that an instance's own get."""
+def _checked(label: str, ids: object, seconds: Any, metres: Any, metres_per_unit: float = 1) -> GivenMatrix:
     listed: Any = seconds if ids is None else ids
     size = len(listed) if isinstance(listed, list | tuple) or getattr(listed, "shape", None) else 0
     if not size:
         raise InputError(f"{label}: it lists no places; give a list of ids, and a row of times for each")
     if size > MAX_PLACES:
         raise InputError(f"{label}: {size:,} places are past the limit of {MAX_PLACES:,}; drop unused ones")
-    names = range(1, size + 1) if ids is None else values.as_list(ids) or ()
-    loaders: dict[str, Callable[[], Any]] = {
-        "ids": lambda: [name if values.as_number(name) is None else str(cell_text(name)) for name in names],
-        "seconds": lambda: _rounded(seconds),
-        "metres": lambda: np.broadcast_to(0, (size, size)) if metres is None else _rounded(metres),
-    }
+    given = range(1, size + 1) if ids is None else values.as_list(ids) or ()
+    names = [name if values.as_number(name) is None else str(cell_text(name)) for name in given]
+    tables = {"seconds": seconds, "metres": np.broadcast_to(0, (size, size)) if metres is None else metres}
     faults = Faults(label)
-    read = read_matrices(lambda key: loaders[key](), "", faults)
+    matrix = _read(names, lambda key: _aligned(tables[key], names), faults, metres_per_unit)
     faults.raise_any()
-    assert isinstance(read, Matrices)
-    return GivenMatrix(
-        None if ids is None else read.ids, None, read.seconds, None if metres is None else read.metres
+    assert matrix is not None
+    return matrix._replace(
+        ids=None if ids is None else matrix.ids, metres=None if metres is None else matrix.metres
     )
 
 
-def _rounded(matrix: Any) -> Any:
+def _read(
+    ids: object, load: Callable[[str], Any], faults: Faults, metres_per_unit: float = 1
+) -> GivenMatrix | None:
+    """The checks that an instance's own matrices get, except that odd cells are marked, not refused."""
+    odd: dict[str, NDArray[np.bool_]] = {}
+
+    def usable(key: str) -> Any:
+        if key == "ids":
+            return ids
+        table = _rounded(load(key), metres_per_unit if key == "metres" else 1)
+        if isinstance(table, np.ndarray) and table.dtype.kind in "if":
+            wrong = table < (0 if key == "metres" else -1)
+            if wrong.any():
+                odd[key] = wrong
+                return np.where(wrong, 0, table)
+        return table
+
+    read = read_matrices(usable, "", faults)
+    if not isinstance(read, Matrices):
+        return None
+    seconds, metres = read.seconds, read.metres
+    if "metres" in odd:
+        metres = np.where(odd["metres"] & (seconds >= 0), -1, metres)
+    if "seconds" in odd:
+        seconds = np.where(odd["seconds"], NEGATIVE, seconds)
+    return GivenMatrix(read.ids, None, seconds, metres)
+
+
+def _aligned(table: Any, ids: list[Any]) -> Any:
+    """A DataFrame's cells in the order of the ids. One with other labels is left for the checks to name."""
+    if not (hasattr(table, "columns") and hasattr(table, "loc")):
+        return table
+    named = table.rename(index=str, columns=str)
+    if sorted(named.index) == sorted(named.columns) == sorted(map(str, ids)):
+        order = list(map(str, ids))
+        return named.loc[order, order].to_numpy()
+    unlabelled = list(named.index) == list(named.columns) == list(map(str, range(len(named))))
+    return named.to_numpy() if unlabelled else table
+
+
+def _rounded(matrix: Any, factor: float) -> Any:
     """Halves round up, and blanks become -1. Whatever is not numbers is left for the checks to name."""
+    if isinstance(matrix, np.ndarray) and matrix.dtype.kind == "O":
+        matrix = matrix.tolist()
     if isinstance(matrix, list | tuple):
-        rows = [_rounded_row(row) for row in matrix]
+        rows = [_rounded_row(row, factor) for row in matrix]
         regular = all(isinstance(row, np.ndarray) and row.shape == (len(rows),) for row in rows)
         return np.array(rows) if regular else rows
-    if isinstance(matrix, np.ndarray) and matrix.dtype.kind == "f":
-        rounded = np.add(matrix, 0.5, out=np.empty(matrix.shape))
-        np.floor(rounded, out=rounded)
-        rounded[np.isnan(rounded) | np.isposinf(rounded)] = -1
-        return rounded
-    if hasattr(matrix, "columns") and hasattr(matrix, "map"):
-        return matrix.map(_rounded_cell)
-    return matrix
+    if not isinstance(matrix, np.ndarray) or not matrix.ndim or matrix.dtype.kind not in "iuf":
+        return matrix
+    if np.ma.is_masked(matrix):
+        matrix = np.ma.filled(matrix.astype(np.float64), np.nan)
+    if matrix.dtype.kind != "f" and factor == 1:
+        return matrix
+    with np.errstate(over="ignore"):
+        rounded = np.multiply(np.asarray(matrix), factor, dtype=np.float64)
+    rounded += 0.5
+    np.floor(rounded, out=rounded)
+    rounded[rounded < 0] = NEGATIVE
+    rounded[(matrix == -1) | ~np.isfinite(matrix)] = -1
+    return rounded
 
 
-def _rounded_row(row: Any) -> Any:
+def _rounded_row(row: Any, factor: float) -> Any:
     if not isinstance(row, list | tuple):
-        return _rounded(row)
-    if set(map(type, row)) <= _PLAIN:
+        return _rounded(row, factor)
+    if set(map(type, row)) <= _PLAIN or all(map(_is_amount, row)):
         with suppress(OverflowError):
-            return _rounded(np.array(row, np.float64))
-    return [_rounded_cell(cell) for cell in row]
+            return _rounded(np.array(row, np.float64), factor)
+    return [0 if isinstance(cell, float | np.floating) else cell for cell in row]  # only faults are named
 
 
-def _rounded_cell(cell: object) -> object:
-    if isinstance(cell, float | np.floating):
-        return float(np.floor(cell + 0.5)) if np.isfinite(cell) else -1
-    return cell
+def _is_amount(cell: object) -> bool:
+    return cell is None or isinstance(cell, float | np.floating) or values.as_number(cell) is not None

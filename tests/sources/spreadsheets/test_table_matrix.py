@@ -56,6 +56,11 @@ def test_long(read):
     assert_matrix(read(LONG.replace(",", ";").replace(".", ",").replace("9000", "9.000")), metres=METRES)
 
 
+def test_a_missing_distance_is_marked_for_an_estimate(read):
+    matrix = read(LONG + "B,C,99,")
+    assert (matrix.seconds[1, 2], matrix.metres[1, 2]) == (99, -1)
+
+
 def test_long_in_other_units(read):
     matrix = read("Origin,Destination,Duration (min),Distance (km)\nA,B,1.5,1.234\nB,A,0:02:00,2")
     assert (matrix.seconds.tolist(), matrix.metres.tolist()) == ([[0, 90], [120, 0]], [[0, 1234], [2000, 0]])
@@ -104,7 +109,9 @@ def test_frames_and_workbook(tmp_path):
         ({"ids": ["A", "A", "B"], "seconds": RAW}, '"A" is listed 2 times'),
         ({"distances": METRES}, "no driving times"),
         (LONG + "A,B,99,500", 'row 7, column "to": "A" to "B" differs from row 2'),
-        (LONG + "B,C,99,", 'from "B" to "C": the distance is null'),
+        ({"error": {"code": 6004, "message": "Too many"}}, 'the router answered "Too many"'),
+        ({**OSRM, "metadata": {"query": {"units": "yd"}}}, '"yd" is not known'),
+        ({**OSRM, "fallback_speed_cells": [[0, 3]]}, "is not a cell"),
         ("from,to,metres\nA,B,5", 'no column "seconds"'),
         ("from;to;seconds\nA;B;1.234", "ambiguous"),
         ("from,to,seconds\n" + "".join(f"a{k},b{k},1\n" for k in range(6001)), "limit of 12,000"),
@@ -115,7 +122,7 @@ def test_frames_and_workbook(tmp_path):
         ("0,5,6\n7,0,8\n9,4,0", "no matrix is found"),
         ("", "it is empty"),
     ],
-    ids=range(22),
+    ids=range(24),
 )
 def test_refused(read, content, message):
     with pytest.raises(InputError, match=message):
