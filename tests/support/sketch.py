@@ -48,9 +48,12 @@ class Sketch:
         return number
 
     def restrict(self, from_way, via, to_way, tags):
+        """`via` is a place, or a list of ways."""
+        members = [("way", way) for way in via] if isinstance(via, list) else [("node", self.node(via))]
+        middle = "".join(f'<member type="{kind}" ref="{ref}" role="via"/>' for kind, ref in members)
         self.relations.append(
             f'<relation id="{len(self.relations) + 1}"><member type="way" ref="{from_way}" role="from"/>'
-            f'<member type="node" ref="{self.node(via)}" role="via"/>'
+            f"{middle}"
             f'<member type="way" ref="{to_way}" role="to"/>{_tags(f"type=restriction {tags}")}</relation>'
         )
 
@@ -100,7 +103,7 @@ def bypassed(folder, tags="", node="", sign=1):
 
 
 def hamlet(folder):
-    """One of everything that is stored. tests/samples/streets-1.npz is this, with a speed factor of 0.5."""
+    """One of everything that is stored. tests/samples/streets-N.npz is this, with a speed factor of 0.5."""
     sketch = Sketch(folder)
     west = sketch.way((-200, 0), (0, 0))
     sketch.way((0, 0), (500, 0), (1000, 0), tags="oneway=yes")

@@ -1,8 +1,9 @@
 """Who may use a way or pass a node, and in which direction, by its tags."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+from drt_engine._sources.osm.limits import LIMIT_KEYS, fits, too_narrow
 from drt_engine._sources.osm.speeds import ROADS, speed_limit
 
 Tags = Mapping[str, str]
@@ -23,7 +24,11 @@ _ONEWAY = {
 PATHS = frozenset(
     {"footway", "pedestrian", "path", "steps", "track", "cycleway", "bridleway", "corridor", "platform"}
 )
-_SIDEWALKS = ("both", "left", "right", "yes")
+PLATFORMS = (("railway", "platform"), ("public_transport", "platform"))
+_SIDES = ("forward", "backward")
+_KERBS = ("", ":both", ":left", ":right")  # endings of the keys for what lies along a street
+_SIDEWALKS = frozenset({"both", "left", "right", "yes"})
+_OPPOSITE = ("opposite", "opposite_lane", "opposite_track")
 _MOTORWAYS = ("motorway", "motorway_link")
 _TOWN_KMH = 65  # bus routes do have stops on avenues of 60 km/h or 40 mph that are closed to walkers
 _NO_OBSTACLE = frozenset(
@@ -31,15 +36,15 @@ _NO_OBSTACLE = frozenset(
     | {"gate", "lift_gate", "sally_port", "sliding_gate", "swing_gate", "bump_gate", "sump_buster"}
 )
 _WALLS = frozenset({"wall", "fence", "hedge", "retaining_wall", "ditch"})
-_MINIBUS_METRES = {"maxheight": 2.6, "maxwidth": 2.0}
-_METRES = re.compile(r"([0-9]{1,2}(?:\.[0-9]+)?) ?m?")
-_FEET = re.compile(r"""([0-9]{1,2})' ?(?:([0-9]{1,2})")?""")
+# On such a node, access tags are about the crossing, the stop or the car park, and not about the street.
+_FEATURES = frozenset({"highway", "crossing", "public_transport", "railway", "amenity"})
+NODE_KEYS = ("barrier", *_BUS, "foot", *sorted(LIMIT_KEYS))  # a node with none of them stops nobody
 
 
 def bus_access(tags: Tags) -> tuple[bool, bool, bool]:
     """Whether a bus may drive along a way, whether against it, and whether only to a place on it."""
     kind = tags["highway"]
-    if tags.get("area") == "yes" or _too_tight(tags):
+    if tags.get("area") == "yes" or too_narrow(tags):
         return False, False, False
     modes: tuple[str, ...]
     if kind in ROADS and kind != "busway" and tags.get("service") != "emergency_access":
@@ -53,12 +58,20 @@ def bus_access(tags: Tags) -> tuple[bool, bool, bool]:
     else:
         return False, False, False
     rights = [
-        (_right(tags, (key for mode in modes for key in (f"{mode}:{side}", mode))) or default)
-        if allowed
+        (_right(tags, _access_keys(tags, modes, side)) or default)
+        if allowed and fits(tags, side)
         else _CLOSED
-        for side, allowed in zip(("forward", "backward"), _directions(tags), strict=True)
+        for side, allowed in zip(_SIDES, _directions(tags), strict=True)
     ]
     return rights[0] is not _CLOSED, rights[1] is not _CLOSED, _LOCAL in rights and _OPEN not in rights
+
+
+def _access_keys(tags: Tags, modes: Iterable[str], side: str) -> Iterator[str]:
+    for mode in modes:
+        # A bus lane is exempt from a ban on other traffic in its direction.
+        if f"{mode}:{side}" in tags and (mode in _BUS[:2] or not _bus_lane(tags, side)):
+            yield f"{mode}:{side}"
+        yield mode
 
 
 def _right(tags: Tags, keys: Iterable[str]) -> frozenset[str] | None:
@@ -73,7 +86,7 @@ def _right(tags: Tags, keys: Iterable[str]) -> frozenset[str] | None:
 
 
 def _listed(text: str) -> set[str]:
-    return {value.strip() for value in text.split(";")}
+    return {value.strip() for value in text.replace(",", ";").split(";")}
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
@@ -83,13 +96,20 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
     implied = tags["highway"] in _MOTORWAYS or tags.get("junction") in ("roundabout", "circular")
     given = (tags.get(key) for key in ("oneway:motor_vehicle", "oneway:vehicle", "oneway"))
     forward, backward = next((_ONEWAY[value] for value in given if value in _ONEWAY), (True, not implied))
-    if forward != backward and _contraflow(tags, "backward" if forward else "forward"):
+    if forward != backward and _bus_lane(tags, "backward" if forward else "forward"):
         return True, True
     return forward, backward
 
 
-def _contraflow(tags: Tags, side: str) -> bool:
-    if any(tags.get(key) == "opposite_lane" for key in ("busway", "busway:left", "busway:right")):
+def _bus_lane(tags: Tags, side: str) -> bool:
+    """Whether buses have a lane in a direction that is closed to other traffic."""
+    plain, both, left, right = (tags.get(f"busway{kerb}") for kerb in _KERBS)
+    if any(value in _OPPOSITE for value in (plain, both, left, right, tags.get("bus"), tags.get("psv"))):
+        return True
+    if both == "lane" or left == right == "lane":
+        return True
+    against = "-1" if side == "backward" else "yes"
+    if any(tags.get(f"busway{kerb}:oneway") in (against, "no") for kerb in _KERBS):
         return True
     return any(
         tags.get(f"{mode}:{side}") in _OPEN
@@ -99,29 +119,28 @@ def _contraflow(tags: Tags, side: str) -> bool:
     )
 
 
-def _too_tight(tags: Tags) -> bool:
-    for key, needed in _MINIBUS_METRES.items():
-        if key in tags and _right(tags, _BUS[:2]) is not _OPEN:
-            if (metric := _METRES.fullmatch(tags[key])) and float(metric[1]) < needed:
-                return True
-            if (feet := _FEET.fullmatch(tags[key])) and int(feet[1]) * 12 + int(
-                feet[2] or 0
-            ) < needed / 0.0254:
-                return True
-    return False
-
-
 def walkable(tags: Tags) -> bool:
-    kind = tags["highway"]
-    if kind in _MOTORWAYS:
+    kind = tags.get("highway", "platform" if any(tags.get(key) == value for key, value in PLATFORMS) else "")
+    if not kind or kind in _MOTORWAYS:
         return False
     if right := _right(tags, ["foot"]):
         return right is not _CLOSED
     if kind not in ROADS and kind not in PATHS:  # roadworks
         return False
-    if tags.get("sidewalk") in _SIDEWALKS and tags.get("access") != "private":
+    if _sidewalks(tags) & _SIDEWALKS and tags.get("access") != "private":
         return True  # access=no on such a street is meant for vehicles
     return kind != "busway" and tags.get("motorroad") != "yes" and _right(tags, _FOOT) is not _CLOSED
+
+
+def _sidewalks(tags: Tags) -> set[str]:
+    return {tags.get(f"sidewalk{kerb}", "no") for kerb in _KERBS}
+
+
+def level_of(tags: Tags) -> int:
+    """1 on a bridge or otherwise above the ground, -1 below it, and else 0."""
+    layer = tags.get("layer", tags.get("level", "0")).split(";")[0].strip()
+    height = int(layer) if re.fullmatch(r"[-+]?[0-9]{1,2}", layer) else 0
+    return 1 if height > 0 or tags.get("bridge", "no") != "no" else -(height < 0)
 
 
 def at_street_level(tags: Tags) -> bool:
@@ -133,7 +152,7 @@ def may_board(tags: Tags) -> bool:
     """Whether riders can get on and off. A station often lies nearer an expressway than its own street."""
     if not at_street_level(tags):
         return False
-    if _right(tags, ["foot"]) is not _CLOSED or tags.get("sidewalk") in (*_SIDEWALKS, "separate"):
+    if _right(tags, ["foot"]) is not _CLOSED or _sidewalks(tags) & {*_SIDEWALKS, "separate"}:
         return True
     if limit := speed_limit(tags, "forward"):
         return limit <= _TOWN_KMH
@@ -141,14 +160,14 @@ def may_board(tags: Tags) -> bool:
 
 
 def in_tunnel(tags: Tags) -> bool:
-    return tags.get("tunnel", "no") != "no"
+    return tags.get("tunnel", "no") != "no" or tags.get("location") == "underground"
 
 
 def stops_bus(node: Tags) -> bool:
-    if "barrier" not in node:
-        return False
-    if _too_tight(node):
+    if not all(fits(node, side) for side in _SIDES):
         return True
+    if "barrier" not in node:
+        return _closed_spot(node, _BUS)
     if node["barrier"] in ("bus_trap", "sump_buster"):  # built to let buses through and nothing else
         return _right(node, _BUS[:2]) is _CLOSED
     if right := _right(node, _BUS):
@@ -158,10 +177,14 @@ def stops_bus(node: Tags) -> bool:
 
 def stops_walker(node: Tags) -> bool:
     if "barrier" not in node:
-        return False
+        return _closed_spot(node, _FOOT)
     if right := _right(node, _FOOT):
         return right is _CLOSED
     return node["barrier"] in _WALLS or node.get("locked") == "yes"
+
+
+def _closed_spot(node: Tags, modes: Iterable[str]) -> bool:
+    return _FEATURES.isdisjoint(node) and _right(node, modes) is _CLOSED
 
 
 def restriction_for_bus(tags: Tags) -> str | None:

@@ -35,15 +35,20 @@ def _roads(extract: Extract) -> Roads:
     is_open = kmh > 0
     centiseconds = np.zeros(len(kmh), dtype=np.int64)
     centiseconds[is_open] = np.rint(360 * metres[is_open] / kmh[is_open]).clip(1, 2**31 - 1)
-    turns = allowed_turns(extract, links, is_open)
-    boardable = extract.judge(access.may_board)[links.source]
-    connected = _largest_circuit(turns, links.lines.metres * boardable)
+    turns, copied = allowed_turns(extract, links, is_open)
+    originals = np.r_[np.arange(len(links.lines)), copied // 2]
+    lines, source = links.lines.take(originals), links.source[originals]
+    one_way = centiseconds[copied, None] * (copied[:, None] % 2 == (0, 1))
+    centiseconds = np.r_[centiseconds, one_way.ravel()]
+    boardable = extract.judge(access.may_board)[source]
+    connected = _largest_circuit(turns, lines.metres * boardable)
     if not (connected & boardable).any():
         raise InputError(
             "it has no connected roads for a bus near the places; use an extract that covers them, "
             "and check that latitude and longitude are not swapped"
         )
-    return Roads(links.lines, centiseconds, driving[links.source, 2] > 0, boardable, connected, *turns)
+    levels = extract.judge(access.level_of, np.int64)[source]
+    return Roads(lines, centiseconds, driving[source, 2] > 0, boardable, connected, *turns, levels)
 
 
 def _driving(tags: access.Tags) -> tuple[float, float, bool]:
@@ -72,7 +77,7 @@ def _parts(tails: Indices, heads: Indices, size: int, directed: bool) -> Indices
 
 
 def _footpaths(extract: Extract) -> Footpaths:
-    used = extract.judge(lambda tags: "highway" in tags and access.walkable(tags))
+    used = extract.judge(access.walkable)
     barriers = extract.nodes_where(access.stops_walker)
     links = cut_into_links(extract, used, barriers, barriers)
     enterable = extract.judge(access.at_street_level)[links.source]
@@ -80,7 +85,9 @@ def _footpaths(extract: Extract) -> Footpaths:
         part = _parts(links.tails, links.heads, int(links.tails.max()) + 1, directed=False)[links.tails[::2]]
         metres = np.bincount(part, links.lines.metres * enterable)
         enterable &= metres[part] >= min(_MAINLAND_METRES, _MAINLAND_SHARE * metres.max())
-    return Footpaths(links.lines, links.tails, enterable)
+    return Footpaths(
+        links.lines, links.tails, enterable, extract.judge(access.level_of, np.int64)[links.source]
+    )
 
 
 def _background(extract: Extract) -> Background:

@@ -62,7 +62,7 @@ class Router:
     def __init__(self, roads: Roads, speed_factor: float) -> None:
         self._roads = roads
         self._speed_factor = speed_factor
-        self._snapper = Snapper(roads.links, roads.boardable & roads.connected)
+        self._snapper = Snapper(roads.links, roads.boardable & roads.connected, roads.levels)
         self._arcs = len(roads.centiseconds)
         self._first_turn = np.searchsorted(roads.turn_from, np.arange(self._arcs + 1))
         enters = roads.local[roads.turn_to // 2] & ~roads.local[roads.turn_from // 2]
@@ -71,7 +71,7 @@ class Router:
 
     @cached_property
     def _stray_snapper(self) -> Snapper:
-        return Snapper(self._roads.links, self._roads.boardable & ~self._roads.connected)
+        return Snapper(self._roads.links, self._roads.boardable & ~self._roads.connected, self._roads.levels)
 
     def gaps(self, points: Points) -> Floats:
         return np.array([snap.gap for snap in self._snapper.snap(points)], dtype=float)

@@ -13,7 +13,14 @@ from numpy.typing import DTypeLike, NDArray
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import escape
-from drt_engine._sources.osm.access import Tags, restriction_for_bus
+from drt_engine._sources.osm.access import (
+    NODE_KEYS,
+    PLATFORMS,
+    Tags,
+    restriction_for_bus,
+    stops_bus,
+    stops_walker,
+)
 from drt_engine._sources.osm.background import DRAWN_TAGS
 from drt_engine._sources.osm.lines import DEGREE_METRES, UNITS, Indices, Lines, Points, spans
 from drt_engine._sources.osm.source import CUT, DAMAGED, plain_file
@@ -23,7 +30,7 @@ MARGIN_SHARE = 0.25  # of the places' extent, where that is more
 MAX_NODES = 4_000_000  # in the ways that are kept; they take about 1 GB to build
 _NODE_TAGS = ("traffic_signals", "turning_circle", "turning_loop", "mini_roundabout")
 _IRRELEVANT = ("name", "alt_name", "old_name", "loc_name", "ref", "addr:", "note", "tiger:", "wiki")
-_WANTED = [*DRAWN_TAGS, ("highway", "construction")]  # roadworks are often open on foot
+_WANTED = [*DRAWN_TAGS, *PLATFORMS, ("highway", "construction")]  # roadworks are often open on foot
 _NOWHERE = 2**31 - 1  # osmium's coordinate for a node that the file lacks
 
 Pairs = tuple[tuple[str, str], ...]
@@ -45,8 +52,9 @@ class Box(NamedTuple):
 class Restriction(NamedTuple):
     rule: str
     from_ways: list[int]
-    via_node: int
+    via_node: int  # unless there are `via_ways`
     to_ways: list[int]
+    via_ways: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +91,11 @@ def read_extract(path: str, box: Box, on_progress: Callable[[float], object]) ->
         locations.ignore_errors()
         node_tags = dict(_guarded(_tagged_nodes(source, locations)))
         on_progress(0.15)
+        carried = any(_guarded(_carries_locations(source)))
+        locating = [] if carried else [locations]  # which would overwrite the locations on the ways
         rows, ways = array("q"), {}
         taggings: dict[Pairs, int] = {}
-        for way, tags, nodes in _guarded(_ways_near(source, locations, box)):
+        for way, tags, nodes in _guarded(_ways_near(source, locating, box)):
             ways[way] = len(rows) // 3, len(nodes) // 3, taggings.setdefault(tags, len(taggings))
             rows.extend(nodes)
             if len(rows) > 3 * MAX_NODES:
@@ -93,9 +103,11 @@ def read_extract(path: str, box: Box, on_progress: Callable[[float], object]) ->
             if len(ways) % 2000 == 0:  # their number is not known until the end
                 on_progress(0.15 + 0.8 * len(ways) / (len(ways) + 20_000))
         table = np.array(rows, dtype=np.int64).reshape(-1, 3)
-        if (drafts := np.flatnonzero(table[:, 0] < 0)).size:
-            found = dict(_guarded(_draft_nodes(source)))
-            table[drafts, 1:] = [found.get(node, (_NOWHERE, _NOWHERE)) for node in table[drafts, 0].tolist()]
+        # Nodes drawn in an editor have negative ids, which osmium's index does not keep.
+        lost = np.flatnonzero((table[:, 1] == _NOWHERE) & (carried | (table[:, 0] < 0)))
+        if lost.size:
+            found = dict(_guarded(_locations_of(source, set(table[lost, 0].tolist()))))
+            table[lost, 1:] = [found.get(node, (_NOWHERE, _NOWHERE)) for node in table[lost, 0].tolist()]
         restrictions = list(_guarded(_restrictions(source)))
     lines, nodes, ids, tagging = _unbroken_lines(table, ways, box)
     return Extract(lines, nodes, ids, [dict(tags) for tags in taggings], tagging, node_tags, restrictions)
@@ -121,25 +133,34 @@ def _tags(item: Any) -> Tags:
 
 
 def _tagged_nodes(source: tuple[str, str], locations: Any) -> Iterator[tuple[int, Tags]]:
-    for node in _objects(source, osmium.osm.NODE, locations, osmium.filter.KeyFilter("barrier", "highway")):
-        if "barrier" in node.tags or node.tags["highway"] in _NODE_TAGS:
-            yield node.id, _tags(node)
+    for node in _objects(source, osmium.osm.NODE, locations, osmium.filter.KeyFilter("highway", *NODE_KEYS)):
+        tags = _tags(node)
+        if tags.get("highway") in _NODE_TAGS or stops_bus(tags) or stops_walker(tags):
+            yield node.id, tags
 
 
-def _draft_nodes(source: tuple[str, str]) -> Iterator[tuple[int, tuple[int, int]]]:
-    """Nodes drawn in an editor have negative ids, which osmium's index does not keep."""
+def _carries_locations(source: tuple[str, str]) -> Iterator[bool]:
+    """Whether each of the first ways has its nodes' locations, as from Overpass's ``out geom``."""
+    for way in islice(_objects(source, osmium.osm.WAY), 100):
+        yield any(node.location.valid() for node in way.nodes)
+
+
+def _locations_of(source: tuple[str, str], nodes: set[int]) -> Iterator[tuple[int, tuple[int, int]]]:
     for node in _objects(source, osmium.osm.NODE):
-        if node.id < 0:
+        if node.id in nodes:
             yield node.id, (node.location.y, node.location.x)
 
 
-def _ways_near(source: tuple[str, str], locations: Any, box: Box) -> Iterator[tuple[int, Pairs, list[int]]]:
-    for way in _objects(source, osmium.osm.WAY, osmium.filter.TagFilter(*_WANTED), locations):
+def _ways_near(
+    source: tuple[str, str], locating: list[Any], box: Box
+) -> Iterator[tuple[int, Pairs, list[int]]]:
+    for way in _objects(source, osmium.osm.WAY, osmium.filter.TagFilter(*_WANTED), *locating):
         if way.visible and len(way.nodes) > 1 and _may_reach(way.nodes, box):
             row: list[int] = []
             for node in way.nodes:
                 place = node.location
-                row += node.ref, place.y, place.x
+                # Overpass may leave out the nodes' ids. Ways then meet where they share a location.
+                row += node.ref or (place.y << 32) + place.x, place.y, place.x
             yield way.id, tuple(tag for tag in _tags(way).items() if not tag[0].startswith(_IRRELEVANT)), row
 
 
@@ -159,8 +180,9 @@ def _restrictions(source: tuple[str, str]) -> Iterator[Restriction]:
             members: dict[tuple[str, str], list[int]] = {}
             for member in islice(relation.members, len(relation.members)):
                 members.setdefault((member.role, member.type), []).append(member.ref)
-            if len(via := members.get(("via", "n"), [])) == 1 and ("via", "w") not in members:
-                yield Restriction(rule, members.get(("from", "w"), []), via[0], members.get(("to", "w"), []))
+            from_ways, via_ways, to_ways = (members.get((role, "w"), []) for role in ("from", "via", "to"))
+            if len(via := members.get(("via", "n"), [])) == 1 or via_ways:
+                yield Restriction(rule, from_ways, 0 if via_ways else via[0], to_ways, via_ways)
 
 
 def _unbroken_lines(

@@ -76,6 +76,9 @@ class Lines:
     def select(self, chosen: Flags) -> "Lines":
         return Lines(self.units[np.repeat(chosen, self.sizes)], self.sizes[chosen])
 
+    def take(self, lines: Indices) -> "Lines":
+        return Lines(self.units[spans(self.first[lines], self.sizes[lines])[1]], self.sizes[lines])
+
     def stretch(self, line: int, start: float, end: float) -> Points:
         """The part of a line between two distances from its first point, backwards if `end` is the lesser."""
         whole = slice(self.first[line], self.last[line] + 1)

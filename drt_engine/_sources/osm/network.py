@@ -1,6 +1,7 @@
 """What is kept of a map. Every rule of the road is already applied, so routing needs to know none.
 
 A *link* is a street between two junctions. Link k has two *arcs*: 2k along it and 2k + 1 against it.
+A road that a turn restriction leads over has further links in the same place, each with one arc open.
 """
 
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Roads:
     turn_from: Indices  # the arcs of every allowed turn, in ascending order
     turn_to: Indices
     turn_seconds: Indices
+    levels: Indices  # of each link: 1 above the ground, -1 below it, or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Footpaths:
     links: Lines
     tails: Indices  # the junction that each arc leaves
     enterable: Flags  # links where a walk may start or end
+    levels: Indices
 
 
 @dataclass(frozen=True, eq=False)

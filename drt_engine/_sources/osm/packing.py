@@ -1,4 +1,4 @@
-"""The stored form of a network: an .npz file of flat arrays. Every later release must open version 1."""
+"""The stored form of a network: an .npz file of flat arrays. Every later release must open each version."""
 
 import io
 import zipfile
@@ -22,16 +22,18 @@ from drt_engine._sources.osm.network import (
     StreetNetwork,
 )
 
-VERSION = 1
+VERSION = 2
 MAX_UNPACKED_BYTES = 512 * 2**20
 _WHOLE, _FLAG = np.dtype("<i4"), np.dtype("?")
 _LINES = {"lat": _WHOLE, "lon": _WHOLE, "sizes": _WHOLE}
+_LEVELS = {"road_levels": "road_sizes", "foot_levels": "foot_sizes"}  # since version 2; one for each link
 _ARRAYS: dict[str, np.dtype[Any]] = {
     "version": _WHOLE,
     "speed_factor": np.dtype("<f8"),
     **{f"{part}_{name}": kind for part in ("road", "foot", "map") for name, kind in _LINES.items()},
     **dict.fromkeys(("centiseconds", "turn_from", "turn_to", "turn_seconds", "tails", "layers"), _WHOLE),
     **dict.fromkeys(("local", "boardable", "connected", "enterable"), _FLAG),
+    **dict.fromkeys(_LEVELS, _WHOLE),
 }
 # Stored as differences, which wrap round in 32 bits and compress far better.
 _AS_STEPS = ("_lat", "_lon", "turn_from", "turn_to", "tails")
@@ -44,6 +46,7 @@ def pack_network(network: StreetNetwork) -> bytes:
     roads, footpaths, background = network.roads, network.footpaths, network.background
     values = {"version": [VERSION], "speed_factor": [network.speed_factor]}
     given: dict[str, Any] = values | vars(roads) | vars(footpaths) | vars(background)
+    given |= {"road_levels": roads.levels, "foot_levels": footpaths.levels}
     for part, lines in (("road", roads.links), ("foot", footpaths.links), ("map", background.lines)):
         given |= {
             f"{part}_lat": lines.units[:, 0],
@@ -81,8 +84,9 @@ def _load(content: bytes) -> Arrays:
                 f"the streets are saved in version {version} of their format, and this release reads up to "
                 f"{VERSION}; upgrade drt-engine, or {_REBUILD}"
             )
-        _require(version == VERSION)
-        return {name: _array(archive, name) for name in _ARRAYS}
+        _require(version >= 1)
+        arrays = {name: _array(archive, name) for name in _ARRAYS if version > 1 or name not in _LEVELS}
+        return {name: np.zeros_like(arrays[sizes]) for name, sizes in _LEVELS.items()} | arrays
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
@@ -105,8 +109,8 @@ def _network(arrays: Arrays) -> StreetNetwork:
     (speed_factor,) = arrays["speed_factor"].tolist()
     _require(SLOWEST <= speed_factor <= FASTEST)
 
-    def checked(name: str, size: int, below: int = 2**31) -> NDArray[Any]:
-        _require(len(arrays[name]) == size and ((arrays[name] >= 0) & (arrays[name] < below)).all())
+    def checked(name: str, size: int, below: int = 2**31, least: int = 0) -> NDArray[Any]:
+        _require(len(arrays[name]) == size and ((arrays[name] >= least) & (arrays[name] < below)).all())
         return arrays[name]
 
     arcs, turns = 2 * len(road), len(arrays["turn_from"])
@@ -119,10 +123,14 @@ def _network(arrays: Arrays) -> StreetNetwork:
         checked("turn_from", turns, arcs),
         checked("turn_to", turns, arcs),
         checked("turn_seconds", turns, 3600),
+        checked("road_levels", len(road), 2, -1),
     )
     _require(arcs > 0 and (np.diff(roads.turn_from) >= 0).all())
     footpaths = Footpaths(
-        foot, checked("tails", 2 * len(foot), 2 * len(foot)), checked("enterable", len(foot), 2)
+        foot,
+        checked("tails", 2 * len(foot), 2 * len(foot)),
+        checked("enterable", len(foot), 2),
+        checked("foot_levels", len(foot), 2, -1),
     )
     return StreetNetwork(
         roads, footpaths, Background(drawn, checked("layers", len(drawn), len(LAYERS))), speed_factor

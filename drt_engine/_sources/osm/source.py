@@ -3,7 +3,9 @@
 import bz2
 import contextlib
 import gzip
+import mmap
 import os
+import re
 import stat
 import tempfile
 import zlib
@@ -16,6 +18,8 @@ MAX_XML_BYTES = 1024 * 2**20
 MAX_COMPRESSED_BYTES = 128 * 2**20
 CUT = "cut out the area that you serve, for example with `osmium extract --bbox`"
 DAMAGED = "the file is damaged or cut short ({}); download or export it again"
+# Overpass adds the shapes of a relation's members and the centres of ways, which osmium refuses.
+_EXTRAS = re.compile(rb"(<member\b[^<>]*(?<!/)>)(?:\s*<nd\b[^<>]*>)+|<center\b[^<>]*/>")
 
 
 @contextlib.contextmanager
@@ -36,11 +40,31 @@ def plain_file(path: str) -> Iterator[tuple[str, str]]:
                     raise InputError(f"cannot be unpacked ({error.strerror}); unpack it yourself") from None
                 raise InputError(DAMAGED.format("it does not unpack")) from None
             _check_xml(_peek(copy)[0])
-            yield copy, "osm"
+            with _without_extras(copy) as plain:
+                yield plain, "osm"
     else:
         _check_size(size, MAX_XML_BYTES, "XML")
         _check_xml(head)
-        yield os.path.abspath(path), "osm"
+        with _without_extras(os.path.abspath(path)) as plain:
+            yield plain, "osm"
+
+
+@contextlib.contextmanager
+def _without_extras(path: str) -> Iterator[str]:
+    with contextlib.ExitStack() as stack:
+        try:
+            with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as xml:
+                if xml.find(b"</member>") >= 0 or xml.find(b"<center ") >= 0:
+                    path = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "streets.osm")
+                    with open(path, "wb") as copy:
+                        done = 0
+                        while extra := _EXTRAS.search(xml, done):
+                            copy.write(xml[done : extra.start()] + (extra[1] or b""))
+                            done = extra.end()
+                        copy.write(xml[done:])
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror}); convert it to .osm.pbf") from None
+        yield path
 
 
 def _peek(path: str) -> tuple[bytes, int]:

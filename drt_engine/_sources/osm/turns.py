@@ -10,6 +10,7 @@ from drt_engine._sources.osm.extract import Extract, Restriction
 from drt_engine._sources.osm.lines import Flags, Floats, Indices, Lines, spans
 from drt_engine._sources.osm.links import Links
 from drt_engine._sources.osm.source import CUT
+from drt_engine._sources.osm.via_ways import unfold
 
 CORNER_SECONDS = 3  # to brake for a corner at a junction and pull away
 SIGNAL_SECONDS = 5  # for each set of lights passed; a crossroads is often mapped with two
@@ -25,8 +26,11 @@ class Turns(NamedTuple):
     seconds: Indices
 
 
-def allowed_turns(extract: Extract, links: Links, is_open: Flags) -> Turns:
-    """A bus turns round only where it cannot go on or there is room to, so no U-turn undoes a restriction."""
+def allowed_turns(extract: Extract, links: Links, is_open: Flags) -> tuple[Turns, Indices]:
+    """The turns, and the arcs that they need copies of, as `unfold` numbers them.
+
+    A bus turns round only where it cannot go on or there is room to, so no U-turn undoes a restriction.
+    """
     before, after = _meeting_arcs(links, is_open)
     via = links.nodes[after]
     second = np.column_stack([links.lines.first + 1, links.lines.last - 1]).ravel()
@@ -34,19 +38,23 @@ def allowed_turns(extract: Extract, links: Links, is_open: Flags) -> Turns:
     back = (links.lines.units[second[before ^ 1]] == links.lines.units[second[after]]).all(axis=1)
     bearing = _bearings(links.lines, second)
     angle = np.where(back, 180, (bearing[after] - bearing[before ^ 1]) % 360 - 180)
+    ways = np.repeat(extract.ways[links.source], 2)
     banned = _banned(
-        extract.restrictions, np.repeat(extract.ways[links.source], 2), before, via, after, angle
+        [rule for rule in extract.restrictions if not rule.via_ways], ways, before, via, after, angle
     )
-
-    onward = np.bincount(before[~back & ~banned], minlength=len(is_open))[before]
     roomy = np.isin(via, extract.nodes_where(_has_room))
-    allowed = ~banned & (~back | roomy | (onward == 0))
 
     junction = np.bincount(links.tails)[links.tails[after]] > 2
     seconds = np.where((junction | back) & (np.abs(angle) > _CORNER_DEGREES), CORNER_SECONDS, 0)
     seconds[(junction | back) & (np.abs(angle) > _HAIRPIN_DEGREES) & ~roomy] = TURN_ROUND_SECONDS
     seconds += SIGNAL_SECONDS * np.isin(via, extract.nodes_where(_has_signals))
-    return Turns(before[allowed], after[allowed], seconds[allowed])
+
+    via_ways = [rule for rule in extract.restrictions if rule.via_ways]
+    turn, before, after, barred, copied = unfold(via_ways, ways, before, after, back)
+    banned, back = banned[turn] | barred, back[turn]
+    onward = np.bincount(before, ~back & ~banned)[before]
+    allowed = ~banned & (~back | roomy[turn] | (onward == 0))
+    return Turns(before[allowed], after[allowed], seconds[turn[allowed]]), copied
 
 
 def marks_turn(node: Tags) -> bool:
@@ -92,7 +100,7 @@ def _banned(
     banned = np.zeros(len(via), dtype=bool)
     order = np.argsort(via, kind="stable")
     nodes = via[order]
-    for rule, from_ways, node, to_ways in restrictions:
+    for rule, from_ways, node, to_ways, _ in restrictions:
         turns = order[np.searchsorted(nodes, node) : np.searchsorted(nodes, node, "right")].tolist()
         turns = [turn for turn in turns if ways[before[turn]] in from_ways]
         named = [turn for turn in turns if ways[after[turn]] in to_ways]

@@ -14,7 +14,7 @@ class FootGraph:
         self._links = footpaths.links
         self._tails: list[int] = footpaths.tails.tolist()
         self._metres: list[float] = footpaths.links.metres.tolist()
-        self.snap = Snapper(footpaths.links, footpaths.enterable).snap
+        self.snap = Snapper(footpaths.links, footpaths.enterable, footpaths.levels).snap
         self._exits: list[list[tuple[float, int, int]]] = [[] for _ in range(max(self._tails, default=0) + 1)]
         for arc, tail in enumerate(self._tails):
             self._exits[tail].append((self._metres[arc // 2], self._tails[arc ^ 1], arc))

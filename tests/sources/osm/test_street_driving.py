@@ -60,10 +60,20 @@ def there_and_back(sketch):
         ("highway=construction", NEITHER),
         ("highway=service service=emergency_access", NEITHER),
         ("highway=service area=yes", NEITHER),
-        ("maxheight=2.2", NEITHER),
-        ("maxheight=7'6\"", NEITHER),
-        ("maxheight=3.5~m", BOTH),
-        ("maxwidth=1.8 bus=yes", BOTH),
+        ("oneway=yes busway:left=lane busway:right=lane", BOTH),
+        ("oneway=yes busway:both=lane", BOTH),
+        ("oneway=yes busway=lane", ALONG),
+        ("oneway=yes busway=opposite", BOTH),
+        ("oneway=yes psv=opposite_lane", BOTH),
+        ("oneway=yes busway:left=lane busway:left:oneway=-1", BOTH),
+        ("motor_vehicle:backward=no lanes:bus:backward=1", BOTH),
+        ("bus:backward=no lanes:psv:backward=1", ALONG),
+        ("oneway=yes access=no busway=opposite_lane", NEITHER),
+        ("maxheight:forward=2", AGAINST),
+        ("maxheight:physical:backward=2", ALONG),
+        ("maxweight=2 maxweight:forward=7.5", ALONG),
+        ("width=1.5", NEITHER),
+        ("width=3", BOTH),
     ],
 )
 def test_which_way_a_bus_may_drive(tmp_path, tags, metres):
@@ -81,10 +91,44 @@ def test_which_way_a_bus_may_drive(tmp_path, tags, metres):
         ("barrier=bus_trap motor_vehicle=no", BOTH),
         ("barrier=toll_booth", BOTH),
         ("barrier=height_restrictor maxheight=2", NEITHER),
+        ("barrier=bollard psv=yes width=0.2", BOTH),
+        ("access=no", NEITHER),
+        ("motor_vehicle=private", NEITHER),
+        ("access=no psv=yes", BOTH),
+        ("highway=crossing access=no", BOTH),
+        ("public_transport=stop_position bus=no", BOTH),
     ],
 )
 def test_barriers(tmp_path, node, metres):
     assert there_and_back(bypassed(tmp_path, node=node)) == metres
+
+
+TOO_TIGHT = [
+    *(
+        f"maxheight={value}"
+        for value in ("2.2", "2,1", "2.1m", "7'6\"", "7'6", "7~ft", "8~ft~2~in", "210~cm")
+    ),
+    *("maxheight=2m10", "maxheight=4;2", "maxheight:lanes=2|2.2", "maxheight=4 maxheight:physical=2.1"),
+    *("maxheight=2.1 psv=yes", "maxwidth=1.8 bus=yes", "maxwidth:physical=1.8 maxwidth:bus=none"),
+    *("maxlength=5", "maxlength=16'", "maxweight=2", "maxweight=2,8~t", "maxweight=3000~kg"),
+    *("maxweight=6,000~lbs", "maxweight=3.5~st", "maxweightrating=2.8", "maxaxleload=1", "maxweight:bus=3"),
+]
+ROOMY = [
+    *(
+        f"maxheight={value}"
+        for value in ("2.6", "3.5~m", "8'7\"", "12~ft", "default", "none", "0", "2~storeys")
+    ),
+    *("maxheight:lanes=2|4", "maxheight:lanes=2|", "maxwidth=2", "maxlength=10", "maxweight:hgv=2"),
+    *("maxweight=3.5", "maxweight=3500~kg", "maxweight=10,000~lbs", "maxwidth=1.8 maxwidth:psv=none"),
+    "maxweight=2 maxweight:conditional=none~@~(delivery;~bus)",
+]
+
+
+@pytest.mark.parametrize("tags", TOO_TIGHT + ROOMY)
+def test_limits_of_size_and_weight_bind_on_ways_and_on_nodes(tmp_path, tags):
+    metres = NEITHER if tags in TOO_TIGHT else BOTH
+    assert there_and_back(bypassed(tmp_path, tags)) == metres
+    assert there_and_back(bypassed(tmp_path, node=tags)) == metres
 
 
 def test_a_street_can_be_driven_up_to_its_barrier(tmp_path):
@@ -251,6 +295,7 @@ def test_a_long_segment_beats_a_nearer_node(tmp_path):
         "highway=motorway",
         "highway=motorway_link",
         "tunnel=yes",
+        "location=underground",
         "foot=no maxspeed=80",
         "highway=trunk foot=no",
     ],
@@ -262,7 +307,13 @@ def test_no_place_snaps_to_a_motorway_or_into_a_tunnel(tmp_path, tags):
 
 
 @pytest.mark.parametrize(
-    "tags", ["maxspeed=80", "foot=no maxspeed=50", "foot=no maxspeed=80 sidewalk=separate"]
+    "tags",
+    [
+        "maxspeed=80",
+        "foot=no maxspeed=50",
+        "foot=no maxspeed=80 sidewalk=separate",
+        "foot=no maxspeed=80 sidewalk:right=separate",
+    ],
 )
 def test_a_bus_stops_on_a_road_that_is_only_fast_or_only_closed_to_walkers(tmp_path, tags):
     assert bypassed(tmp_path, tags).read().distance_to_road(at((400, 0))) == pytest.approx([0], abs=0.02)

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import os
+import re
 import sys
 
 import numpy as np
@@ -50,6 +51,31 @@ def test_the_order_of_a_file_and_repeated_ways_do_not_matter(tmp_path):
     clean = sketch.read().pack()
     sketch.ways *= 2
     assert read_osm(sketch.write(backwards=True), HERE).pack() == clean
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("form", ["xml", "gz", "pbf", "no ids"])
+def test_locations_on_ways_stand_for_the_nodes(tmp_path, form, sign):
+    """As Overpass's "out geom" and osmium's add-locations-to-ways write them: only tagged nodes are left."""
+    sketch = bypassed(tmp_path, node="highway=traffic_signals" * (form != "no ids"), sign=sign)
+    sketch.restrict(sign, [2 * sign], 3 * sign, "restriction=no_straight_on")
+    right, xml = sketch.read().pack(), sketch.path.read_text(encoding="utf-8")
+    for node, location in re.findall(r'<node id="(\S+)" (lat="\S+" lon="[^"]+")', xml):
+        ref = "" if form == "no ids" else f'ref="{node}"'
+        xml = xml.replace(f'<nd ref="{node}"/>', f"<nd {ref} {location}/>")
+    xml = re.sub(r"<node [^>]*></node>", "", xml)
+    path = tmp_path / "located.osm"
+    if form == "pbf":
+        path.write_text(xml, encoding="utf-8")
+        items, path = osmium.FileProcessor(str(path)), tmp_path / "located.pbf"
+        with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,locations_on_ways=true")) as writer:
+            for item in items:
+                writer.add(item)
+    else:
+        xml = xml.replace('role="from"/>', 'role="from">\n<nd lat="0" lon="0"/> <nd/>\n</member>')
+        content = xml.replace("</way>", '<center lat="0" lon="0"/></way>').encode()
+        path.write_bytes(gzip.compress(content) if form == "gz" else content)
+    assert read_osm(path, HERE).pack() == right
 
 
 def test_negative_ids(tmp_path):

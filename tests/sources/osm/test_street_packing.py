@@ -16,7 +16,7 @@ from drt_engine._sources.osm.streets import unpack
 
 @pytest.fixture
 def sample(samples):
-    return (samples / "streets-1.npz").read_bytes()
+    return (samples / "streets-2.npz").read_bytes()
 
 
 def altered(content, **changes):
@@ -26,9 +26,10 @@ def altered(content, **changes):
     return saved.getvalue()
 
 
-def test_version_1_opens(sample):
+@pytest.mark.parametrize("version", [1, 2])
+def test_every_version_opens(samples, version):
     """At half speed: 120 s along the one-way street; back, 220 s and two corners of 3 s."""
-    streets = unpack(sample)
+    streets = unpack((samples / f"streets-{version}.npz").read_bytes())
     seconds, metres = streets.drive_matrix(at(WEST, EAST, (0, 100)))
     assert (seconds[0, 1], seconds[1, 0]) == (240, 452)
     assert metres[0].tolist() == [0, 1200, 3000]  # the left turn is banned
@@ -72,7 +73,9 @@ def test_packing_changes_no_answer(tmp_path):
         {"layers": lambda array: array.astype(object)},
         {"local": lambda array: array[None]},
         {"speed_factor": lambda array: array * np.nan},
-        {"version": lambda array: array - 1},
+        {"version": lambda array: array - 2},
+        {"road_levels": lambda array: array + 2},
+        {"foot_levels": lambda array: None},
     ],
     ids=lambda change: next(iter(change)),
 )
@@ -95,7 +98,7 @@ def test_a_changed_or_lost_byte_is_noticed_or_harmless(sample):
 
 
 def test_a_later_version_and_a_huge_content_are_named(sample, monkeypatch):
-    with pytest.raises(InputError, match=r"version 2 .* upgrade"):
+    with pytest.raises(InputError, match=r"version 3 .* upgrade"):
         unpack(altered(sample, version=lambda array: array + 1))
     monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpack to more than"):

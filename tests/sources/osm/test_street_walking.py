@@ -23,6 +23,10 @@ from support.sketch import EAST, LONG, SHORT, WEST, Sketch, at, bypassed, in_met
         ("access=private", LONG),
         ("access=private sidewalk=both", LONG),
         ("access=no sidewalk=both", SHORT),
+        ("access=no sidewalk:both=yes", SHORT),
+        ("highway=busway sidewalk:left=no sidewalk:right=yes", SHORT),
+        ("access=no sidewalk:both=no", LONG),
+        ("access=no sidewalk:both=separate", LONG),
         ("access=no foot=yes", SHORT),
         ("access=destination", SHORT),
         ("vehicle=no", SHORT),
@@ -41,10 +45,31 @@ def test_where_one_may_walk(tmp_path, tags, metres):
         ("barrier=gate access=private", LONG),
         ("barrier=gate access=private foot=yes", SHORT),
         ("barrier=fence", LONG),
+        ("entrance=yes access=private", LONG),
+        ("foot=no", LONG),
+        ("motor_vehicle=no maxheight=2", SHORT),
+        ("highway=crossing foot=no", SHORT),
     ],
 )
 def test_barriers_to_walkers(tmp_path, node, metres):
     assert bypassed(tmp_path, node=node).walk(WEST, EAST) == metres
+
+
+@pytest.mark.parametrize(
+    ("tags", "metres"),
+    [
+        ("highway=platform", SHORT),
+        ("railway=platform", SHORT),
+        ("public_transport=platform", SHORT),
+        ("railway=platform access=private", LONG),
+        ("railway=rail", LONG),
+    ],
+)
+def test_a_platform_is_a_footpath_but_no_road(tmp_path, tags, metres):
+    sketch = bypassed(tmp_path, "highway=proposed")
+    sketch.way((0, 0), (1000, 0), base=tags)
+    assert sketch.walk(WEST, EAST) == metres
+    assert sketch.drive(WEST, EAST)[1] == LONG
 
 
 def test_both_access_legs_count_towards_the_limit(tmp_path):
