@@ -85,7 +85,9 @@ def _choose_orders(datings: list[Dating], day: datetime.date, label: str, notes:
             doubtful[_style(stamp, date)][date] += 1
     chosen = {}
     for style, dates in doubtful.items():
-        gaps = {order: {date: abs(date.within([order]).near(day) - day).days for date in dates} for order in ORDERS}
+        # Those who put the month first write no points.
+        likely = [order for order in ORDERS if (style[0], order) != (".", "mdy")]
+        gaps = {order: {date: abs(date.within([order]).near(day) - day).days for date in dates} for order in likely}
         _, _, order = min(
             (-sum(dates[date] for date, gap in apart.items() if not gap), sum(apart.values()), order)
             for order, apart in gaps.items()

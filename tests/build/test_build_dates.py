@@ -57,6 +57,18 @@ def test_the_column_settles_day_and_month(build):
     assert not on_order(notes)
 
 
+def test_rows_from_different_programs_each_have_their_order(build):
+    cells = "10/03/2027 08:00", "11/03/2027 08:00", "3/10/2027 8:00 AM", "10.03.27 08:00"
+    instance, notes = build(*({"train": cell} for cell in cells))
+    assert kept(instance) == ["R1", "R3", "R4"]
+    assert len(on_order(notes)) == 2
+
+
+def test_points_have_the_month_first_only_if_the_column_shows_it(build):
+    assert kept(build({"date": "03.10.2027"})[0]) == []
+    assert kept(build({"date": "03.10.2027"}, {"date": "03.25.2027"})[0]) == ["R1"]
+
+
 def test_an_open_order_is_told(build):
     instance, notes = build({"date": "03/10/2027"}, {"date": "03/11/2027"})
     assert kept(instance) == ["R1"]

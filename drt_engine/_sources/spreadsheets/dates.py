@@ -135,8 +135,6 @@ def _written(parts: dict[str, str | None]) -> WrittenDate | None:
         date = _date(day.year or _LEAP_YEAR, day.month, day.day)
         if date and not (day.year and weekdays and date.weekday() not in weekdays):
             readings[order] = day
-    if parts.get("mark") == "." and "dmy" in readings and "c" in parts:
-        readings.pop("mdy", None)  # those who put the month first write no points
     return WrittenDate(text, tuple(readings.items()))
 
 
