@@ -69,7 +69,9 @@ def keep_to_the_day(
     first: dict[str, int] = {}
     for booking in register.bookings if dated else ():
         if first.setdefault(booking.id, booking.row) != booking.row:
-            register.reject(booking, f"row {first[booking.id]} has the same id and service day; give each its own")
+            register.reject(
+                booking, f"row {first[booking.id]} has the same id and service day; give each its own"
+            )
 
 
 def _style(stamp: Stamp, date: WrittenDate) -> Style:
@@ -77,7 +79,9 @@ def _style(stamp: Stamp, date: WrittenDate) -> Style:
     return date.text.lstrip("0123456789")[:1], bool(_HALF_DAY.search(stamp.cell))
 
 
-def _choose_orders(datings: list[Dating], day: datetime.date, label: str, notes: list[str]) -> dict[Style, str]:
+def _choose_orders(
+    datings: list[Dating], day: datetime.date, label: str, notes: list[str]
+) -> dict[Style, str]:
     """Where the table leaves the order open, the one that puts most dates on `day`, or else nearest to it."""
     doubtful: dict[Style, Counter[WrittenDate]] = defaultdict(Counter)
     for stamp in (stamp for dating in datings for stamp in dating.values()):
@@ -87,7 +91,10 @@ def _choose_orders(datings: list[Dating], day: datetime.date, label: str, notes:
     for style, dates in doubtful.items():
         # Those who put the month first write no points.
         likely = [order for order in ORDERS if (style[0], order) != (".", "mdy")]
-        gaps = {order: {date: abs(date.within([order]).near(day) - day).days for date in dates} for order in likely}
+        gaps = {
+            order: {date: abs(date.within([order]).near(day) - day).days for date in dates}
+            for order in likely
+        }
         _, _, order = min(
             (-sum(dates[date] for date, gap in apart.items() if not gap), sum(apart.values()), order)
             for order, apart in gaps.items()
@@ -100,8 +107,8 @@ def _choose_orders(datings: list[Dating], day: datetime.date, label: str, notes:
         if swayed:
             notes.append(
                 f"{label}: the dates do not show the order of day and month, and are read with the "
-                f"{_FIRST[order]} first, so {quote(swayed[0].text)} is {swayed[0].within([order]).near(day)}; "
-                f"write them like {day} to be sure"
+                f"{_FIRST[order]} first, so {quote(swayed[0].text)} is {swayed[0].within([order]).near(day)};"
+                f" write them like {day} to be sure"
             )
     return chosen
 
@@ -122,7 +129,9 @@ class _Clock:
             return days, seconds
         try:
             start = datetime.datetime.combine(self.day, datetime.time(), datetime.UTC)
-            local = (start + datetime.timedelta(days, seconds - offset)).astimezone(ZoneInfo(self._zone or ""))
+            local = (start + datetime.timedelta(days, seconds - offset)).astimezone(
+                ZoneInfo(self._zone or "")
+            )
         except OverflowError:
             raise _fault(stamp, f"{quote(stamp.cell)} is not in the calendar; check its year") from None
         except (KeyError, OSError, ValueError):
@@ -163,7 +172,9 @@ def _settled(booking: Booking, dating: Dating, clock: _Clock) -> Booking:
         raise _fault(dating["latest"], fault)
     for field, time in (("train", train), ("latest", latest), ("earliest", earliest and max(earliest, 0))):
         if time is not None and not 0 <= time <= HORIZON:
-            raise _fault(dating[field], f"{quote(dating[field].cell)} is outside the service day, {clock.day}")
+            raise _fault(
+                dating[field], f"{quote(dating[field].cell)} is outside the service day, {clock.day}"
+            )
 
     booking = booking._replace(train=train, earliest=earliest and max(earliest, 0), latest=latest)
     return _booked(booking, dating["booked_at"], clock) if "booked_at" in dating else booking
@@ -182,7 +193,9 @@ def _other_day(stamp: Stamp, days: int, day: datetime.date) -> InputError:
     assert stamp.moment.date is not None
     written, meant = stamp.moment.date.text, (day + datetime.timedelta(days)).isoformat()
     if stamp.moment.offset is not None:
-        return _fault(stamp, f"it is dated {quote(stamp.cell)}, which is {meant} at the station; build that day")
+        return _fault(
+            stamp, f"it is dated {quote(stamp.cell)}, which is {meant} at the station; build that day"
+        )
     which = "that day" if written == meant else meant
     return _fault(stamp, f"it is dated {quote(written)}, not {day}; build {which} too")
 
