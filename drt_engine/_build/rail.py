@@ -1,10 +1,11 @@
 """The stations and trains of an instance, and each booking's train."""
 
-from collections import Counter
+import datetime
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from drt_engine._base.clock import format_time
+from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import labelled
@@ -12,10 +13,17 @@ from drt_engine._build.options import Settings
 from drt_engine._build.places import Site, UniqueIds
 from drt_engine._build.register import BookingRegister
 from drt_engine._build.timetable import DepartureBoard, line_of, trains_among, window_for
-from drt_engine._sources.gtfs.departures import Departure, departures
+from drt_engine._sources.gtfs.departures import Departure, departures, doubts
 from drt_engine._sources.gtfs.directory import StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.stations import Station, find_stations
+from drt_engine._sources.spreadsheets.times import DAY
+
+NIGHT_END = DAY + 4 * 3600
+"""Until then, or until a later shift has ended, the next service day's trains are those of the night."""
+
+AFTER_SHIFT = 3600
+"""A train may leave this long after the end of the shift that feeds it."""
 
 
 class Rail(NamedTuple):
@@ -50,31 +58,45 @@ def match_trains(
     named = _stations(register, feeds, settings.stations)
     wholes = _wholes(set(named.values()))
     leaving = _trains(register, named, {*wholes, *wholes.values()}, settings)
+    last_shift = max((end + AFTER_SHIFT for _, end in shifts if DAY <= end + AFTER_SHIFT and end < HORIZON), default=0)
+    night = _next_days_trains(register, leaving, settings.date, last_shift)
     boards, bases = {}, {}
     for part in leaving.keys() & wholes.keys():
         # A station's bus bay stays a place of its own, as the station lists only its trains.
         bases[part] = base = wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
         name = part.place.name if part == base else labelled(part.place.id, part.place.name)
-        boards[part] = DepartureBoard(part, name, leaving[part], shifts)
+        boards[part] = DepartureBoard(part, name, sorted([*leaving[part], *night[part]], key=_by_time), shifts, settings.date)
     stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
     sites = {station: _site(station, ids) for station in stations}
     train_ids = UniqueIds()
     trains = {station: _rows(leaving[station], sites[station], train_ids) for station in stations}
-    booked = {}
+    for station in stations:
+        trains[station] |= _rows(night[station], sites[station], train_ids)
+    booked, taken = {}, defaultdict(set)
     for booking in register.bookings:
         part = named[booking.station]
         try:
-            train = trains[bases[part]][boards[part].find(booking)]
-            earliest, latest = window_for(booking, train["departure"])
+            train = boards[part].find(booking)
+            earliest, latest = window_for(booking, train.seconds)
         except InputError as error:
             register.reject(booking, str(error))
             continue
-        booked[booking.row] = train
+        rows = trains[bases[part]]
+        if train not in rows:  # a bus of the next day, from a platform of a station that lists only trains
+            rows |= _rows([train], sites[bases[part]], train_ids)
+        booked[booking.row] = rows[train]
+        taken[bases[part]].add(train)
         register.amend(booking._replace(earliest=earliest, latest=latest))
-    zones = list(dict.fromkeys(filter(None, (station.feed.timezone for station in stations))))
+    for station in stations:
+        notes += doubts(station, taken[station] or leaving[station])
+        for train in set(night[station]) - taken[station]:
+            if train.seconds > last_shift:
+                del trains[station][train]
+    zones = list(dict.fromkeys(filter(None, (station.timezone for station in stations))))
     if len(zones) > 1:
         notes.append(
-            f"the stations' feeds are in the time zones {', '.join(map(quote, zones))}; none is converted"
+            f"the stations are in the time zones {', '.join(map(quote, zones))}; each train keeps the time "
+            "on its station's clock, so build one instance for each zone if their clocks differ"
         )
     listed = [train for rows in trains.values() for train in rows.values()]
     return Rail(list(sites.values()), listed, booked, zones[0] if zones else feeds[0].timezone)
@@ -119,6 +141,34 @@ def _trains(
         if cause := failed.get(named[booking.station].feed):
             register.reject(booking, f'column "station": {quote(booking.station)} is in {cause}')
     return {station: trains_among(found) for station, found in leaving.items()}
+
+
+def _next_days_trains(
+    register: BookingRegister, leaving: Mapping[Station, list[Departure]], date: datetime.date, last_shift: int
+) -> dict[Station, list[Departure]]:
+    """The trains after midnight that a feed counts to the next service day, at 24:00 or more."""
+    night: dict[Station, list[Departure]] = {station: [] for station in leaving}
+    end = min(max(NIGHT_END, last_shift), HORIZON)
+    minutes = {booking.train // 60 for booking in register.bookings}
+    if date == datetime.date.max or not (last_shift or any(not end - DAY < 60 * m < DAY for m in minutes)):
+        return night
+    for feed in dict.fromkeys(station.feed for station in leaving):
+        try:
+            found = departures([s for s in leaving if s.feed is feed], date + datetime.timedelta(days=1))
+        except InputError as error:
+            feed.note(f"the next day's trains after midnight are left out, because of {error.faults[0]}")
+            continue
+        for station, listed in found.items():
+            known = set(leaving[station])
+            later = trains_among([train._replace(seconds=train.seconds + DAY) for train in listed])
+            night[station] = [
+                train for train in later if train not in known and (train.seconds <= end or train.seconds // 60 in minutes)
+            ]
+    return night
+
+
+def _by_time(train: Departure) -> int:
+    return train.seconds
 
 
 def _site(station: Station, ids: UniqueIds) -> Site:

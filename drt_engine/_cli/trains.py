@@ -25,9 +25,14 @@ def trains(gtfs: str, station: str, date: str) -> None:
     Example:
       drt-engine trains --gtfs feed.zip --station Central --date 2025-10-15
     """
-    from drt_engine._sources.gtfs.api import trains as timetable
+    from drt_engine._sources.gtfs.api import departure_table
 
-    table = timetable(gtfs, station, date)
+    notes: list[str] = []
+    try:
+        table = departure_table(gtfs, station, date, notes)
+    finally:
+        for warning in notes:
+            note(f"Warning: {warning}")
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table.columns)

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import warnings
 from collections.abc import Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -39,21 +40,41 @@ def trains(
     ------
     InputError
         If the feed cannot be used, the date is outside it, or the station is unknown or ambiguous.
+
+    Warns
+    -----
+    UserWarning
+        For each kind of malformed row, and where the times are converted or in doubt.
     """
+    notes: list[str] = []
+    try:
+        return departure_table(gtfs, station, date, notes)
+    finally:
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+
+
+def departure_table(gtfs: object, station: object, date: object, notes: list[str]) -> "pd.DataFrame":
+    """As `trains`, with the warnings added to `notes`, also if it fails."""
     import pandas as pd
 
     from drt_engine._base.clock import format_time
-    from drt_engine._sources.gtfs.departures import boardings, read_date
+    from drt_engine._sources.gtfs.departures import boardings, doubts, read_date
     from drt_engine._sources.gtfs.feed import open_feed
     from drt_engine._sources.gtfs.stations import find_stations
 
     day = read_date(date)
     text = _station_text(station)
     feed = open_feed(gtfs)
-    feed.calendar.require(day)  # before the long read
-    found = find_stations([feed], [text])[text]
-    if isinstance(found, str):
-        raise InputError(f"{feed.label}: {found}")
+    try:
+        feed.calendar.require(day)  # before the long read
+        found = find_stations([feed], [text])[text]
+        if isinstance(found, str):
+            raise InputError(f"{feed.label}: {found}")
+        leaving = boardings([found], day)[found]
+    finally:
+        notes += feed.notes
+    notes += doubts(found, [boarding.departure for boarding in leaving])
     rows = [
         (
             format_time(departure.seconds),
@@ -62,11 +83,11 @@ def trains(
             departure.onward[0].name,
             feed.stops.platform_codes[stop],
             str(mode.name).lower(),
-            timing,
+            departure.timing,
             departure.trip,
             feed.stops.places[stop].id,
         )
-        for departure, stop, mode, timing in boardings([found], day)[found]
+        for departure, stop, mode in leaving
     ]
     return pd.DataFrame(rows, columns=list(COLUMNS), dtype=str)
 

@@ -14,7 +14,8 @@ from drt_engine._base.files import failure_cause
 from drt_engine._base.quote import escape, quote
 from drt_engine._sources.gtfs.limits import MAX_MEMBERS, MAX_PACKING, MAX_STOP_TIMES_BYTES, MAX_TABLE_BYTES
 
-TABLES = ("agency", "stops", "routes", "trips", "stop_times", "calendar", "calendar_dates", "frequencies")
+_TIMETABLE = ("agency", "stops", "routes", "trips", "stop_times", "calendar", "calendar_dates", "frequencies")
+TABLES = (*_TIMETABLE, "feed_info", "transfers", "location_group_stops")
 SMALL_BYTES = 2**24  # harmless, however tightly packed
 LONGEST_INDEX = MAX_MEMBERS * 512  # bytes of a zip's list of members
 
@@ -25,6 +26,7 @@ class Archive:
     def __init__(self, path: str) -> None:
         self.label = escape(path) or quote("")
         self._path = os.path.abspath(path) if path else path
+        self.has_zones = False  # of service on demand, in locations.geojson
         self.sizes: dict[str, int] = {}
         with self._explaining(self.label):
             self._zipped = not os.path.isdir(self._path)
@@ -86,6 +88,7 @@ class Archive:
         folders: dict[PurePosixPath, dict[str, str]] = {}
         for name in names:
             path = PurePosixPath(name.replace("\\", "/"))
+            self.has_zones |= path.name.lower() == "locations.geojson"
             if path.suffix.lower() == ".txt" and path.stem.lower() in TABLES and "__MACOSX" not in path.parts:
                 folders.setdefault(path.parent, {})[path.stem.lower()] = name
         if not folders:

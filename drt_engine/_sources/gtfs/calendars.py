@@ -1,7 +1,6 @@
 """calendar.txt and calendar_dates.txt: which trips run on which day."""
 
 import datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,19 +9,20 @@ from numpy.typing import NDArray
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults
 from drt_engine._sources.gtfs.columns import read_day, read_whole
-from drt_engine._sources.gtfs.tables import Tables
+from drt_engine._sources.gtfs.tables import FeedTable, Tables
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 ADDED, REMOVED = 1, 2  # values of exception_type
+LONGEST_TRIP_DAYS = 7  # so long after a feed's last day, its trains may still be under way
 _A_DATE = "is not a date; write YYYYMMDD"
 
 
 class Calendar:
     """Days are ordinals, as from `datetime.date.toordinal`."""
 
-    def __init__(self, tables: Tables, trip_services: NDArray[Any]) -> None:
+    def __init__(self, tables: Tables, trips: FeedTable) -> None:
         self._label = tables.label
-        self._trip_services, service_ids = pd.factorize(trip_services)
+        self._trip_services, service_ids = pd.factorize(trips["service_id"])
         services = pd.Index(service_ids, dtype=object)
         weeks = tables.read("calendar", ["service_id", *WEEKDAYS, "start_date", "end_date"])
         dates = tables.read("calendar_dates", ["service_id", "date", "exception_type"])
@@ -43,13 +43,33 @@ class Calendar:
         )
         faults.raise_any()
         self.first, self.last = self._span()
+        undated = ~np.isin(self._trip_services, np.concatenate([self._weekly, self._excepted]))
+        tables.flag(trips, undated, "service_id", "is in no calendar, so the trip never runs")
+        self._vouched = [_stated_day(tables, column) for column in ("feed_start_date", "feed_end_date")]
 
     def require(self, date: datetime.date) -> None:
-        if not self.first <= date <= self.last:
-            raise InputError(
-                f"{self._label}: {date} is outside the feed, which runs from {self.first} to {self.last}; "
-                "choose a date in that range, or get the feed for that date"
-            )
+        """Refuses a date on which nothing can run, whatever the stop times say."""
+        if date < self.first or (date - self.last).days > LONGEST_TRIP_DAYS:
+            raise self.outside(date)
+
+    def outside(self, date: datetime.date) -> InputError:
+        return InputError(
+            f"{self._label}: {date} is outside the feed, which runs from {self.first} to {self.last}; "
+            "choose a date in that range, or get the feed for that date"
+        )
+
+    def doubt(self, date: datetime.date) -> str | None:
+        """Why the timetable of a date may be incomplete."""
+        start, end = self._vouched
+        if date > self.last:
+            cause = f"its last day is {self.last}, so {date} has only the trains that set out by then"
+        elif end and date > end:
+            cause = f"{date} is after its feed_end_date, {end}, so the timetable may be out of date"
+        elif start and date < start:
+            cause = f"{date} is before its feed_start_date, {start}, so the timetable may be incomplete"
+        else:
+            return None
+        return f"{cause}; get the feed for that date"
 
     def running(self, day: int) -> NDArray[np.bool_]:
         """For each trip, whether it belongs to this service day."""
@@ -69,6 +89,11 @@ class Calendar:
                 "dates for the service_id values of trips.txt"
             )
         return datetime.date.fromordinal(days.min()), datetime.date.fromordinal(days.max())
+
+
+def _stated_day(tables: Tables, column: str) -> datetime.date | None:
+    table = tables.read_extra("feed_info", [column, "feed_publisher_name", "feed_lang", "feed_version"])
+    return read_day(next(iter(table[column]), ""))
 
 
 def _ordinal(text: str) -> int | None:

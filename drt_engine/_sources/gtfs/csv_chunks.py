@@ -12,6 +12,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._sources.decoding.streamed import Decoder, without_wide_encoding
 from drt_engine._sources.gtfs.columns import Chunk, Column
 from drt_engine._sources.gtfs.limits import MAX_COLUMNS, MAX_LINE_BYTES
+from drt_engine._sources.gtfs.malformed import OnFlaw, mended
 
 BLOCK_BYTES = 2**23  # parsing a block takes about ten times its size in memory
 MOST_CELLS = 5_000_000  # parsed in one piece; only a block of nearly empty rows has more
@@ -31,7 +32,7 @@ def column_name(title: object) -> str:
 
 
 def read_chunks(
-    file: IO[bytes], size: int, wanted: Sequence[str], decoder: Decoder, place: str
+    file: IO[bytes], size: int, wanted: Sequence[str], decoder: Decoder, place: str, on_flaw: OnFlaw
 ) -> Iterator[Chunk]:
     """Those of the `wanted` columns that the file has. Rows count as in a spreadsheet, header included."""
     header = None
@@ -44,6 +45,7 @@ def read_chunks(
                 continue
             header = _find_header(lines, wanted, place)
             lines, row = lines[header.end :], header.row + 1
+        lines = mended(lines, header.separator, len(header.names), row, on_flaw)
         frame, unparsed = _parse_closed(lines, header, wanted, place, row)
         columns = {header.names[int(position)]: _trimmed(frame[position]) for position in frame.columns}
         yield Chunk(row, len(frame), columns, min(1.0, file.tell() / max(size, 1)))

@@ -3,19 +3,23 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from functools import cache
+from itertools import compress, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from drt_engine._base.errors import InputError
-from drt_engine._base.quote import quote
+from drt_engine._base.quote import escape, quote
+from drt_engine._base.text import labelled
+from drt_engine._sources.gtfs.clocks import on_the_clock, read_zone
 from drt_engine._sources.gtfs.columns import BLANK, DAY, read_day
 from drt_engine._sources.gtfs.directory import Station
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.limits import MAX_DEPARTURES
 from drt_engine._sources.gtfs.stop_times import Calls, OnProgress
 from drt_engine._sources.gtfs.stops import Place
+from drt_engine._sources.gtfs.tables import MOST_FAULTS
 from drt_engine._sources.gtfs.timing import leaving_times
 from drt_engine._sources.gtfs.trips import Mode
 
@@ -26,13 +30,19 @@ class Departure(NamedTuple):
     Attributes
     ----------
     seconds
-        After the date's midnight; a day or more for this service day's late trains.
+        On the station's clock, after the date's midnight; a day or more for this service day's late trains.
     trip
         Its ``trip_id``, which the runs of a frequency and the calls of a loop share.
     by_road
         Whether it is a bus, a coach or a trolleybus.
     onward
         The later stops in order, as their parent stations; never empty.
+    no_alighting
+        The positions in `onward` at which riders may only board.
+    replacement
+        Whether it is a bus that stands in for a train.
+    timing
+        ``"exact"``, ``"estimated"`` or ``"headway"``.
     """
 
     seconds: int
@@ -41,6 +51,9 @@ class Departure(NamedTuple):
     headsign: str
     by_road: bool
     onward: tuple[Place, ...]
+    no_alighting: frozenset[int] = frozenset()
+    replacement: bool = False
+    timing: str = "exact"
 
 
 class Boarding(NamedTuple):
@@ -49,7 +62,6 @@ class Boarding(NamedTuple):
     departure: Departure
     stop: int
     mode: Mode
-    timing: str  # "exact", "estimated" or "headway"
 
 
 def read_date(value: object) -> datetime.date:
@@ -90,7 +102,12 @@ def boardings(
         for station in found:
             for stop_id in station.stop_ids if station.feed is feed else ():
                 owners[feed.stops.index[stop_id]].append(found[station])
-        for boarding in _DayTimetable(feed, date, owners).boardings():
+        leaving = list(_DayTimetable(feed, date, owners).boardings())
+        if date > feed.calendar.last and not leaving:
+            raise feed.calendar.outside(date)
+        if doubt := feed.calendar.doubt(date):
+            feed.note(doubt)
+        for boarding in leaving:
             for listed in owners[boarding.stop]:
                 listed.append(boarding)
         if on_progress:
@@ -100,41 +117,92 @@ def boardings(
     return found
 
 
+def doubts(station: Station, taken: Collection[Departure]) -> list[str]:
+    """Warnings for whoever would take these departures for trains with a timetable."""
+    name, found = escape(labelled(station.place.id, station.place.name)), []
+    if taken and all(departure.by_road and not departure.replacement for departure in taken):
+        found.append(
+            f"only buses leave {name} on this day, such as route {quote(min(d.route for d in taken))}; "
+            "if you mean a railway station, give its stop_id, and check the feed and the date"
+        )
+    if routes := {departure.route for departure in taken if departure.timing == "headway"}:
+        found.append(
+            f"route {quote(min(routes))} runs at a headway with no exact times, so its departures from "
+            f"{name} are estimates; allow more time to change"
+        )
+    return found
+
+
 class _DayTimetable:
     def __init__(self, feed: Feed, date: datetime.date, stops: Collection[int]) -> None:
         self._feed = feed
         self._stop_times = feed.stop_times()
         self._chosen = np.zeros(len(feed.stops.places), dtype=bool)
         self._chosen[list(stops)] = True
-        days = max(self._stop_times.latest // DAY, 1) + 1
-        self._running = np.array([feed.calendar.running(date.toordinal() - ago) for ago in range(days)])
-        self._onward: dict[bytes, tuple[Place, ...]] = {}  # most trips share theirs with many others
+        self._date = date
+        zones = {feed.timezone_at(stop) for stop in stops}
+        for zone in sorted(filter(None, zones - {feed.timezone})):
+            self._note_zone(zone)
+        # A clock that is behind the feed's shows some of the next service day on this date, and vice versa.
+        today = date.toordinal()
+        behind = any(on_the_clock(today + 1, 0, feed.timezone, zone) < 0 for zone in zones)
+        ahead = max((on_the_clock(today - 1, DAY, feed.timezone, zone) - DAY for zone in zones), default=0)
+        longest = max(self._stop_times.latest, DAY) + max(ahead, 0)
+        self._days = range(today - longest // DAY, today + 1 + behind)
+        self._running = np.array([feed.calendar.running(day) for day in self._days])
+        # Most trips share their way on with many others.
+        self._onward: dict[bytes, tuple[tuple[Place, ...], frozenset[int]]] = {}
+        self._together = cache(feed.stops.together)
         self._count = 0
+        self._clocks_change = False
 
     def boardings(self) -> Iterator[Boarding]:
-        calls = self._stop_times.of(self._stop_times.trips_calling(self._chosen) & self._running.any(axis=0))
-        starts = np.flatnonzero(np.diff(calls.trip, prepend=BLANK, append=BLANK))
-        for start, end in pairwise(starts.tolist()):
-            yield from self._of_trip(calls.at(slice(start, end)))
+        needed = self._stop_times.trips_calling(self._chosen) & self._running.any(axis=0)
+        if faults := [
+            fault for trip, found in self._feed.trips.faults.items() if needed[trip] for fault in found
+        ]:
+            raise InputError(*faults[:MOST_FAULTS])
+        for trip, calls in self._stop_times.of(needed).by_trip():
+            yield from self._of_trip(trip, calls)
+        if self._clocks_change:
+            self._feed.note(
+                f"a change of the clocks moves some of the night's times on {self._date}, and not every "
+                "feed allows for this; compare them with the operator's timetable"
+            )
 
-    def _of_trip(self, calls: Calls) -> Iterator[Boarding]:
+    def _of_trip(self, trip: int, calls: Calls) -> Iterator[Boarding]:
         trips = self._feed.trips
-        trip = int(calls.trip[0])
         route = trips.routes[trip]
-        by_road = route.mode in (Mode.BUS, Mode.COACH)
         leaves = leaving_times(calls, self._feed.stops).tolist()
         for call in np.flatnonzero((self._chosen[calls.stop] & calls.boards)[:-1]).tolist():
+            stop, away = int(calls.stop[call]), self._first_elsewhere(calls, call, route.by_road)
+            if away == len(calls.stop) or calls.boards[call + 1 : away].any():
+                continue  # an arrival, written as a call of its own
             self._require_time(calls, leaves, call)
-            onward = self._onward_from(calls, call)
+            onward, no_alighting = self._onward_from(calls.at(slice(away, None)))
             headsign = calls.headsign[call] or trips.headsigns[trip] or onward[-1].name
             blank = calls.departure[call] == calls.arrival[call] == BLANK
             timing = "estimated" if blank or calls.approximate[call] else "exact"
+            about = (
+                trips.ids[trip],
+                route.name,
+                headsign,
+                route.by_road,
+                onward,
+                no_alighting,
+                route.replacement,
+            )
             for times, exact in self._runs(calls, leaves, call):
-                for seconds in self._on_date(trip, times):
-                    departure = Departure(seconds, trips.ids[trip], route.name, headsign, by_road, onward)
+                for seconds in self._on_date(trip, stop, times):
                     yield Boarding(
-                        departure, int(calls.stop[call]), route.mode, timing if exact else "headway"
+                        Departure(seconds, *about, timing if exact else "headway"), stop, route.mode
                     )
+
+    def _first_elsewhere(self, calls: Calls, call: int, by_road: bool) -> int:
+        """The first later call at another station. A bus may well serve two stops of one station."""
+        here, later = int(calls.stop[call]), calls.stop[call + 1 :].tolist()
+        same = (stop == here or (not by_road and self._together(here, stop)) for stop in later)
+        return call + 1 + sum(takewhile(bool, same))
 
     def _runs(self, calls: Calls, leaves: list[int], call: int) -> Iterator[tuple[range, bool]]:
         """The times of a call on the trip's own service day, and whether they follow a timetable."""
@@ -147,26 +215,43 @@ class _DayTimetable:
         for starts, exact in frequencies:
             yield range(starts.start + ride, starts.stop + ride, starts.step), exact
 
-    def _on_date(self, trip: int, times: range) -> Iterator[int]:
-        for ago in np.flatnonzero(self._running[:, trip]).tolist():
-            midnight = ago * DAY
-            past = times[len(range(times.start, midnight, times.step)) :]
-            self._count += len(past)
-            if self._count > MAX_DEPARTURES:
-                raise InputError(
-                    f"{self._feed.label}: gives over the limit of {MAX_DEPARTURES:,} departures; "
-                    "ask for fewer stations, or check headway_secs in frequencies.txt"
-                )
-            yield from (time - midnight for time in past)
+    def _on_date(self, trip: int, stop: int, times: range) -> Iterator[int]:
+        """The times on the stop's clock: those of the date's own service day, and those that fall on it."""
+        agency, zone, today = self._feed.timezone, self._feed.timezone_at(stop), self._date.toordinal()
+        for day in compress(self._days, self._running[:, trip]):
+            midnight = (today - day) * DAY
+            self._admit(len(times) - len(range(times.start, min(midnight, times.stop), times.step)))
+            # No clock is two days ahead of another, so earlier times need no look.
+            for time in times[len(range(times.start, midnight - 2 * DAY, times.step)) :]:
+                seconds = on_the_clock(day, time, agency, zone) - midnight
+                if seconds >= 0 and (day <= today or seconds < DAY):
+                    self._clocks_change |= zone == agency and seconds != time - midnight
+                    yield seconds
 
-    def _onward_from(self, calls: Calls, call: int) -> tuple[Place, ...]:
-        later = calls.stop[call + 1 :]
-        halts = (calls.boards | calls.alights)[call + 1 :]  # feeds also list points that a train runs through
-        later = later[halts] if halts.any() else later[-1:]
-        key = later.tobytes()
+    def _admit(self, count: int) -> None:
+        self._count += count
+        if self._count > MAX_DEPARTURES:
+            raise InputError(
+                f"{self._feed.label}: gives over the limit of {MAX_DEPARTURES:,} departures; "
+                "ask for fewer stations, or check headway_secs in frequencies.txt"
+            )
+
+    def _note_zone(self, zone: str) -> None:
+        agency = self._feed.timezone
+        if read_zone(agency) is None:
+            self._feed.note(f"times are not converted to {quote(zone)}; give a known agency_timezone")
+        elif on_the_clock(self._date.toordinal(), DAY // 2, agency, zone) != DAY // 2:
+            self._feed.note(f"times are converted from {quote(agency)} to the station's zone, {quote(zone)}")
+
+    def _onward_from(self, later: Calls) -> tuple[tuple[Place, ...], frozenset[int]]:
+        halts = later.boards | later.alights  # feeds also list points that a train runs through
+        kept = halts if halts.any() else slice(-1, None)
+        called, alights = later.stop[kept], later.alights[kept]
+        key = called.tobytes() + alights.tobytes()
         if key not in self._onward:
             stops = self._feed.stops
-            self._onward[key] = tuple(stops.place(stops.station(stop)) for stop in later.tolist())
+            places = tuple(stops.place(stops.station(stop)) for stop in called.tolist())
+            self._onward[key] = places, frozenset(np.flatnonzero(~alights).tolist() if alights.any() else ())
         return self._onward[key]
 
     def _require_time(self, calls: Calls, leaves: list[int], call: int) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from drt_engine._base.fold import fold
 from drt_engine._base.quote import quote
 from drt_engine._sources.gtfs.directory import Service, Station, StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
@@ -26,8 +27,8 @@ def find_stations(feeds: Sequence[Feed], texts: Collection[str]) -> dict[str, St
 
 
 def road_stops(feed: Feed) -> list[Place]:
-    """The stops with coordinates at which a bus, a trolleybus or a tram calls on any day."""
-    served = np.flatnonzero(feed.stop_times().modes & (Mode.BUS | Mode.TRAM).value)
+    """The stops with coordinates at which a bus, a coach or a tram calls on any day, also on demand."""
+    served = np.flatnonzero(feed.stop_times().modes & (Mode.BUS | Mode.COACH | Mode.TRAM).value)
     return [place for stop in served.tolist() if (place := feed.stops.places[stop]).lat is not None]
 
 
@@ -35,19 +36,26 @@ class _Finder:
     def __init__(self, feeds: Sequence[Feed]) -> None:
         self._directories = {feed: StationDirectory(feed) for feed in feeds}
         self._suggested = 0
+        self._guessed: dict[str, list[Station]] = {}
 
     def find(self, text: str) -> Station | str:
         directories = self._directories.values()
         found = (
             self._with_id(text)
-            or [station for directory in directories for station in directory.with_name(text)]
+            or self._with_name(text)
             or [station for directory in directories for station in directory.with_loose_id(text)]
+            or self._with_bare_name(text)
         )
         if not found:
             return self._unknown(text)
         best = max(map(self._service, found))
         choices = [station for station in dict.fromkeys(found) if self._service(station) == best]
-        return choices[0] if len(choices) == 1 else self._ambiguous(text, choices)
+        if len(choices) > 1:
+            return self._ambiguous(text, choices)
+        (station,) = choices
+        if fold(text) != fold(station.place.name) and station in self._guessed.pop(text, ()):
+            station.feed.note(f"{quote(text)} is taken to mean the station {self._described(station)}")
+        return station
 
     def _service(self, station: Station) -> int:
         return self._directories[station.feed].service(station)
@@ -60,6 +68,18 @@ class _Finder:
         # The railway's "007" without its zeros is easily the id of a stop in the bus feed.
         loose = [station for other in exact if not exact[other] for station in other.with_loose_id(text)]
         return found + [station for station in loose if self._service(station) > Service.ROAD]
+
+    def _with_name(self, text: str) -> list[Station]:
+        found = [station for directory in self._directories.values() for station in directory.with_name(text)]
+        if found and max(map(self._service, found)) <= Service.REPLACEMENT:
+            return found + self._with_bare_name(text)
+        return found
+
+    def _with_bare_name(self, text: str) -> list[Station]:
+        self._guessed[text] = [
+            s for directory in self._directories.values() for s in directory.with_bare_name(text)
+        ]
+        return self._guessed[text]
 
     def _ambiguous(self, text: str, choices: list[Station]) -> str:
         listed = [self._described(station) for station in choices[:MOST_CHOICES]]

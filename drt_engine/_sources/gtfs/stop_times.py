@@ -1,6 +1,7 @@
 """stop_times.txt, read once and kept as small numbers: about 25 bytes a row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,15 @@ from drt_engine._base.quote import quote
 from drt_engine._sources.gtfs.columns import BLANK, DAY, Chunk, Column, read_decimal, read_time, read_whole
 from drt_engine._sources.gtfs.stops import Stops
 from drt_engine._sources.gtfs.tables import A_TIME, MOST_FAULTS, Tables
-from drt_engine._sources.gtfs.trips import Trips
+from drt_engine._sources.gtfs.trips import Mode, Trips
 
 OnProgress = Callable[[float], object] | None
 
-_REQUIRED = ("trip_id", "stop_id", "stop_sequence")
+_REQUIRED = ("trip_id", "stop_sequence")
 _OPTIONAL = (
+    "stop_id",  # service on demand may name a group of stops or a zone in its place
+    "location_group_id",
+    "location_id",
     "arrival_time",
     "departure_time",
     "pickup_type",
@@ -28,6 +32,7 @@ _OPTIONAL = (
     "start_pickup_drop_off_window",
 )
 _FIXES = {"stop_sequence": "is not a whole number; number the trip's stops in order"}
+_PLACES = ("stop_id", "location_group_id", "location_id")
 MOST_UNREAD = 10_000  # unreadable values kept for messages
 
 
@@ -48,6 +53,11 @@ class Calls(NamedTuple):
 
     def at(self, rows: NDArray[Any] | slice) -> "Calls":
         return Calls(*(field[rows] for field in self))
+
+    def by_trip(self) -> Iterator[tuple[int, "Calls"]]:
+        starts = np.flatnonzero(np.diff(self.trip, prepend=BLANK, append=BLANK))
+        for start, end in pairwise(starts.tolist()):
+            yield int(self.trip[start]), self.at(slice(start, end))
 
 
 class _ParsedChunk(NamedTuple):
@@ -78,13 +88,17 @@ class StopTimes:
     Attributes
     ----------
     modes
-        For each stop, the `Mode` flags of the routes that call there on any day.
+        For each stop, the `Mode` flags of the routes that call there on any day. A stop that is served
+        on demand counts as a bus stop.
     latest
         No departure lies more seconds after the start of its service day.
     """
 
     def __init__(self, tables: Tables, stops: Stops, trips: Trips, on_progress: OnProgress) -> None:
         self._label = tables.label
+        self._tables = tables
+        self._listed_stops = len(stops.places)
+        self._on_demand: dict[str, set[str]] = {name: set() for name in _PLACES}
         self._trip_count = len(trips.ids)
         self._unread: dict[str, int] = {}
         self._parts: list[_ParsedChunk] = []
@@ -95,12 +109,13 @@ class StopTimes:
                 on_progress(chunk.progress)
         if not self._parts:
             raise tables.empty("stop_times")
-        if not any(part.usable.any() for part in self._parts):
+        if not any(part.usable.any() for part in self._parts) and not any(self._on_demand.values()):
             raise InputError(
                 f"{self._label}, stop_times.txt: no row has a stop_id and a trip_id of trips.txt; "
                 "take all files from the same feed"
             )
         self.modes = self._modes_at_stops(len(stops.places), trips)
+        self.modes[self._stops_on_demand(stops)] |= Mode.BUS.value
         latest_time = max(
             int(p.columns[c].values.max()) for p in self._parts for c in ("arrival", "departure")
         )
@@ -144,11 +159,52 @@ class StopTimes:
             "distance": text["shape_dist_traveled"].map(read_decimal, np.float32),
             "approximate": text["timepoint"].map(lambda cell: read_whole(cell) == 0, bool),
         }
-        on_demand = text["start_pickup_drop_off_window"].map(bool, bool).at()
-        usable = (columns["trip"].at() != BLANK) & (columns["stop"].at() != BLANK) & ~on_demand
+        marks = "start_pickup_drop_off_window", *_PLACES[1:]
+        on_demand = np.any([text[name].map(bool, bool).at() for name in marks], axis=0)
+        trip, stop = columns["trip"].at(), columns["stop"].at()
+        usable = (trip != BLANK) & (stop != BLANK) & ~on_demand
+        if len(rows := np.flatnonzero(on_demand & (trip != BLANK))):
+            by_land = rows[trips.modes[trip[rows]] != Mode.OTHER.value]
+            for name, found in self._on_demand.items():
+                found.update(filter(None, text[name].at(by_land if name == "stop_id" else rows)))
+        named = text["trip_id"].map(lambda key: key != "trip_id", bool).at()  # not a repeated header
+        for column, flawed, message in (
+            (
+                "trip_id",
+                (trip == BLANK) & (stop != BLANK) & named,
+                "is not in trips.txt, so the row is left out",
+            ),
+            ("stop_id", (trip != BLANK) & (stop == BLANK) & ~on_demand, "is blank, so the row is left out"),
+            (
+                "stop_id",
+                usable & (stop >= self._listed_stops),
+                "is not in stops.txt, so nobody can board there",
+            ),
+        ):
+            for row in np.flatnonzero(flawed)[:1]:
+                value = quote(text[column].at(np.array([row]))[0])
+                self._tables.flaw(
+                    "stop_times", chunk.first_row + row, f"the {column} {value} {message}", message
+                )
         return _ParsedChunk(
             chunk.first_row, usable, {name: column.packed() for name, column in columns.items()}
         )
+
+    def _stops_on_demand(self, stops: Stops) -> list[int]:
+        stop_ids, groups, zones = self._on_demand.values()
+        if groups:
+            table = self._tables.read_extra("location_group_stops", ["location_group_id", "stop_id"])
+            members = zip(table["location_group_id"], table["stop_id"], strict=True)
+            stop_ids = stop_ids | {stop_id for group, stop_id in members if group in groups}
+            if empty := groups - set(table["location_group_id"]):
+                self._tables.notes.append(
+                    f"{self._label}: location_group_stops.txt has no stops of the group {quote(min(empty))}"
+                )
+        if zones:
+            self._tables.notes.append(
+                f"{self._label}: its zones of service on demand, such as {quote(min(zones))}, give no stops"
+            )
+        return [stops.index[stop_id] for stop_id in stop_ids if stop_id in stops.index]
 
     def _number(self, text: str, read: Callable[[str], int | None]) -> int:
         """The value, or a number below `BLANK` from which the text can be found again."""

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._model.travel import EARTH_RADIUS
+from drt_engine._sources.gtfs.clocks import read_zone
 from drt_engine._sources.gtfs.columns import BLANK, read_decimal, read_whole
-from drt_engine._sources.gtfs.tables import Tables
+from drt_engine._sources.gtfs.station_words import bare_name
+from drt_engine._sources.gtfs.tables import FeedTable, Tables
 
-ENTRANCE, NODE, BOARDING_AREA = 2, 3, 4  # values of location_type
+STATION, ENTRANCE, NODE, BOARDING_AREA = 1, 2, 3, 4  # values of location_type
+PLATFORM_METRES = 400  # namesakes this close are platforms of one station: a long train's length
 
 
 class Place(NamedTuple):
@@ -27,8 +30,8 @@ class Stops:
 
     def __init__(self, tables: Tables) -> None:
         optional = ("stop_name", "stop_lat", "stop_lon", "location_type", "parent_station", "platform_code")
-        table = tables.read("stops", ["stop_id"], optional).unique("stop_id")
-        if not table:
+        table = tables.read_unique("stops", ["stop_id"], [*optional, "stop_timezone"])
+        if not table and not tables.has_zones:
             raise tables.empty("stops")
         self.places = list(
             map(_place, table["stop_id"], table["stop_name"], table["stop_lat"], table["stop_lon"])
@@ -41,6 +44,17 @@ class Stops:
         for stop, parent in enumerate(self._parents):
             if parent not in (BLANK, stop):
                 self._children[parent].append(stop)
+        self._zones = {stop: zone for stop, zone in enumerate(table["stop_timezone"]) if read_zone(zone)}
+        self._flag_unread(tables, table)
+
+    def _flag_unread(self, tables: Tables, table: FeedTable) -> None:
+        unplaced = np.array([place.lat is None for place in self.places], dtype=bool)
+        needs_place = np.array([not kind for kind in self._kinds], dtype=bool)
+        message = "has no position that can be read, so no bus can stop there; check stop_lat and stop_lon"
+        tables.flag(table, unplaced & needs_place, "stop_id", message)
+        unknown = table["stop_timezone"] != ""
+        unknown[list(self._zones)] = False
+        tables.flag(table, unknown, "stop_timezone", "is not a known time zone, so the agency's is used")
 
     def called_at(self, stop_id: str) -> int:
         """The index of a stop in stop_times.txt. One that stops.txt lacks still counts in its trip."""
@@ -57,6 +71,25 @@ class Stops:
         for _ in range(2):  # from a boarding area to its platform to its station
             stop = stop if self._parents[stop] == BLANK else self._parents[stop]
         return stop
+
+    def timezone(self, stop: int) -> str | None:
+        """A stop within a station has the station's zone, whatever its own row says."""
+        return self._zones.get(self.station(stop))
+
+    def is_station(self, stop: int) -> bool:
+        return self._parents[stop] == BLANK and (self._kinds[stop] == STATION or stop in self._children)
+
+    def together(self, one: int, other: int) -> bool:
+        """Whether two stops are of one station: by their parent, or as namesakes nearby."""
+        one, other = self.station(one), self.station(other)
+        return one == other or (
+            bare_name(self.places[one].name) == bare_name(self.places[other].name)
+            and self.metres(one, other) <= PLATFORM_METRES
+        )
+
+    def metres(self, one: int, other: int) -> float:
+        """NaN if either has no position."""
+        return float(np.linalg.norm(np.diff(positions([self.place(one), self.place(other)]), axis=0)))
 
     def meant_by(self, stop: int) -> int:
         """The station of an entrance, the platform of a boarding area, or else the stop itself."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,10 +42,6 @@ class FeedTable:
             self.name, self.rows[keep], {name: cells[keep] for name, cells in self._columns.items()}
         )
 
-    def unique(self, key: str) -> "FeedTable":
-        """The first row of each id."""
-        return self.where(~pd.Index(self[key], dtype=object).duplicated())
-
     def numbers(
         self, column: str, read: Callable[[str], int | None], fix: str, faults: Faults
     ) -> NDArray[Any]:
@@ -61,6 +58,8 @@ class FeedTable:
 class Tables:
     def __init__(self, source: object) -> None:
         self.decoder = Decoder()
+        self.notes: list[str] = []
+        self._flaws: set[tuple[str, str]] = set()
         self._archive: Archive | None = None
         self._frames: dict[str, pd.DataFrame] = {}
         if isinstance(source, str | os.PathLike):
@@ -73,6 +72,7 @@ class Tables:
                 "or a mapping of table names to DataFrames"
             )
         self.label = self._archive.label if self._archive else "gtfs"
+        self.has_zones = bool(self._archive and self._archive.has_zones)
 
     def __contains__(self, table: str) -> bool:
         return table in (self._archive.sizes if self._archive else self._frames)
@@ -101,19 +101,59 @@ class Tables:
             # A header repeats where two files were joined.
             kept = np.flatnonzero(chunk.columns[key].map(lambda text: text not in ("", key), bool).at())
             rows.append(chunk.first_row + kept)
+            if required:
+                self._flag_keyless(table, chunk, key)
             for name, cells in parts.items():
                 cells.append(chunk.columns[name].at(kept))
         return FeedTable(table, np.concatenate(rows), {name: np.concatenate(parts[name]) for name in parts})
 
+    def read_unique(self, table: str, required: Sequence[str], optional: Sequence[str] = ()) -> FeedTable:
+        """The first row of each id."""
+        whole = self.read(table, required, optional)
+        repeated = pd.Index(whole[required[0]], dtype=object).duplicated()
+        if repeated.any():
+            same = pd.DataFrame({name: whole[name] for name in (*required, *optional)}).duplicated()
+            self.flag(whole, repeated & ~same.to_numpy(), required[0], "is taken, so the row is left out")
+        return whole.where(~repeated)
+
+    def read_extra(self, table: str, columns: Sequence[str]) -> FeedTable:
+        """A table that the timetable can do without, so that its faults are only noted."""
+        try:
+            return self.read(table, [], columns)
+        except InputError as error:
+            if (note := f"{error.faults[0]} (the file is left out)") not in self.notes:
+                self.notes.append(note)
+            return FeedTable(table, np.empty(0, np.int64), dict.fromkeys(columns, np.empty(0, object)))
+
+    def flag(self, table: FeedTable, rows: NDArray[Any], column: str, message: str) -> None:
+        """Notes the first of the chosen rows with its value, and counts the rest."""
+        if len(found := np.flatnonzero(rows)):
+            others = f" ({len(found):,} rows are like this)" if len(found) > 1 else ""
+            value = quote(table[column][found[0]])
+            self.flaw(table.name, table.rows[found[0]], f"the {column} {value} {message}{others}")
+
+    def flaw(self, table: str, row: int, message: str, kind: str = "") -> None:
+        """Notes a row, unless the table has had a flaw of this kind."""
+        if (table, kind or message) not in self._flaws:
+            self._flaws.add((table, kind or message))
+            self.notes.append(f"{self.label}, {table}.txt, row {row}: {message}")
+
     def empty(self, table: str) -> InputError:
         return InputError(f"{self.label}, {table}.txt: is empty; get a complete feed")
+
+    def _flag_keyless(self, table: str, chunk: Chunk, key: str) -> None:
+        if len(blank := np.flatnonzero(~chunk.columns[key].map(bool, bool).at())):
+            filled = np.any([column.map(bool, bool).at(blank) for column in chunk.columns.values()], axis=0)
+            for row in blank[filled][:1]:
+                self.flaw(table, chunk.first_row + row, f"has no {key}, so it is left out")
 
     def _raw_chunks(self, table: str, wanted: Sequence[str], place: str) -> Iterator[Chunk]:
         if table in self._frames:
             yield from frame_chunks(self._frames[table], wanted)
         elif self._archive and table in self:
             with self._archive.open(table) as file:
-                yield from read_chunks(file, self._archive.sizes[table], wanted, self.decoder, place)
+                size = self._archive.sizes[table]
+                yield from read_chunks(file, size, wanted, self.decoder, place, partial(self.flaw, table))
 
 
 def _named_frames(source: Mapping[object, object]) -> dict[str, pd.DataFrame]:

@@ -88,12 +88,12 @@ def test_an_unknown_station_gets_the_nearest_names(tmp_path):
     assert find("qqq", feed).endswith("give a stop_id or stop_name of stops.txt")
 
 
-@pytest.mark.parametrize("kind", [0, 1, 2, 3, 4, 11, 109, 200, 401, 704, 800, 900, 1000])
-def test_road_stops_are_those_of_buses_trolleybuses_and_trams(tmp_path, kind):
+@pytest.mark.parametrize("kind", [0, 1, 2, 3, 4, 11, 109, 200, 401, 704, 800, 900, 1000, 1501, 1502])
+def test_road_stops_are_those_of_buses_coaches_shared_taxis_and_trams(tmp_path, kind):
     routes = lines("route_id,route_type", "r,2", f"b,{kind}")
     feed = feed_with(tmp_path, "a,Church,1,11", "lost,Nowhere,,", trip="bus", routes=routes)
     assert [place.id for place in road_stops(feed)] == (
-        ["Z", "a"] if kind in (0, 3, 11, 704, 800, 900) else []
+        ["Z", "a"] if kind in (0, 3, 11, 200, 704, 800, 900, 1501) else []
     )
 
 
