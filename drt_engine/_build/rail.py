@@ -12,7 +12,7 @@ from drt_engine._base.text import labelled
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Site, UniqueIds
 from drt_engine._build.register import BookingRegister
-from drt_engine._build.timetable import DepartureBoard, line_of, trains_among, window_for
+from drt_engine._build.timetable import AFTER_SHIFT, DepartureBoard, line_of, trains_among, window_for
 from drt_engine._sources.gtfs.departures import Departure, departures, doubts
 from drt_engine._sources.gtfs.directory import StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
@@ -21,9 +21,6 @@ from drt_engine._sources.spreadsheets.times import DAY
 
 NIGHT_END = DAY + 4 * 3600
 """Until then, or until a later shift has ended, the next service day's trains are those of the night."""
-
-AFTER_SHIFT = 3600
-"""A train may leave this long after the end of the shift that feeds it."""
 
 
 class Rail(NamedTuple):

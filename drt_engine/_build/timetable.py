@@ -18,6 +18,9 @@ from drt_engine._sources.gtfs.through import stops_beyond
 from drt_engine._sources.spreadsheets.bookings import Booking
 from drt_engine._sources.spreadsheets.times import DAY
 
+AFTER_SHIFT = 3600
+"""A train may leave this long after the end of the shift that feeds it."""
+
 
 def trains_among(departures: Sequence[Departure]) -> list[Departure]:
     """Buses count only where no train leaves, unless they stand in for one."""
@@ -152,7 +155,11 @@ class DepartureBoard:
         def off_shift(at: int) -> int:
             return min(max(start - at, at - end, 0) for start, end in self._shifts)
 
-        return sorted((time, time + DAY), key=off_shift) if time < DAY // 2 else [time]
+        if time >= DAY // 2:
+            return [time]
+        near, far = sorted((time, time + DAY), key=off_shift)
+        # A train that no bus is out for does not stand in for one that is missing during a shift.
+        return [near] if off_shift(near) <= AFTER_SHIFT and off_shift(far) > DAY // 4 else [near, far]
 
     def _nearest(self, time: int, toward: str | None, times: set[int]) -> str:
         before = max((other for other in times if other <= time), default=None)

@@ -166,3 +166,12 @@ def test_toward_may_lie_on_the_trip_that_the_train_goes_on_as(onward, block, tra
     links = table("from_trip_id,to_trip_id,transfer_type", f"p,q,{transfer}")
     feed = feed_of({"p": "rail A@07:30 B@07:40", "q": f"rail {onward}"}, block=block, transfers=links)
     assert (book(feed, "A,07:30,Birch", "A,07:30,Cedar")[0] == ["A T0730 Birch"] * 2) == accepted
+
+
+@pytest.mark.parametrize(
+    ("leaves", "written", "shift"), [("31:10", "07:10", "05:00,10:00"), ("00:20", "00:20", "22:00,02:00")]
+)
+def test_a_train_a_day_away_from_the_shift_is_not_the_one_meant(leaves, written, shift):
+    feed = feed_of({"t": f"rail A@{leaves} B@{leaves}"})
+    feed["calendar_dates"] = feed["calendar_dates"][:1]
+    assert "no train leaves" in book(feed, f"A,{written},", shift=shift)[0][0]

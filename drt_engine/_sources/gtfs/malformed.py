@@ -15,6 +15,8 @@ LINE_BREAK = "has a quoted value that takes in the next line; if that is a row, 
 
 def mended(lines: bytes, separator: str, width: int, first_row: int, on_flaw: OnFlaw) -> bytes:
     """The lines without the stray quotation marks that would swallow the rows after them."""
+    if _regular(lines, separator, width):
+        return lines
     text = np.frombuffer(lines, np.uint8)
     breaks = np.flatnonzero(text == ord("\n" if b"\n" in lines else "\r"))
     edges = np.concatenate([[0], breaks + 1, [len(lines)]])
@@ -54,3 +56,14 @@ def mended(lines: bytes, separator: str, width: int, first_row: int, on_flaw: On
         else:
             on_flaw(first_row + number, LINE_BREAK)
     return b"".join([*pieces, lines[done:]])
+
+
+def _regular(lines: bytes, separator: str, width: int) -> bool:
+    """A quick test that most blocks pass: each line has the header's separators, and none is in quotes."""
+    others = bytes(set(range(256)) - set(f'{separator}"\n'.encode()))
+    outline = lines.translate(None, others)
+    row = outline[: outline.find(b"\n") + 1]
+    if outline != row * outline.count(b"\n"):  # unless all lines quote the same columns
+        outline, row = outline.replace(b'""', b""), row.replace(b'""', b"")
+    whole = f"{separator * (width - 1)}\n".encode()
+    return row.replace(b'""', b"") == whole and outline == row * outline.count(b"\n")
