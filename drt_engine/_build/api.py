@@ -1,25 +1,46 @@
 """`build`. Importing this loads no heavy library."""
 
 import datetime
+import functools
+import inspect
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 from drt_engine._model.instance import Instance
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from drt_engine._sources.spreadsheets.review import ColumnReport
+
     Path = str | os.PathLike[str]
     Feed = Path | Mapping[str, DataFrame]
 
 
+P = ParamSpec("P")
+
+
+def _from_settings(function: Callable[P, Instance]) -> Callable[P, Instance]:
+    """Takes from the settings file what the caller has left out, which the function itself cannot tell."""
+
+    @functools.wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> Instance:
+        from drt_engine._build.settings_file import with_settings
+
+        given = inspect.signature(function).bind(*args, **kwargs).arguments
+        return function(**with_settings(given, given.get("settings")))  # type: ignore[call-arg]
+
+    return call
+
+
+@_from_settings
 def build(
-    bookings: "Path | DataFrame",
-    fleet: "Path | DataFrame",
-    gtfs: "Feed | Sequence[Feed]",
-    date: str | datetime.date,
+    bookings: "Path | DataFrame | None" = None,
+    fleet: "Path | DataFrame | None" = None,
+    gtfs: "Feed | Sequence[Feed] | None" = None,
+    date: str | datetime.date | None = None,
     *,
     stops: "Path | DataFrame | None" = None,
     osm: "Path | None" = None,
@@ -36,6 +57,11 @@ def build(
     strict: bool = False,
     encoding: str | None = None,
     name: str | None = None,
+    settings: "Path | None" = None,
+    columns: Mapping[str, Any] | None = None,
+    values: Mapping[str, str | Sequence[str]] | None = None,
+    strict_columns: bool = False,
+    on_columns: "Callable[[ColumnReport], object] | None" = None,
 ) -> Instance:
     """Make an instance from an operator's bookings, fleet, timetable and street map.
 
@@ -58,7 +84,8 @@ def build(
         Your own driving times, such as OSRM's table output. With neither this nor `osm`, they are
         estimated from straight lines at `speed_kmh`.
     stations
-        Ids or names of stations to include although nobody has booked a train there yet.
+        Ids or names of stations to include although nobody has booked a train there yet. If there is just
+        one, the bookings need no column for it.
     radius_metres
         Stops this near a station are kept for later bookings, even if nobody can walk to them now. By
         default 3,000 m, as long as the instance has no more than 1,000 places.
@@ -77,6 +104,18 @@ def build(
         Of CSV files, if it is not detected right.
     name
         A label for the instance.
+    settings
+        A TOML file with any of these arguments. Those of the call take precedence.
+    columns
+        Your own headers by field, such as ``{"persons": "Group size", "fleet.seats": "Size"}``.
+        Those listed under ``"extra"`` are only carried along.
+    values
+        Your own words by their meaning, such as ``{"cancelled": ["X", "gone"]}``.
+    strict_columns
+        Raise `InputError` for an unused column that looks as if it matters, instead of warning.
+    on_columns
+        Called for each table with what became of its columns: ``used``, ``unused`` and ``defaults``.
+        ``on_columns=print`` shows what the command shows.
 
     Raises
     ------
@@ -86,7 +125,7 @@ def build(
     from drt_engine._build.options import Sources, read_settings
     from drt_engine._build.steps import make_instance
 
-    settings = read_settings(
+    checked = read_settings(
         date=date,
         stations=stations,
         radius_metres=radius_metres,
@@ -99,10 +138,14 @@ def build(
         speed_factor=speed_factor,
         strict=strict,
         name=name,
+        columns=columns,
+        values=values,
+        strict_columns=strict_columns,
+        on_columns=on_columns,
     )
     notes: list[str] = []
     try:
-        return make_instance(Sources(bookings, fleet, gtfs, stops, osm, matrix, encoding), settings, notes)
+        return make_instance(Sources(bookings, fleet, gtfs, stops, osm, matrix, encoding), checked, notes)
     finally:
         for note in notes:
-            warnings.warn(note, stacklevel=2)
+            warnings.warn(note, stacklevel=3)

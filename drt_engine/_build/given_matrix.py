@@ -144,7 +144,9 @@ def _best_order(points: Positions, positions: Positions) -> list[int]:
     """For each position a point of its own. The given order stands unless another moves the points less."""
     order = np.arange(len(points))
     nearest = enumerate(_nearest(points, positions, ORDERED_SNAP_METRES))
-    if doubted := sorted({k for pair in nearest if pair[1] not in (None, pair[0]) for k in pair if k is not None}):
+    if doubted := sorted(
+        {k for pair in nearest if pair[1] not in (None, pair[0]) for k in pair if k is not None}
+    ):
         from scipy.optimize import linear_sum_assignment
 
         among = points[doubted]

@@ -35,7 +35,9 @@ SPREAD_METRES = 600
 """Where most places are closer than this, one-way streets decide the drives more than the distance does."""
 
 _TO_SECONDS = 'give seconds, or a table with the columns "from", "to" and a time whose header names its unit'
-_TO_METRES = 'give metres, or a table with the columns "from", "to" and a distance whose header names its unit'
+_TO_METRES = (
+    'give metres, or a table with the columns "from", "to" and a distance whose header names its unit'
+)
 _MIXED_UP = "check those cells, and that each row and column belongs to its place"
 
 
@@ -115,7 +117,8 @@ def mend_cells(
         times[close] = 0
         road = times >= 0
         kinds = {
-            ("a time that the router only guessed at its fallback speed", "taken as no road"): times == GUESSED,
+            ("a time that the router only guessed at its fallback speed", "taken as no road"): times
+            == GUESSED,
             ("a negative time between places close together", "taken as 0 s"): close,
             ("a negative time", "taken as no road"): negative & ~close,
             ("a negative distance or none", "estimated from the straight line"): (

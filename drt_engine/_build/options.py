@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
+from drt_engine._build.column_options import read_choices
 from drt_engine._formats import values
 from drt_engine._formats.fields import FORMAT, WALKING
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import check_options
 from drt_engine._model.instance import Instance, Walking
 from drt_engine._sources.gtfs.departures import read_date
+from drt_engine._sources.spreadsheets.choices import Choices
 
 OPERATOR_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
 
-_OPTIONS = {
+OPTIONS = {
     "radius_metres": values.real(0, 1_000_000),
     "transfer_seconds": values.whole(0, 24 * 3600),
     "walk_speed_kmh": WALKING["speed_kmh"],
@@ -24,6 +26,7 @@ _OPTIONS = {
     "speed_kmh": values.real(1, 200),
     "speed_factor": values.real(0.1, 10),
     "strict": values.FLAG,
+    "strict_columns": values.FLAG,
     "stations": values.IDS,
 }
 
@@ -42,6 +45,7 @@ class Settings(NamedTuple):
     blank: Instance  # no tables, but the name, rules and weights
     date: datetime.date
     walking: Walking
+    choices: Choices
     stations: tuple[str, ...] = ()
     radius_metres: float | None = None
     transfer_seconds: int = 180
@@ -50,17 +54,29 @@ class Settings(NamedTuple):
     strict: bool = False
 
 
-def read_settings(*, date: Any, rules: Any, weights: Any, name: Any, **given: Any) -> Settings:
+def read_settings(
+    *,
+    date: Any,
+    rules: Any = None,
+    weights: Any = None,
+    name: Any = None,
+    columns: Any = None,
+    values: Any = None,
+    on_columns: Any = None,
+    **given: Any,
+) -> Settings:
     faults: list[str] = []
     if isinstance(given.get("stations"), str):
         given["stations"] = [given["stations"]]
     options = check_options(
-        {option: value for option, value in given.items() if value is not None}, _OPTIONS, faults, '"{}"'
+        {option: value for option, value in given.items() if value is not None}, OPTIONS, faults, '"{}"'
     )
+    strict_columns = options.pop("strict_columns", False)
     if rules is None or isinstance(rules, Mapping):
         rules = OPERATOR_RULES | dict(rules or {})
     readers: dict[str, Callable[[], Any]] = {
         "date": lambda: read_date(date),
+        "choices": lambda: read_choices(columns, values, strict_columns, on_columns),
         "blank": lambda: read_instance(
             {"format": FORMAT, "name": name, "rules": rules, "weights": weights, "travel": {"speed_kmh": 1}}
         ),

@@ -55,14 +55,18 @@ def match_trains(
     named = _stations(register, feeds, settings.stations)
     wholes = _wholes(set(named.values()))
     leaving = _trains(register, named, {*wholes, *wholes.values()}, settings)
-    last_shift = max((end + AFTER_SHIFT for _, end in shifts if DAY <= end + AFTER_SHIFT and end < HORIZON), default=0)
+    last_shift = max(
+        (end + AFTER_SHIFT for _, end in shifts if end + AFTER_SHIFT >= DAY and end < HORIZON), default=0
+    )
     night = _next_days_trains(register, leaving, settings.date, last_shift)
     boards, bases = {}, {}
     for part in leaving.keys() & wholes.keys():
         # A station's bus bay stays a place of its own, as the station lists only its trains.
         bases[part] = base = wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
         name = part.place.name if part == base else labelled(part.place.id, part.place.name)
-        boards[part] = DepartureBoard(part, name, sorted([*leaving[part], *night[part]], key=_by_time), shifts, settings.date)
+        boards[part] = DepartureBoard(
+            part, name, sorted([*leaving[part], *night[part]], key=_by_time), shifts, settings.date
+        )
     stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
     sites = {station: _site(station, ids) for station in stations}
     train_ids = UniqueIds()
@@ -141,7 +145,10 @@ def _trains(
 
 
 def _next_days_trains(
-    register: BookingRegister, leaving: Mapping[Station, list[Departure]], date: datetime.date, last_shift: int
+    register: BookingRegister,
+    leaving: Mapping[Station, list[Departure]],
+    date: datetime.date,
+    last_shift: int,
 ) -> dict[Station, list[Departure]]:
     """The trains after midnight that a feed counts to the next service day, at 24:00 or more."""
     night: dict[Station, list[Departure]] = {station: [] for station in leaving}
@@ -159,7 +166,9 @@ def _next_days_trains(
             known = set(leaving[station])
             later = trains_among([train._replace(seconds=train.seconds + DAY) for train in listed])
             night[station] = [
-                train for train in later if train not in known and (train.seconds <= end or train.seconds // 60 in minutes)
+                train
+                for train in later
+                if train not in known and (train.seconds <= end or train.seconds // 60 in minutes)
             ]
     return night
 

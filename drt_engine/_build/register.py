@@ -16,11 +16,13 @@ class BookingRegister:
         self.label = label
         self._open: dict[int, Booking] = {}
         self._rejected: dict[int, dict[str, Any]] = {}
+        self._left_out: set[int] = set()  # rejected through no fault of theirs
         for row in rows:
             if isinstance(row, Booking):
                 self._open[row.row] = row
             else:
                 self._set_aside(row, row.cause, row.cells)
+                self._left_out.update([row.row] * row.withdrawn)
 
     @property
     def bookings(self) -> list[Booking]:
@@ -45,14 +47,18 @@ class BookingRegister:
         cells = {
             field: format_time(value, short=True) if field in _TIMES else str(value)
             for field in ("lat", "lon", "seats", "station", "toward", *_TIMES)
-            if (value := getattr(booking, field)) is not None and field not in position
+            if (value := getattr(booking, field)) is not None
+            and field not in position
+            and value == value  # not NaN
         }
         self._set_aside(booking, cause, cells | booking.extra)
         self._rejected[booking.row] |= position
 
-    def complaints(self) -> list[str]:
+    def complaints(self, faults_only: bool = False) -> list[str]:
         return [
-            f"{self.label}, row {row['row']} (id {quote(row['id'])}): {row['cause']}" for row in self.rejected
+            f"{self.label}, row {row['row']} (id {quote(row['id'])}): {row['cause']}"
+            for row in self.rejected
+            if not (faults_only and row["row"] in self._left_out)
         ]
 
     def _set_aside(self, booking: Booking | BadBooking, cause: str, cells: dict[str, str]) -> None:

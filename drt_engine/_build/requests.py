@@ -1,7 +1,7 @@
 """From bookings with a train to requests with candidate stops."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -45,12 +45,20 @@ def make_requests(
     every_stop: Sequence[Site],
     walking: Walking,
     streets: "Streets | None",
+    named: Mapping[int, Sequence[Site]],
 ) -> list[dict[str, Any]]:
-    """Rows of the instance format. A booking with no stop to walk to is rejected."""
+    """Rows of the instance format. A booking with no stop to walk to is rejected.
+
+    The bookings in `named`, by row, board at one of those stops and nowhere else.
+    """
+    ids_at = {(stop.lat, stop.lon, stop.name): stop.id for stop in stops}  # a stop's id may have changed
     finder = StopFinder([stop.id for stop in stops], positions_of(stops), walking, streets)
     causes = _NoStop(finder, stops, every_stop, walking.max_metres)
     requests = []
     for booking, walks in zip(register.bookings, finder.candidates(register.homes), strict=True):
+        if booking.row in named:
+            places = ((stop.lat, stop.lon, stop.name) for stop in named[booking.row])
+            walks = {ids_at[place]: 0 for place in places if place in ids_at}
         if not walks:
             register.reject(booking, causes.of(booking))
             continue

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drt_engine._build.places import Site, positions_of
 from drt_engine._base.text import counted, some_of
+from drt_engine._build.places import Site, positions_of
 
 if TYPE_CHECKING:
     from drt_engine._sources.osm.streets import Streets

@@ -11,6 +11,7 @@ from drt_engine._base.text import counted
 from drt_engine._build import places, roads
 from drt_engine._build.dates import keep_to_the_day
 from drt_engine._build.given_matrix import OwnMatrix
+from drt_engine._build.named_stops import place_at_stops
 from drt_engine._build.options import Settings, Sources, listed_feeds
 from drt_engine._build.places import Site, UniqueIds, positions_of
 from drt_engine._build.rail import match_trains
@@ -38,13 +39,17 @@ def make_instance(
     sources: Sources, settings: Settings, notes: list[str], step: Step = lambda _: lambda _: None
 ) -> Instance:
     step("Reading the tables")
-    encoding, ids = sources.encoding, UniqueIds()
+    encoding, ids, choices = sources.encoding, UniqueIds(), settings.choices
+    only_station = settings.stations[0] if len(settings.stations) == 1 else None
     register = BookingRegister(
-        source_label(sources.bookings, "bookings"), read_bookings(sources.bookings, notes, encoding)
+        source_label(sources.bookings, "bookings"),
+        read_bookings(sources.bookings, notes, encoding, choices, only_station),
     )
-    fleet = read_fleet(sources.fleet, notes, encoding)
-    own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding)
-    matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding)
+    fleet = read_fleet(sources.fleet, notes, encoding, choices)
+    own_stops = None if sources.stops is None else read_stops(sources.stops, notes, encoding, choices)
+    matrix = None if sources.matrix is None else read_matrix(sources.matrix, notes, encoding, choices)
+    if unmet := choices.unmet():
+        raise InputError(*unmet)
 
     feeds = [open_feed(feed) for feed in listed_feeds(sources.gtfs)]
     if len(feeds) == 1:  # before the long read; with several, only those of the stations must cover it
@@ -55,15 +60,17 @@ def make_instance(
     shifts = [
         (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
     ]
-    rail = match_trains(register, feeds, settings, shifts, ids, notes)
-
-    step("Choosing the stops")
+    try:
+        rail = match_trains(register, feeds, settings, shifts, ids, notes)
+        step("Choosing the stops")
+        every_stop = places.feed_stops(feeds) if own_stops is None else []
+    finally:  # a row that was passed over may be why a station or a stop is missing
+        notes += [note for feed in feeds for note in feed.notes if note not in notes]
     stations = positions_of(rail.stations)
-    correct_homes(register, rail, notes)
-    if own_stops is None:
-        every_stop = places.feed_stops(feeds)
-    else:
+    if own_stops is not None:
         every_stop = places.listed_stops(own_stops, source_label(sources.stops, "stops"), stations, notes)
+    named = place_at_stops(register, rail, every_stop)
+    correct_homes(register, rail, notes)
     walk, radius = settings.walking.max_metres, settings.radius_metres
     stops = places.stops_in_reach(every_stop, register.homes, walk, stations, radius)
     stops = places.with_own_ids(stops, ids)
@@ -88,7 +95,7 @@ def make_instance(
         stops = roads.roadside_stops(streets, stops, notes)
 
     step("Finding the walks")
-    requests = make_requests(register, rail, stops, every_stop, settings.walking, streets)
+    requests = make_requests(register, rail, stops, every_stop, settings.walking, streets, named)
     _report_rejected(register, settings.strict, notes)
 
     sites = [*depots, *stops, *rail.stations]
@@ -136,8 +143,8 @@ def _require_depots(depots: dict[str, str], stations: dict[str, str]) -> None:
 
 def _report_rejected(register: BookingRegister, strict: bool, notes: list[str]) -> None:
     complaints = register.complaints()
-    if strict and complaints:
-        raise InputError(*complaints)
+    if strict and (faults := register.complaints(faults_only=True)):
+        raise InputError(*faults)
     notes += [f"rejected: {complaint}" for complaint in complaints[:MOST_COMPLAINTS]]
     if more := complaints[MOST_COMPLAINTS:]:
         notes.append(

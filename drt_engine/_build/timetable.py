@@ -39,10 +39,14 @@ def _first_exit(train: Departure) -> str:
 class Destinations:
     """The trains that go to a stop or under a headsign, each with the number of stops on the way."""
 
-    def __init__(self, trains: Sequence[Departure], stops: Stops, beyond: Mapping[str, tuple[Place, ...]]) -> None:
+    def __init__(
+        self, trains: Sequence[Departure], stops: Stops, beyond: Mapping[str, tuple[Place, ...]]
+    ) -> None:
         patterns: dict[tuple[str, tuple[Place, ...], frozenset[int]], list[int]] = defaultdict(list)
         for number, train in enumerate(trains):
-            patterns[train.headsign, train.onward + beyond.get(train.trip, ()), train.no_alighting].append(number)
+            patterns[train.headsign, train.onward + beyond.get(train.trip, ()), train.no_alighting].append(
+                number
+            )
         self._ids: dict[str, dict[int, int]] = defaultdict(dict)
         self._names: dict[str, dict[int, int]] = defaultdict(dict)
         self._loose_ids: dict[str, dict[int, int]] = defaultdict(dict)
@@ -76,7 +80,9 @@ class Destinations:
 
     def only_boarding_at(self, destination: str) -> set[int]:
         """The trains that call there, but let nobody off."""
-        calling = self._boarding_only.get(destination) or self._boarding_only.get(bare_name(destination), set())
+        calling = self._boarding_only.get(destination) or self._boarding_only.get(
+            bare_name(destination), set()
+        )
         return calling - self.trains_to(destination).keys()
 
 
@@ -84,7 +90,12 @@ class DepartureBoard:
     """The trains from a station, or from one of its platforms."""
 
     def __init__(
-        self, station: Station, name: str, trains: Sequence[Departure], shifts: Sequence[tuple[int, int]], date: datetime.date
+        self,
+        station: Station,
+        name: str,
+        trains: Sequence[Departure],
+        shifts: Sequence[tuple[int, int]],
+        date: datetime.date,
     ) -> None:
         self.trains, self._name, self._shifts = trains, escape(name), shifts
         self._feed, self._date = station.feed, date

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from drt_engine._base.errors import InputError
+from drt_engine._base.quote import quote
 from drt_engine._base.text import printable
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.terminal import note, show
@@ -19,18 +20,7 @@ if TYPE_CHECKING:
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
-_RULES = (
-    "sync",
-    "max_wait_seconds",
-    "dwell_seconds",
-    "layover_seconds",
-    "max_trip_seconds",
-    "min_trip_metres",
-    "max_trip_metres",
-    "use_all_vehicles",
-    "wait_per_request",
-)
-_WEIGHTS = ("walk", "ride", "wait", "drive", "km")
+_REQUIRED = ("bookings", "fleet", "gtfs", "date")
 
 
 def _file(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
@@ -41,22 +31,54 @@ def _number(name: str, kind: type, text: str) -> _Decorator:
     return click.option(name, metavar="N" if kind is int else "X", type=kind, help=text)
 
 
+def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
+    pairs: dict[str, list[str]] = {}
+    for text in texts:
+        name, sign, value = text.partition("=")
+        if not sign:
+            raise click.BadParameter(f"{quote(text)} has no equals sign")
+        pairs.setdefault(name.strip(), []).append(value.strip())
+    return pairs
+
+
 @click.command(short_help="Make an instance from bookings, GTFS and a street map.")
-@_file("--bookings", "TABLE", "CSV or xlsx with lat, lon, station and train.", required=True)
-@_file("--fleet", "TABLE", "CSV or xlsx with seats, depot_lat and depot_lon.", required=True)
-@_file("--gtfs", "FEED", "A zip or a folder. Repeat it for rail and bus.", required=True, multiple=True)
-@click.option("--date", metavar="YYYY-MM-DD", required=True, help="The service day.")
+@_file("--bookings", "TABLE", "CSV or xlsx with lat, lon, station and train.")
+@_file("--fleet", "TABLE", "CSV or xlsx with seats, depot_lat and depot_lon.")
+@_file("--gtfs", "FEED", "A zip or a folder. Repeat it for rail and bus.", multiple=True)
+@click.option("--date", metavar="YYYY-MM-DD", help="The service day.")
 @_file("--stops", "TABLE", "Your own stops, in place of the feeds' bus and tram stops.")
 @_file("--osm", "STREETS", "An OpenStreetMap extract, for driving times and footpaths.")
 @_file("--matrix", "FILE", "Your own driving times, such as OSRM's table output.")
 @click.option(
     "-o", "--output", metavar="INSTANCE", type=click.Path(readable=False), required=True, help="Save it here."
 )
+@_file("--settings", "FILE", "A TOML file with any of these options. The command line takes precedence.")
+@click.option(
+    "--column",
+    "columns",
+    metavar="FIELD=HEADER",
+    multiple=True,
+    callback=_pairs,
+    help='Your own header, as in persons="Group size".',
+)
+@click.option(
+    "--value",
+    "values",
+    metavar="MEANING=WORD",
+    multiple=True,
+    callback=_pairs,
+    help="Your own word, as in cancelled=X.",
+)
+@click.option("--strict-columns", is_flag=True, help="Fail on an unused column that looks as if it matters.")
 @click.option("--strict", is_flag=True, help="Fail on a bad booking instead of setting it aside.")
 @click.option("--name", metavar="TEXT", help="A label for the instance.")
 @click.option("--encoding", metavar="NAME", help="Of CSV files, such as cp1250.  [default: detected]")
 @click.option(
-    "--station", "stations", metavar="ID_OR_NAME", multiple=True, help="Include it though unbooked."
+    "--station",
+    "stations",
+    metavar="ID_OR_NAME",
+    multiple=True,
+    help="Include it though unbooked. If given once, the bookings need no station column.",
 )
 @_number("--radius-metres", float, "Keep all stops this near a station.  [default: 3000]")
 @_number("--max-walk-metres", int, "The longest walk to a stop.  [default: 500]")
@@ -80,7 +102,7 @@ def _number(name: str, kind: type, text: str) -> _Decorator:
 @_number("--wait-weight", float, "Of waiting for the train.  [default: 1]")
 @_number("--drive-weight", float, "Of a vehicle-minute.  [default: 0]")
 @_number("--km-weight", float, "Of a vehicle-kilometre.  [default: 0]")
-def build(output: str, **options: Any) -> None:
+def build(output: str, settings: str | None, **flags: Any) -> None:
     """Make an instance for one day from an operator's files.
 
     A bad booking is reported with its row and cause, and kept in the instance under "rejected". With --osm,
@@ -91,23 +113,31 @@ def build(output: str, **options: Any) -> None:
       drt-engine build --bookings bookings.csv --fleet fleet.csv --gtfs rail.zip \\
         --osm streets.osm.pbf --date 2027-03-10 -o morning.json
     """
-    files = [options[name] for name in ("bookings", "fleet", "stops", "osm", "matrix")]
-    require_writable(output, filter(None, [*files, *options["gtfs"]]))
-    _keep_matrix(options["matrix"], output)
-
     from drt_engine._build.options import Sources, read_settings
+    from drt_engine._build.settings_file import as_arguments, with_settings
     from drt_engine._build.steps import make_instance
     from drt_engine._formats.instance.writer import to_json
 
-    sources = Sources(**{field: options.pop(field) for field in Sources._fields})
-    rules = {rule: value for rule in _RULES if (value := options.pop(rule)) is not None}
-    weights = {weight: options.pop(f"{weight}_weight") for weight in _WEIGHTS}
-    settings = read_settings(rules=rules, weights=weights, **options)
+    given = {
+        name: value for name, value in flags.items() if value is not False and value not in (None, (), {})
+    }
+    options = with_settings(as_arguments(given), settings)
+    for name in _REQUIRED:
+        if name not in options:
+            raise click.MissingParameter(param_hint=f"'--{name}'", param_type="option")
+    sources = Sources(**{field: options.pop(field, None) for field in Sources._fields})
+    files = sources.bookings, sources.fleet, sources.stops, sources.osm, sources.matrix, settings
+    require_writable(output, filter(None, [*files, *sources.gtfs]))
+    _keep_matrix(sources.matrix, output)
+    reports: list[object] = []
+    checked = read_settings(on_columns=reports.append, **options)
     notes: list[str] = []
     try:
         with _steps() as step:
-            instance = make_instance(sources, settings, notes, step)
+            instance = make_instance(sources, checked, notes, step)
     finally:
+        for line in "\n".join(map(str, reports)).splitlines():
+            note(line)
         for text in notes:
             note(f"Warning: {text}")
     if output == STDOUT:

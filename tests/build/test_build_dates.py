@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from drt_engine._sources.spreadsheets.booking_times import BookingTimes
+from drt_engine._sources.spreadsheets.bookings import COLUMNS
 from drt_engine._sources.spreadsheets.grid import Row
-from drt_engine._sources.spreadsheets.headers import Layout
 from drt_engine._sources.spreadsheets.record import Record
 from drt_engine._sources.spreadsheets.table import RecordTable
 
@@ -117,9 +117,9 @@ def test_a_booking_of_an_earlier_day_is_known_from_the_start(build):
 
 def read(*rows):
     headers = list(rows[0])
-    layout = Layout(headers, {header: column for column, header in enumerate(headers)}, [])
+    layout = COLUMNS.layout(headers)
     records = [Record(Row(number, list(row.values())), layout) for number, row in enumerate(rows, 2)]
-    return BookingTimes(RecordTable("bookings", layout, records)), records
+    return BookingTimes(RecordTable("bookings", layout, records, COLUMNS.choices)), records
 
 
 @pytest.mark.parametrize(

@@ -1,24 +1,14 @@
 """The words of dates and times, as patterns for folded text."""
 
 import re
-import tomllib
 import unicodedata
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
 from drt_engine._sources.spreadsheets.numbers import plain
+from drt_engine._sources.spreadsheets.vocabulary import vocabulary
 
 _ACCENTS = dict.fromkeys(range(0x300, 0x370))
 _ZONE_NAME = re.compile(r"(?<=\d{4}) \([^()]*\)$")  # as JavaScript adds it to an offset
-
-
-@cache
-def calendar_words() -> dict[str, Any]:
-    table: dict[str, Any] = tomllib.loads(
-        (files("drt_engine") / "data" / "calendar_words.toml").read_text(encoding="utf-8")
-    )["calendar"]
-    return table
 
 
 def fold(cell: str) -> str:
@@ -30,7 +20,7 @@ def fold(cell: str) -> str:
 @cache
 def meanings(kind: str) -> dict[str, tuple[int, ...]]:
     """For each word of a kind, its keys in a table or its places in a list, from 0."""
-    entry = calendar_words()[kind]
+    entry = vocabulary()["calendar"][kind]
     groups = (
         entry.items() if isinstance(entry, dict) else enumerate([entry] if isinstance(entry, str) else entry)
     )

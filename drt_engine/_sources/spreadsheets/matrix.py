@@ -20,6 +20,7 @@ from drt_engine._formats.matrices import read_matrices
 from drt_engine._formats.npz import open_arrays
 from drt_engine._model.travel import Matrices
 from drt_engine._sources.spreadsheets import router_answers
+from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.grid import cell_text
 from drt_engine._sources.spreadsheets.matrix_tables import read_matrix_table
 from drt_engine._sources.spreadsheets.sheet import Source, source_label
@@ -43,7 +44,10 @@ class GivenMatrix(NamedTuple):
 
 
 def read_matrix(
-    source: "Source | Mapping[str, Any]", notes: list[str], encoding: str | None = None
+    source: "Source | Mapping[str, Any]",
+    notes: list[str],
+    encoding: str | None = None,
+    choices: Choices | None = None,
 ) -> GivenMatrix:
     """A travel matrix, rounded to whole seconds and metres.
 
@@ -63,7 +67,7 @@ def read_matrix(
             return _from_npz(path.parent, path.name, label)
         if _is_json(source):
             return _from_object(read_json(source), Path(source).parent, label, notes)
-    ids, seconds, metres = read_matrix_table(source, label, notes, encoding)
+    ids, seconds, metres = read_matrix_table(source, label, notes, encoding, choices)
     return _checked(label, ids, seconds, metres)
 
 

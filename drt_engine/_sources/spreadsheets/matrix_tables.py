@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +14,10 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PLACES
 from drt_engine._base.quote import quote
+from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.grid import MAX_CELLS, MAX_TITLE_ROWS, Grid, Row, cell_text, filled
-from drt_engine._sources.spreadsheets.headers import Columns, header_key
-from drt_engine._sources.spreadsheets.numbers import number
+from drt_engine._sources.spreadsheets.headers import Columns, Field, unit_in
+from drt_engine._sources.spreadsheets.numbers import CLOCKED, number
 from drt_engine._sources.spreadsheets.sheet import is_frame, open_grids
 from drt_engine._sources.spreadsheets.table import (
     RecordTable,
@@ -24,23 +26,20 @@ from drt_engine._sources.spreadsheets.table import (
     header_row,
     sheet_label,
 )
+from drt_engine._sources.spreadsheets.vocabulary import header_key
 
 COLUMNS = Columns(
     "matrix",
-    required=("from", "to"),
-    synonyms={
-        "from": "from id, origin, origin id, source, source id, from stop, from stop id",
-        "to": "to id, destination, destination id, target, target id, to stop, to stop id",
-        "seconds": "secs, duration s, duration seconds, time s, time seconds, duration, time, travel time",
-        "minutes": "mins, duration min, duration minutes, time min, time minutes, travel time min",
-        "metres": "meters, distance m, distance metres, distance meters, distance",
-        "km": "kilometres, kilometers, distance km",
+    required=(("from",), ("to",)),
+    fields={
+        "from": Field(),
+        "to": Field(),
+        "seconds": Field(dimension="time"),
+        "metres": Field(dimension="length"),
     },
 )
-_UNITLESS = {"duration", "time", "traveltime", "distance"}
 _NO_ROAD = {"", "-", "null", "none", "na", "n/a", "nan", "inf", "infinity"}
 _DECIMAL_MARK = re.compile(r"\d*([.,])(\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+")
-_DURATION = re.compile(r"(\d{1,2}):([0-5]\d):([0-5]\d)")
 _FORMS = 'give the columns "from", "to" and "seconds", or a square table with the same ids along both sides'
 
 
@@ -52,30 +51,37 @@ class RawMatrix(NamedTuple):
     metres: NDArray[np.float64] | None
 
 
-def read_matrix_table(source: Any, label: str, notes: list[str], encoding: str | None) -> RawMatrix:
+def read_matrix_table(
+    source: Any, label: str, notes: list[str], encoding: str | None, choices: Choices | None = None
+) -> RawMatrix:
     if is_frame(source):
         if numeric := _numeric_frame(source):
             return numeric
         if source.index.names == [None] and _labels(source.index) == _labels(source.columns):
             source = source.rename_axis(index=" ")  # a named index is read as a column
-    grids = open_grids(source, label, notes, encoding, _fit, MAX_CELLS)
-    if any(grid.rows and COLUMNS.is_header(header_row(grid, COLUMNS).cells) for grid in grids):
-        grid = choose_sheet(grids, COLUMNS, label, notes)
-        return _long(find_table(grid, COLUMNS, sheet_label(label, grid, grids), notes), grid, notes)
+    columns = COLUMNS.chosen(choices)
+    grids = open_grids(source, label, notes, encoding, partial(_fit, columns), MAX_CELLS)
+    if any(grid.rows and columns.is_header(header_row(grid, columns).cells) for grid in grids):
+        grid = choose_sheet(grids, columns, label, notes)
+        return _long(find_table(grid, columns, sheet_label(label, grid, grids), notes), grid, notes)
     squares = [(grid, top) for grid in grids if (top := _square_header(grid)) is not None]
     if not squares:
         first = next((grid.rows[0].cells for grid in grids if grid.rows), None)
         seen = f"no matrix is found under {', '.join(map(quote, first[:6]))}" if first else "it is empty"
+        if any(_square_header(grid, str.casefold) is not None for grid in grids):
+            raise InputError(
+                f"{label}: the ids along the top and down the side differ in case; write them alike"
+            )
         raise InputError(f"{label}: {seen}; {_FORMS}")
     grid, top = min(squares, key=lambda square: (square[0].hidden, not _is_about_time(square[0])))
     if len(squares) > 1:
-        notes.append(f"{label}: several sheets hold a matrix; only {quote(grid.sheet)} was read, as seconds.")
+        notes.append(f"{label}: several sheets hold a matrix; only {quote(grid.sheet)} was read.")
     return _square(grid, top, sheet_label(label, grid, grids), notes)
 
 
-def _fit(cells: Sequence[str]) -> int:
+def _fit(columns: Columns, cells: Sequence[str]) -> int:
     """Rows of decimal commas split well at commas too, but only the true separator leaves no other."""
-    if COLUMNS.is_header(cells):
+    if columns.is_header(cells):
         return MAX_CELLS
     return 0 if any(";" in cell or "\t" in cell for cell in cells) else filled(cells)
 
@@ -114,7 +120,7 @@ def _amount_reader(grid: Grid, rows: Iterable[Iterable[str]]) -> Callable[[str],
             return float(cell)
         if cell.casefold() in _NO_ROAD:
             return math.nan
-        if clock := _DURATION.fullmatch(cell):
+        if clock := CLOCKED.fullmatch(cell):
             return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
         value = number(cell, mark)
         if value is None or value > MAX_AMOUNT:
@@ -131,20 +137,18 @@ def _check_places(count: int, label: str) -> None:
         raise InputError(f"{label}: {count:,} places are past the limit of {MAX_PLACES:,}; drop unused ones")
 
 
-def _unit(table: RecordTable, factors: dict[str, int], notes: list[str]) -> tuple[str, int] | None:
-    """Which of two fields the table has, and the factor that turns it into the first."""
-    named = {f: table.layout.headers[table.layout.fields[f]] for f in factors if f in table.layout.fields}
-    if not named:
+def _unit(table: RecordTable, field: str, notes: list[str]) -> tuple[str, float] | None:
+    """A field that the table has, with the seconds or metres in its unit."""
+    if field not in table.layout.fields:
         return None
-    field = min(named, key=lambda field: header_key(named[field]) in _UNITLESS)
-    if header_key(named[field]) in _UNITLESS:
-        notes.append(f"{table.label}: column {quote(named[field])} names no unit, and is read as {field}.")
-    return field, factors[field]
+    if field not in table.layout.factors:
+        header = table.layout.headers[table.layout.fields[field]]
+        notes.append(f"{table.label}: column {quote(header)} names no unit, and is read as {field}.")
+    return field, table.layout.factors.get(field, 1)
 
 
 def _long(table: RecordTable, grid: Grid, notes: list[str]) -> RawMatrix:
-    time = _unit(table, {"seconds": 1, "minutes": 60}, notes)
-    length = _unit(table, {"metres": 1, "km": 1000}, notes)
+    time, length = _unit(table, "seconds", notes), _unit(table, "metres", notes)
     if time is None:
         seen = ", ".join(map(quote, table.layout.headers[:30]))
         raise InputError(f'{table.label}: no column "seconds" or "minutes" among the headers {seen}; add one')
@@ -174,8 +178,8 @@ def _long(table: RecordTable, grid: Grid, notes: list[str]) -> RawMatrix:
     return RawMatrix(list(index), matrices[0], None if length is None else matrices[1])
 
 
-def _scaled(cell: str, value: float | None, factor: int) -> float:
-    return math.nan if value is None else value if ":" in cell else value * factor
+def _scaled(cell: str, value: float | None, factor: float) -> float:
+    return math.nan if value is None else value if ":" in cell or value < 0 else value * factor
 
 
 def _note_absent(absent: NDArray[np.bool_], ids: list[str], label: str, notes: list[str]) -> None:
@@ -191,14 +195,26 @@ def _row_id(row: Row) -> tuple[int, str]:
     return next((column, cell) for column, cell in enumerate(row.cells) if cell)
 
 
-def _square_header(grid: Grid) -> int | None:
+def _square_header(grid: Grid, key: Callable[[str], str] = str) -> int | None:
     """The index of the first row whose cells are mostly the ids that start the rows below it."""
-    last_start = {_row_id(row)[1]: index for index, row in enumerate(grid.rows)}
+    last_start = {key(_row_id(row)[1]): index for index, row in enumerate(grid.rows)}
     for top, row in enumerate(grid.rows[:MAX_TITLE_ROWS]):
-        shared = sum(last_start.get(cell, 0) > top for cell in set(row.cells))
+        shared = sum(last_start.get(key(cell), 0) > top for cell in set(row.cells))
         if shared >= 2 and 2 * shared >= filled(row.cells):
             return top
     return None
+
+
+def _square_unit(grid: Grid, top: int, corner: str, label: str, notes: list[str]) -> float:
+    """The seconds in the unit that the corner cell, a title or the sheet's name gives."""
+    titles = (cell for row in grid.rows[:top] for cell in row.cells)
+    for text in (corner, *titles, grid.sheet or ""):
+        # A lone letter in a title is seldom a unit.
+        if (factor := unit_in(re.sub(r"(?<![(\[])\b\w\b", "", text), "time")) is not None:
+            if factor != 1:
+                notes.append(f"{label}: as {quote(text)} names a unit, each 1 is read as {factor:g} s.")
+            return factor
+    return 1
 
 
 def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
@@ -218,6 +234,7 @@ def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
             found = f"{quote(key)} heads {count} of the columns and {starts[key]} of the rows"
             faults.add("", f"row {header.number}", f"{found}; give each id one row and one column")
     read = _amount_reader(grid, (row.cells[side + 1 :] for row in body))
+    factor = _square_unit(grid, top, "" if no_corner else header.cells[side], label, notes)
     seconds = np.full((len(index), len(index)), np.nan)
     for row in body:
         key, cells = row.cells[side], row.cells[side + 1 :]
@@ -233,7 +250,7 @@ def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
             for end, cell in zip(labels, cells, strict=False):
                 try:
                     if end:
-                        seconds[index[key], index[end]] = read(cell)
+                        seconds[index[key], index[end]] = _scaled(cell, read(cell), factor)
                     elif cell:
                         raise InputError(f"{quote(cell)} stands under no id; add one or remove the cell")
                 except InputError as error:

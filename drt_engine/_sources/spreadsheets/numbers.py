@@ -7,6 +7,7 @@ from collections.abc import Callable
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._sources.spreadsheets.grid import Numeric
+from drt_engine._sources.spreadsheets.vocabulary import header_key, units_of
 
 _SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
@@ -25,6 +26,8 @@ _DEGREES = re.compile(
     rf"(?P<before>[NSEW+-]?) ?(?P<degrees>{_PART}) ?"
     rf"""(?:° ?(?:(?P<minutes>{_PART}) ?' ?(?:(?P<seconds>{_PART}) ?(?:"|'')? ?)?)?)?(?P<after>[NSEW]?)"""
 )
+_WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?")
+CLOCKED = re.compile(r"(\d{1,2}):([0-5]\d):([0-5]\d)")  # a duration
 _LONGEST = 60  # characters; nothing longer is a number or a time
 
 
@@ -64,6 +67,26 @@ def whole(low: int, high: int) -> Callable[[str], int]:
         if not value.is_integer():
             raise InputError(f"{quote(cell)} is not a whole number; round it")
         return int(value)
+
+    return read
+
+
+def duration(unit: float, high: int) -> Callable[[str], int]:
+    """Reads seconds from a column whose numbers count `unit` seconds. A cell may name its own unit."""
+
+    def read(cell: str) -> int:
+        amount, size = _WITH_UNIT.fullmatch(plain(cell)), None
+        if clock := CLOCKED.fullmatch(cell):
+            value: float | None = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3])
+        elif amount and (size := units_of("time").get(header_key(amount[2]))):
+            value = (number(amount[1]) or 0) * size
+        elif unit == 1:
+            return whole(0, high)(cell)
+        elif (value := number(cell)) is not None:
+            value *= unit
+        if value is None or not 0 <= value <= high:
+            raise InputError(f"{quote(cell)} is not a duration of up to {high:,} s; write one in digits")
+        return round(value)
 
     return read
 

@@ -1,16 +1,15 @@
 """One row of data under its headers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple, TypeVar
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
+from drt_engine._sources.spreadsheets.cells import NOTHING
 from drt_engine._sources.spreadsheets.grid import Failed, Row, column_letters
 from drt_engine._sources.spreadsheets.headers import Layout
 
 T = TypeVar("T")
-
-_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat"}
 
 
 class Cause(NamedTuple):
@@ -37,6 +36,16 @@ class Record:
     def header(self, field: str) -> str:
         return self._layout.headers[self._layout.fields[field]] if field in self._layout.fields else field
 
+    def has(self, field: str) -> bool:
+        return field in self._layout.fields
+
+    def filled(self, field: str) -> bool:
+        return self.text(field).casefold() not in ("", *NOTHING)
+
+    def factor(self, field: str) -> float:
+        """The seconds or metres in the unit of a field's column."""
+        return self._layout.factors.get(field, 1)
+
     def blame(self, field: str, cause: str) -> None:
         self.causes.append(Cause(f"column {quote(self.header(field))}", cause))
 
@@ -62,14 +71,14 @@ class Record:
 
     def optional(self, field: str, parse: Callable[[str], T]) -> T | None:
         """As `read`, but a dash or the like also stands for a blank."""
-        return None if self.text(field).casefold() in _NOTHING else self.read(field, parse)
+        return None if self.text(field).casefold() in NOTHING else self.read(field, parse)
 
     def cells(self) -> dict[str, str]:
         """Every cell that is not blank, by header."""
         return {self._name(column): str(cell) for column, cell in enumerate(self._cells) if cell}
 
     def extra(self) -> dict[str, str]:
-        known = self._layout.fields.values()
+        known = self._layout.consumed
         return {self._name(k): str(cell) for k, cell in enumerate(self._cells) if cell and k not in known}
 
     def _name(self, column: int) -> str:
@@ -77,18 +86,20 @@ class Record:
         return headers[column] if column < len(headers) else f"column {column_letters(column)}"
 
 
-def read_ids(records: list[Record], prefix: str) -> list[str]:
-    """An id for each record; one that has none is named by its position. A repeated id is a fault."""
+def read_ids(
+    records: list[Record], prefix: str, scope: Callable[[Record], Hashable] = lambda _: None
+) -> list[str]:
+    """An id for each record, by its position if it has none. Within a `scope`, none may repeat."""
     given = [record.read("id", str) for record in records]
     taken = set(given)
-    first: dict[str, int] = {}
+    first: dict[Hashable, int] = {}
     ids = []
     for position, (record, key) in enumerate(zip(records, given, strict=True), 1):
         if key is None:
             key = f"{prefix}{position}"
             while key in taken:
                 key += "+"
-        elif first.setdefault(key, record.row) != record.row:
+        elif first.setdefault((key, scope(record)), record.row) != record.row:
             record.blame("id", f"{quote(key)} is the id of an earlier row too; give each row its own")
         ids.append(key)
     return ids

@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 
 from drt_engine._sources.spreadsheets.grid import Failed, Row, filled
-from drt_engine._sources.spreadsheets.headers import Columns, Layout, header_key
+from drt_engine._sources.spreadsheets.headers import Columns, Layout
 from drt_engine._sources.spreadsheets.numbers import number
 from drt_engine._sources.spreadsheets.record import Record
+from drt_engine._sources.spreadsheets.vocabulary import header_key
 
 _COMMENT = re.compile(r"(#|//)(?!\w)|```")  # "#12" may be an id
 _UNIT = re.compile(r"[(\[]?(\W{1,2}|deg(rees)?|h?h:mm(:ss)?|s|sec|m|km|min|pax|eur|usd|gbp)[)\]]?", re.I)

@@ -4,26 +4,32 @@ from typing import NamedTuple
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT
-from drt_engine._sources.spreadsheets.headers import LATITUDE, LONGITUDE, Columns
-from drt_engine._sources.spreadsheets.numbers import latitude, longitude, whole
+from drt_engine._sources.spreadsheets.cells import readable_by
+from drt_engine._sources.spreadsheets.choices import Choices
+from drt_engine._sources.spreadsheets.headers import Columns, Field
+from drt_engine._sources.spreadsheets.numbers import duration, whole
+from drt_engine._sources.spreadsheets.positions import LATITUDE, LONGITUDE, POSITION, read_position
 from drt_engine._sources.spreadsheets.record import Record, read_ids
 from drt_engine._sources.spreadsheets.sheet import Source
+from drt_engine._sources.spreadsheets.statuses import STATUS_FIELDS, in_service
 from drt_engine._sources.spreadsheets.table import list_rows, read_table
 
 MAX_STOP_ROWS = 500_000  # a country's stops; only those near a booking enter the instance
 
 COLUMNS = Columns(
     "stops",
-    required=("lat", "lon"),
-    synonyms={
-        "id": "stop id, stop code, code, stop number, stop, ref",
-        "name": "stop name, nome, nombre, nom",
-        "lat": f"stop lat, stop latitude, {LATITUDE}",
-        "lon": f"stop lon, stop lng, stop longitude, {LONGITUDE}",
-        "dwell_seconds": "dwell, dwell time, dwell s",
-        "location_type": "",
+    required=(("lat", "position"), ("lon", "position")),
+    fields={
+        "id": Field(default="by row"),
+        "name": Field(),
+        "lat": LATITUDE,
+        "lon": LONGITUDE,
+        "position": POSITION,
+        "dwell_seconds": Field(readable_by(duration(1, MAX_AMOUNT)), "as the rules say", dimension="time"),
+        "location_type": Field(),
+        **STATUS_FIELDS,
     },
-    quiet=("stop_code",),
+    quiet=("stop_code", "stop_desc", "stop_timezone", "stop_url", "stop_access", "tts_stop_name"),
 )
 
 
@@ -38,7 +44,9 @@ class StopRow(NamedTuple):
     dwell_seconds: int | None
 
 
-def read_stops(source: Source, notes: list[str], encoding: str | None = None) -> list[StopRow]:
+def read_stops(
+    source: Source, notes: list[str], encoding: str | None = None, choices: Choices | None = None
+) -> list[StopRow]:
     """The stops of a table, in order. The parameters are those of `read_bookings`.
 
     Raises
@@ -46,7 +54,7 @@ def read_stops(source: Source, notes: list[str], encoding: str | None = None) ->
     InputError
         With every fault of the table.
     """
-    table = read_table(source, COLUMNS, notes, encoding, MAX_STOP_ROWS)
+    table = in_service(read_table(source, COLUMNS.chosen(choices), notes, encoding, MAX_STOP_ROWS), notes)
     boardable: list[Record] = []
     others: list[Record] = []
     for record in table.records:
@@ -65,8 +73,8 @@ def read_stops(source: Source, notes: list[str], encoding: str | None = None) ->
 
 
 def _stop(record: Record, key: str) -> StopRow | None:
-    lat, lon = record.required("lat", latitude), record.required("lon", longitude)
-    dwell = record.optional("dwell_seconds", whole(0, MAX_AMOUNT))
-    if lat is None or lon is None:
+    position = read_position(record)
+    dwell = record.optional("dwell_seconds", duration(record.factor("dwell_seconds"), MAX_AMOUNT))
+    if position is None:
         return None
-    return StopRow(record.row, key, str(record.text("name")) or None, lat, lon, dwell)
+    return StopRow(record.row, key, str(record.text("name")) or None, *position, dwell)

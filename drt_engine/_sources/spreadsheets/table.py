@@ -1,23 +1,33 @@
 """Finding the table in a source, and its records under their headers."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
+from functools import cache
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults
 from drt_engine._base.quote import quote
+from drt_engine._sources.spreadsheets import review
+from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.grid import MAX_TITLE_ROWS, Grid, Row, column_letters, filled
-from drt_engine._sources.spreadsheets.headers import Columns, Layout, header_key
+from drt_engine._sources.spreadsheets.headers import Columns, Layout, filled_cells
 from drt_engine._sources.spreadsheets.record import Record
 from drt_engine._sources.spreadsheets.remarks import is_comment, is_total, is_units, looks_like_data
 from drt_engine._sources.spreadsheets.sheet import open_grids, source_label
+from drt_engine._sources.spreadsheets.vocabulary import header_key
+
+SAMPLE, MOST_JUDGED = 200, 20_000
+"""A column is judged by so many filled cells, among so many rows."""
 
 
 class RecordTable(NamedTuple):
     label: str
     layout: Layout
     records: list[Record]
+    choices: Choices
 
     def raise_faults(self) -> None:
         faults = Faults(self.label)
@@ -58,7 +68,8 @@ def header_row(grid: Grid, columns: Columns) -> Row:
 def choose_sheet(grids: list[Grid], columns: Columns, label: str, notes: list[str]) -> Grid:
     headed = [(grid, header_row(grid, columns)) for grid in grids if grid.rows]
     if not headed:
-        raise InputError(f"{label}: it is empty; it needs a header with {', '.join(columns.required)}")
+        needed = ", ".join(group[0] for group in columns.required)
+        raise InputError(f"{label}: it is empty; it needs a header with {needed}")
     fitting = [(grid, header) for grid, header in headed if columns.is_header(header.cells)]
     if not fitting:
         return max(headed, key=lambda pair: columns.fit(pair[1].cells))[0]
@@ -77,33 +88,46 @@ def choose_sheet(grids: list[Grid], columns: Columns, label: str, notes: list[st
 
 def find_table(grid: Grid, columns: Columns, label: str, notes: list[str]) -> RecordTable:
     header = header_row(grid, columns)
-    layout = _checked_layout(header, columns, label, notes)
-    return RecordTable(label, layout, list(_records(grid, header, layout, columns, label, notes)))
+    layout, sample = _checked_layout(grid, header, columns, label, notes)
+    records = list(_records(grid, header, layout, columns, label, notes))
+    if columns.choices.on_columns:
+        columns.choices.on_columns(review.report(label, columns, layout, records, sample))
+    return RecordTable(label, layout, records, columns.choices)
 
 
-def _checked_layout(header: Row, columns: Columns, label: str, notes: list[str]) -> Layout:
-    layout = columns.layout(header.cells)
+def _checked_layout(
+    grid: Grid, header: Row, columns: Columns, label: str, notes: list[str]
+) -> tuple[Layout, review.Sample]:
+    below = grid.rows[bisect_right(grid.rows, header.number, key=lambda row: row.number) :]
+    # Of two lists pasted together, each is judged by its own rows.
+    others = takewhile(lambda row: not _is_other_header(row, header, columns), below[:MOST_JUDGED])
+    own = [row for row in others if row.cells != header.cells and not is_units(row)]
+    sample = cache(lambda column: list(islice(filled_cells(own, column), SAMPLE)))
+    layout = columns.layout(header.cells, sample)
     place = f"{label}, row {header.number}" if header.number else label
     if filled(header.cells) == 1 and columns.is_header(re.split(r"[,;|\s]+", max(header.cells))):
         raise InputError(
             f"{place}: the header {quote(max(header.cells))} is all in one cell; give each field a column, "
             "separated by commas, semicolons or tabs"
         )
-    faults = columns.missing(layout)
-    for field, column in layout.rivals:
-        taken, other = header.cells[layout.fields[field]], header.cells[column]
-        if header_key(taken) == header_key(other):
-            letters = f"{column_letters(layout.fields[field])} and {column_letters(column)}"
-            faults.append(f"columns {letters} are both headed {quote(taken)}; rename or remove one")
-        elif other not in columns.quiet:
-            notes.append(f"{label}: {field} is taken from column {quote(taken)}, not from {quote(other)}.")
+    columns.choices.note_table(columns.noun, list(columns.fields), layout.headers)
+    faults = review.missing(columns, layout, sample)
+    for first, second in review.twins(layout, header.cells):
+        letters = f"{column_letters(first)} and {column_letters(second)}"
+        faults.append(f"columns {letters} are both headed {quote(header.cells[first])}; rename or remove one")
     if faults:
         raise InputError(*(f"{place}: {fault}" for fault in faults))
-    known = {*layout.fields.values(), *(column for _, column in layout.rivals)}
-    for column, name in enumerate(header.cells[:100]):
-        if column not in known and (alike := columns.misspelt(name, layout)):
-            notes.append(f"{label}: column {quote(name)} is not used; if it means {quote(alike)}, rename it.")
-    return layout
+    columns.choices.doubt([f"{label}: {doubt}" for doubt in review.doubts(columns, layout, sample)], notes)
+    return layout, sample
+
+
+def _is_header(row: Row, columns: Columns) -> bool:
+    """The first test spares most rows of data the full one."""
+    return not any(cell[:1].isdigit() for cell in row.cells) and columns.is_header(row.cells)
+
+
+def _is_other_header(row: Row, header: Row, columns: Columns) -> bool:
+    return _is_header(row, columns) and row.cells != header.cells
 
 
 def _records(
@@ -116,9 +140,9 @@ def _records(
         # Sorting a sheet can leave some of its data above the header.
         if row.number < header.number and not looks_like_data(row, layout, columns):
             titles.add(tuple(filter(None, row.cells)))
-        elif row.number > header.number and _may_be_header(row) and columns.is_header(row.cells):
+        elif row.number > header.number and _is_header(row, columns):
             if row.cells != header.cells:  # two lists pasted together need not agree on the order
-                layout = _checked_layout(row, columns, label, notes)
+                layout, _ = _checked_layout(grid, row, columns, label, notes)
             header = row
         elif (
             is_comment(row, layout, columns)
@@ -133,11 +157,6 @@ def _records(
             yield Record(row, layout)
     if remarks:
         notes.append(f"{label}: comments, titles, units or totals were passed over in {list_rows(remarks)}.")
-
-
-def _may_be_header(row: Row) -> bool:
-    """A quick test that spares most rows of data the full one."""
-    return not any(cell[:1].isdigit() for cell in row.cells)
 
 
 def _surplus(row: Row, header: Row, separator: str) -> str | None:

@@ -39,7 +39,7 @@ def read(tmp_path):
 
 
 def assert_clean(bookings):
-    assert [booking[1:-2] for booking in bookings] == EXPECTED
+    assert [booking[1:-3] for booking in bookings] == EXPECTED
     assert [booking.extra for booking in bookings] == [{"note": "12"}, {}]
 
 
@@ -206,7 +206,7 @@ def test_bad_value_spoils_one_row(read, old, new, cause):
     bad, good = read(CLEAN.replace(old, new))
     assert cause in bad.cause
     assert (bad.row, bad.id, bad.name, bad.cells["note"]) == (2, "007", "João", "12")
-    assert good[1:-2] == EXPECTED[1]
+    assert good[1:-3] == EXPECTED[1]
 
 
 def test_every_cause_is_given(read):
@@ -239,7 +239,7 @@ def test_misspelt_and_rival_columns_are_noted(read):
     (booking,) = read(f"latitude,{SHORT},persns\n9,1,1,2,A,7:05,4")
     assert (booking.lat, booking.persons, booking.extra) == (1, 1, {"latitude": "9", "persns": "4"})
     assert 'not from "latitude"' in read.notes[0]
-    assert '"persns" is not used; if it means "persons"' in read.notes[1]
+    assert '"persns" is not used; give --column persons="persns"' in read.notes[1]
 
 
 def test_rider_with_only_a_name_is_no_remark(read):
@@ -263,7 +263,10 @@ def test_header_alone(read):
     ("content", "message"),
     [
         ("", "it is empty"),
-        ("lat;lon;staton;train\n1;2;A;7:05", 'no column "station" among the headers "lat".*rename "staton"'),
+        (
+            "lat;lon;staton;train\n1;2;A;7:05",
+            'no column "station" among the headers "lat".*--column station="staton"',
+        ),
         (f"{SHORT},LAT", 'columns B and F are both headed "lat"'),
         (f'"{SHORT}"\n"1,1,2,A,7:05"', "all in one cell"),
         (b"%PDF-1.7", "PDF"),

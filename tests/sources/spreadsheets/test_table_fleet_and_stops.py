@@ -86,9 +86,7 @@ def test_gtfs_stops(saved):
 
 def test_dwell_in_minutes_is_not_taken_for_seconds(saved):
     assert read_stops(saved("lat,lon,dwell (s)\n1,2,30"), [])[0].dwell_seconds == 30
-    notes = []
-    assert read_stops(saved("lat,lon,dwell (min)\n1,2,1"), notes)[0].dwell_seconds is None
-    assert '"dwell (min)" is not used' in notes[0]
+    assert read_stops(saved("lat,lon,dwell (min)\n1,2,1"), [])[0].dwell_seconds == 60
 
 
 def test_every_fault_of_the_stops(saved):

@@ -1,0 +1,49 @@
+"""What a cell looks like. That chooses between columns, and tells an unused one that may matter."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from drt_engine._base.errors import InputError
+from drt_engine._sources.spreadsheets.dates import looks_like_date
+from drt_engine._sources.spreadsheets.numbers import plain
+from drt_engine._sources.spreadsheets.times import TimeReader
+
+Test = Callable[[str], bool]
+
+NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat"}
+
+_COUNT = re.compile(r"\d{1,2}([.,]0+)?")
+_DATE_NUMBER = re.compile(r"[4-6]\d{4}([.,]\d+)?|20\d{6}|\d\d?[./]\d\d?\.?")
+
+
+def mostly(test: Test, cells: Sequence[str]) -> bool:
+    """Whether at least half of a column's filled `cells` pass."""
+    return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+
+
+def readable_by(parse: Callable[[str], object]) -> Test:
+    def test(cell: str) -> bool:
+        try:
+            parse(cell)
+        except InputError:
+            return False
+        return True
+
+    return test
+
+
+def is_count(cell: str) -> bool:
+    return bool(_COUNT.fullmatch(plain(cell)))
+
+
+def is_text(cell: str) -> bool:
+    return any(map(str.isalpha, cell))
+
+
+def is_range(cell: str) -> bool:
+    return readable_by(TimeReader(()).range)(cell)
+
+
+def may_be_date(cell: str) -> bool:
+    """Under a header that says so, a serial number or a bare day and month is a date too."""
+    return looks_like_date(cell) or bool(_DATE_NUMBER.fullmatch(plain(cell)))

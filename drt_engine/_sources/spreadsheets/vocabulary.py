@@ -1,0 +1,70 @@
+"""The words of `data/vocabulary.toml`."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from functools import cache, lru_cache
+from importlib.resources import files
+from itertools import product
+from typing import Any
+
+from drt_engine._base.fold import fold
+
+LONGEST_HEADER = 80
+
+
+@cache
+def vocabulary() -> dict[str, Any]:
+    return tomllib.loads((files("drt_engine") / "data" / "vocabulary.toml").read_text(encoding="utf-8"))
+
+
+def header_key(header: str) -> str:
+    """A header without case, accents, spaces or punctuation."""
+    return _key(header) if len(header) <= LONGEST_HEADER else ""
+
+
+@lru_cache(maxsize=4096)
+def _key(header: str) -> str:
+    return "".join(filter(str.isalnum, fold(header)))
+
+
+def listed(section: str, name: str) -> list[str]:
+    """One entry's words in all languages, as they are written there."""
+    languages: Mapping[str, str] = vocabulary()[section].get(name, {})
+    return [word.strip() for words in languages.values() for word in words.split(",")]
+
+
+@cache
+def keys_of(section: str, name: str) -> tuple[str, ...]:
+    """The `header_key`s of an entry, from the likeliest down."""
+    return tuple(dict.fromkeys(key for pattern in listed(section, name) for key in _expand(pattern)))
+
+
+def _expand(pattern: str) -> Iterator[str]:
+    parts = re.split(r"\{(\w+)\}", pattern)
+    choices = [keys_of("words", part) if k % 2 else [_key(part)] for k, part in enumerate(parts)]
+    return map("".join, product(*choices))
+
+
+@cache
+def units_of(dimension: str) -> dict[str, float]:
+    """The seconds or metres in each unit of "time" or "length", by its `header_key`."""
+    sizes = vocabulary()["units"][dimension]
+    return {_key(word): float(size) for size, words in sizes.items() for word in words.split(",")}
+
+
+def mentions(header: str, section: str, name: str) -> bool:
+    """Whether a header holds one of an entry's words, or a plural or compound that starts with one."""
+    words = header_words(header)
+    phrases = ["".join(words[first:]) for first in range(len(words))]
+    return any(
+        key in words
+        or (len(key) > 3 and any(phrase.startswith(key) for phrase in phrases))
+        or (not key.isascii() and key in header_key(header))
+        for key in keys_of(section, name)
+    )
+
+
+def header_words(header: str) -> list[str]:
+    words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", header[:LONGEST_HEADER])
+    return [key for key in map(_key, words) if key]
