@@ -29,7 +29,7 @@ def _from_settings(function: Callable[P, Instance]) -> Callable[P, Instance]:
     def call(*args: P.args, **kwargs: P.kwargs) -> Instance:
         from drt_engine._build.settings_file import with_settings
 
-        given = inspect.signature(function).bind(*args, **kwargs).arguments
+        given = inspect.signature(function).bind_partial(*args, **kwargs).arguments
         return function(**with_settings(given, given.get("settings")))  # type: ignore[call-arg]
 
     return call
@@ -37,10 +37,10 @@ def _from_settings(function: Callable[P, Instance]) -> Callable[P, Instance]:
 
 @_from_settings
 def build(
-    bookings: "Path | DataFrame | None" = None,
-    fleet: "Path | DataFrame | None" = None,
-    gtfs: "Feed | Sequence[Feed] | None" = None,
-    date: str | datetime.date | None = None,
+    bookings: "Path | DataFrame",
+    fleet: "Path | DataFrame",
+    gtfs: "Feed | Sequence[Feed]",
+    date: str | datetime.date,
     *,
     stops: "Path | DataFrame | None" = None,
     osm: "Path | None" = None,
@@ -105,7 +105,7 @@ def build(
     name
         A label for the instance.
     settings
-        A TOML file with any of these arguments. Those of the call take precedence.
+        A TOML file with any of these arguments, the first four too. Those of the call take precedence.
     columns
         Your own headers by field, such as ``{"persons": "Group size", "fleet.seats": "Size"}``.
         Those listed under ``"extra"`` are only carried along.

@@ -31,7 +31,7 @@ def with_settings(given: Mapping[str, Any], path: Any) -> dict[str, Any]:
     for name, value in given.items():
         if name in _TABLES and name in merged and isinstance(value, Mapping):
             merged[name] = flattened(merged[name]) | flattened(value)
-        elif value is not None:
+        elif value is not None or name not in merged:
             merged[name] = value
     return merged
 

@@ -31,6 +31,17 @@ def _number(name: str, kind: type, text: str) -> _Decorator:
     return click.option(name, metavar="N" if kind is int else "X", type=kind, help=text)
 
 
+def _supply_required(context: click.Context, _: click.Parameter, path: str | None) -> str | None:
+    """The options that the command requires may stand in the settings file."""
+    if path is not None:
+        from drt_engine._build.settings_file import with_settings
+
+        context.default_map = {
+            name: value for name, value in with_settings({}, path).items() if name in _REQUIRED
+        }
+    return path
+
+
 def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[str]]:
     pairs: dict[str, list[str]] = {}
     for text in texts:
@@ -42,17 +53,23 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
 
 
 @click.command(short_help="Make an instance from bookings, GTFS and a street map.")
-@_file("--bookings", "TABLE", "CSV or xlsx with lat, lon, station and train.")
-@_file("--fleet", "TABLE", "CSV or xlsx with seats, depot_lat and depot_lon.")
-@_file("--gtfs", "FEED", "A zip or a folder. Repeat it for rail and bus.", multiple=True)
-@click.option("--date", metavar="YYYY-MM-DD", help="The service day.")
+@_file("--bookings", "TABLE", "CSV or xlsx with lat, lon, station and train.", required=True)
+@_file("--fleet", "TABLE", "CSV or xlsx with seats, depot_lat and depot_lon.", required=True)
+@_file("--gtfs", "FEED", "A zip or a folder. Repeat it for rail and bus.", required=True, multiple=True)
+@click.option("--date", metavar="YYYY-MM-DD", required=True, help="The service day.")
 @_file("--stops", "TABLE", "Your own stops, in place of the feeds' bus and tram stops.")
 @_file("--osm", "STREETS", "An OpenStreetMap extract, for driving times and footpaths.")
 @_file("--matrix", "FILE", "Your own driving times, such as OSRM's table output.")
 @click.option(
     "-o", "--output", metavar="INSTANCE", type=click.Path(readable=False), required=True, help="Save it here."
 )
-@_file("--settings", "FILE", "A TOML file with any of these options. The command line takes precedence.")
+@_file(
+    "--settings",
+    "FILE",
+    "A TOML file with any of these options. The command line takes precedence.",
+    is_eager=True,
+    callback=_supply_required,
+)
 @click.option(
     "--column",
     "columns",
@@ -122,9 +139,6 @@ def build(output: str, settings: str | None, **flags: Any) -> None:
         name: value for name, value in flags.items() if value is not False and value not in (None, (), {})
     }
     options = with_settings(as_arguments(given), settings)
-    for name in _REQUIRED:
-        if name not in options:
-            raise click.MissingParameter(param_hint=f"'--{name}'", param_type="option")
     sources = Sources(**{field: options.pop(field, None) for field in Sources._fields})
     files = sources.bookings, sources.fleet, sources.stops, sources.osm, sources.matrix, settings
     require_writable(output, filter(None, [*files, *sources.gtfs]))
