@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import drt_engine
 from drt_engine import InputError
-from drt_engine._cli.build import build as command
+from drt_engine._cli.app import app
 from drt_engine._sources.spreadsheets.matrix import read_matrix
 
 CASES = Path(__file__).resolve().parents[1] / "samples" / "tables"
@@ -315,7 +315,7 @@ def test_settings_apply_in_python_and_on_the_command_line_unless_overridden(sett
     assert (instance.rules.layover_seconds, instance.rules.dwell_seconds) == (60, 0)
     output = settings.with_name("out.json")
     flags = ["--date", "2027-03-10", "--transfer-seconds", "180", "--dwell-seconds", "0"]
-    done = CliRunner().invoke(command, ["--settings", str(settings), "-o", str(output), *flags])
+    done = CliRunner().invoke(app, ["build", "--settings", str(settings), "-o", str(output), *flags])
     assert done.exit_code == 0, done.output
     assert 'persons = "Heads"' in done.output
     assert drt_engine.read_instance(json.loads(output.read_text(encoding="utf-8"))) == instance
@@ -338,3 +338,15 @@ def test_a_fault_in_the_settings_is_named(tmp_path, text, cause):
 def test_a_square_matrix_may_name_its_unit_in_the_corner(tmp_path):
     (tmp_path / "square.csv").write_text("minutes,A,B\nA,0,2.5\nB,-1,0\n", encoding="utf-8")
     assert read_matrix(tmp_path / "square.csv", []).seconds.tolist() == [[0, 150], [-1, 0]]
+
+
+def test_one_unreadable_cell_of_a_matrix_costs_a_warning(tmp_path):
+    (tmp_path / "square.csv").write_text("id,A,B,C\nA,0,#DIV/0!,5\nB,7,0,6\nC,8,9,0\n", encoding="utf-8")
+    notes = []
+    assert read_matrix(tmp_path / "square.csv", notes).seconds.tolist() == [[0, -1, 5], [7, 0, 6], [8, 9, 0]]
+    assert 'row 2, column "B": "#DIV/0!"' in notes[0]
+
+
+def test_a_known_header_over_cells_that_do_not_suit_it_is_not_passed_over():
+    _, (note,) = booked({"adults": "two"})
+    assert '"adults" is not used' in note

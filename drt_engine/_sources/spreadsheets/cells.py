@@ -12,7 +12,7 @@ Test = Callable[[str], bool]
 
 NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat"}
 
-_COUNT = re.compile(r"\d{1,2}([.,]0+)?")
+_COUNT = re.compile(r"\+?\d{1,2}([.,]0+)?([eE][+-]?0+)?")
 _DATE_NUMBER = re.compile(r"[4-6]\d{4}([.,]\d+)?|20\d{6}|\d\d?[./]\d\d?\.?")
 
 

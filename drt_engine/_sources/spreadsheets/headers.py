@@ -154,7 +154,9 @@ class Columns:
 
     def is_known(self, header: str) -> bool:
         """Whether a header names a field that matters, though its cells or a better column kept it out."""
-        return any(self.fields[match.field].meanings for match in self._matches(header))
+        return bool(names := {match.field for match in self._matches(header)}) and all(
+            self.fields[name].tentative and name not in ("position", "stop") for name in names
+        )
 
     def _matches(self, header: str) -> list[Match]:
         if named := self.choices.columns and self.choices.fields_of(self.noun, header):

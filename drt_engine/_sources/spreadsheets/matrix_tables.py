@@ -38,6 +38,9 @@ COLUMNS = Columns(
         "metres": Field(dimension="length"),
     },
 )
+FEWEST_PAIRS = 9
+"""In a smaller matrix, no cell can be spared."""
+
 _NO_ROAD = {"", "-", "null", "none", "na", "n/a", "nan", "inf", "infinity"}
 _DECIMAL_MARK = re.compile(r"\d*([.,])(\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+")
 _FORMS = 'give the columns "from", "to" and "seconds", or a square table with the same ids along both sides'
@@ -161,21 +164,32 @@ def _long(table: RecordTable, grid: Grid, notes: list[str]) -> RawMatrix:
     read = _amount_reader(grid, ((record.text(field) for field, _ in units) for record in table.records))
     matrices = np.full((len(units), len(index), len(index)), np.nan)
     given = np.zeros((len(index), len(index)), np.int32)  # the row that gave each pair
+    odd: list[tuple[str, str]] = []
     for record in table.records:
         start, end = record.required("from", str), record.required("to", str)
-        amounts = [_scaled(record.text(f), record.read(f, read), factor) for f, factor in units]
         if start is None or end is None or record.causes:
             continue
+        amounts = [_scaled(record.text(f), record.read(f, read), factor) for f, factor in units]
+        odd += [(f"row {record.row}, {cause.column}", cause.message) for cause in record.causes]
+        record.causes.clear()
         i, j = index[start], index[end]
         if given[i, j] and not np.array_equal(matrices[:, i, j], amounts, equal_nan=True):
             record.blame("to", f"{quote(start)} to {quote(end)} differs from row {given[i, j]}; keep one")
         matrices[:, i, j], given[i, j] = amounts, record.row
-    table.raise_faults()
+    table.raise_faults(_too_many(odd, len(table.records), table.label, notes))
     for matrix in matrices:
         np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))
     np.fill_diagonal(given, 1)
     _note_absent(given == 0, list(index), table.label, notes)
     return RawMatrix(list(index), matrices[0], None if length is None else matrices[1])
+
+
+def _too_many(odd: list[tuple[str, str]], pairs: int, label: str, notes: list[str]) -> list[tuple[str, str]]:
+    """The places and faults of unreadable cells, unless they are so few that each is worth only a note."""
+    if len(odd) > max(pairs // 100, pairs >= FEWEST_PAIRS):
+        return odd
+    notes += [f"{label}, {place}: {message}. It is taken as blank." for place, message in odd[:10]]
+    return []
 
 
 def _scaled(cell: str, value: float | None, factor: float) -> float:
@@ -236,6 +250,7 @@ def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
     read = _amount_reader(grid, (row.cells[side + 1 :] for row in body))
     factor = _square_unit(grid, top, "" if no_corner else header.cells[side], label, notes)
     seconds = np.full((len(index), len(index)), np.nan)
+    odd: list[tuple[str, str]] = []
     for row in body:
         key, cells = row.cells[side], row.cells[side + 1 :]
         if row.fault or any(cells[len(labels) :]):
@@ -254,7 +269,9 @@ def _square(grid: Grid, top: int, label: str, notes: list[str]) -> RawMatrix:
                     elif cell:
                         raise InputError(f"{quote(cell)} stands under no id; add one or remove the cell")
                 except InputError as error:
-                    faults.add("", f"row {row.number}, column {quote(end)}", str(error))
+                    odd.append((f"row {row.number}, column {quote(end)}", str(error)))
+    for place, message in _too_many(odd, seconds.size, label, notes):
+        faults.add("", place, message)
     faults.raise_any()
     np.fill_diagonal(seconds, np.nan_to_num(seconds.diagonal()))
     _note_absent(np.isnan(seconds), list(index), label, notes)

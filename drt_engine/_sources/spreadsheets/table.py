@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import islice, takewhile
 from typing import NamedTuple
@@ -29,8 +29,11 @@ class RecordTable(NamedTuple):
     records: list[Record]
     choices: Choices
 
-    def raise_faults(self) -> None:
+    def raise_faults(self, more: Iterable[tuple[str, str]] = ()) -> None:
+        """Those of the records, and `more` as places and messages."""
         faults = Faults(self.label)
+        for place, message in more:
+            faults.add("", place, message)
         for record in self.records:
             for cause in record.causes:
                 faults.add("", ", ".join(filter(None, (f"row {record.row}", cause.column))), cause.message)
