@@ -115,7 +115,7 @@ def test_frames_and_workbook(tmp_path):
         ("from,to,metres\nA,B,5", 'no column "seconds"'),
         ("from;to;seconds\nA;B;1.234", "ambiguous"),
         ("from,to,seconds\n" + "".join(f"a{k},b{k},1\n" for k in range(6001)), "limit of 12,000"),
-        (SQUARE.replace("70.4", "far"), 'row 3, column "A": "far" is not a number'),
+        (SQUARE.replace("70.4", "far").replace("80", "near"), 'row 3, column "A": "far" is not a number'),
         (SQUARE.replace("C,80", "D,80"), 'row 4: no column is headed "D"'),
         (SQUARE.replace("80,90,0", "80,90"), "row 4: it has fewer cells"),
         (SQUARE + "A,1,2,3", '"A" heads 1 of the columns and 2 of the rows'),
