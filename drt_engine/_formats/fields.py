@@ -27,7 +27,7 @@ def _fields(**own: ValueType) -> dict[str, ValueType]:
 
 _METRES = values.real(-limits.MAX_AMOUNT, limits.MAX_AMOUNT)
 _POSITION = {"x": _METRES, "y": _METRES, "lat": values.real(-90, 90), "lon": values.real(-180, 180)}
-_TRAIN = _fields(station=ID, departure=values.TIME, line=TEXT)
+_TRAIN = _fields(station=ID, departure=values.TIME, line=TEXT, arrival=values.TIME)
 _VEHICLE = _fields(
     seats=AMOUNT,
     count=values.whole(1, limits.MAX_VEHICLES),
@@ -35,6 +35,7 @@ _VEHICLE = _fields(
     shift=INTERVAL,
     max_trips=values.whole(1, limits.MAX_AMOUNT),
     fixed_cost=values.real(0, limits.MAX_FIXED_COST),
+    end_depot=ID,
 )
 _REQUEST = _fields(
     **_POSITION,
@@ -45,6 +46,7 @@ _REQUEST = _fields(
     station=ID,
     stops=values.WALKS,
     booked_at=values.TIME,
+    direction=values.choice("to_station", "from_station"),
 )
 _REJECTED = _fields(
     row=values.whole(1, limits.MAX_AMOUNT), cause=ID, **_POSITION, persons=_REQUEST["persons"]
@@ -57,7 +59,7 @@ TABLES = {
     "stations": TableFormat(
         Station, _fields(**_POSITION, transfer_seconds=AMOUNT), ("id",), limits.MAX_PLACES
     ),
-    "trains": TableFormat(Train, _TRAIN, ("id", "station", "departure"), limits.MAX_TRAINS),
+    "trains": TableFormat(Train, _TRAIN, ("id", "station"), limits.MAX_TRAINS),
     "vehicles": TableFormat(Vehicle, _VEHICLE, ("id", "seats"), limits.MAX_VEHICLE_KINDS),
     "requests": TableFormat(Request, _REQUEST, ("id",), limits.MAX_REQUESTS),
     "rejected": TableFormat(Rejected, _REJECTED, ("id", "cause"), limits.MAX_REQUESTS),
@@ -72,6 +74,7 @@ RULES = {
     "max_trip_metres": AMOUNT,
     "use_all_vehicles": FLAG,
     "wait_per_request": FLAG,
+    "max_hold_seconds": AMOUNT,
 }
 WEIGHTS = dict.fromkeys(("walk", "ride", "wait", "drive", "km"), values.real(0, limits.MAX_AMOUNT))
 SPEED_MODEL = {"speed_kmh": values.POSITIVE, "detour": values.POSITIVE}

@@ -43,7 +43,7 @@ class Refusals:
         self, request: Request, ready: Mapping[str, int], works: Callable[[Request], object]
     ) -> tuple[str, ...]:
         """The nearest trains on its line, in order, for which the request `works` as it is."""
-        if request.train is None or request.train not in self._arrivals or not ready:
+        if request.train is None or (request.train, False) not in self._arrivals or not ready:
             return ()
         if (hours := self._fleet.hours(request.seats)) is None:
             return ()
@@ -59,8 +59,8 @@ class Refusals:
             )
 
         # Only those that a bus could meet, so that a frequent line does not use up the tries.
-        first = bisect_left(line, soonest, key=lambda train: self._arrivals[train.id][1])
-        line = line[first : bisect_right(line, latest, key=lambda train: self._arrivals[train.id][0])]
+        first = bisect_left(line, soonest, key=lambda train: self._arrivals[train.id, False][1])
+        line = line[first : bisect_right(line, latest, key=lambda train: self._arrivals[train.id, False][0])]
         middle = bisect_left(line, own.departure, key=lambda train: train.departure)
         return (*working(reversed(line[:middle]))[::-1], *working(line[middle:]))
 
@@ -70,7 +70,7 @@ class Refusals:
 
     def _too_late(self, now: int, request: Request) -> str | None:
         """A sentence that proves that the time for it has passed."""
-        places, (_, due) = self._instance.places, self._arrivals.get(request.train, arrays.ANY_TIME)
+        places, (_, due) = self._instance.places, self._arrivals.get((request.train, False), arrays.ANY_TIME)
         stops, station = np.array([places[stop] for stop in request.stops]), places[request.station]
         at_stop, closes = now + np.array(list(request.stops.values())), request.window[1]
         direct = self._roads.seconds.array[stops, station]

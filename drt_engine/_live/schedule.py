@@ -62,7 +62,7 @@ class Schedule:
     """Row r has the candidate r. The next free row is the newcomer's, whose candidates come after all."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.arrivals = instance, arrays.arrivals_by_train(instance)
+        self.instance, self.arrivals = instance, arrays.connections(instance)
         self.roads = arrays.build_problem(instance, MAX_REQUESTS)
         self.fleet = Fleet(instance, self.roads)
         self.ids: list[str] = []  # by row, also of those who have left

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from drt_engine._live.ledger import Ledger
 from drt_engine._live.schedule import Spot
 from drt_engine._model.instance import Instance, Request
-from drt_engine._solver.arrays import ANY_TIME, Arrivals, wait_weight
+from drt_engine._solver.arrays import ANY_TIME, Connections, wait_weight
 from drt_engine._solver.rules import fits, riders_cost
 
 Seat = tuple[int, int]
@@ -16,7 +16,7 @@ Seat = tuple[int, int]
 
 
 class Underway:
-    def __init__(self, instance: Instance, arrivals: Arrivals) -> None:
+    def __init__(self, instance: Instance, arrivals: Connections) -> None:
         self._instance, self._arrivals = instance, arrivals
         self._kinds = {kind.id: kind for kind in instance.vehicles}
         self._ahead: dict[str, list[Seat]] = {}
@@ -34,7 +34,7 @@ class Underway:
         self, ledger: Ledger, request: Request, ready: Mapping[str, int], closes: int
     ) -> tuple[Spot, Seat] | None:
         """The cheapest visit to join, at the stops in `ready` and from the times there."""
-        earliest, latest = self._arrivals.get(request.train, ANY_TIME)
+        earliest, latest = self._arrivals.get((request.train, False), ANY_TIME)
         options = []
         for stop, opens in ready.items():
             for position, order in self._ahead.get(stop, ()):

@@ -52,11 +52,12 @@ class Station(Located, frozen=True, kw_only=True):
 
 
 class Train(Row, frozen=True, kw_only=True):
-    """One departure from a station; `line` tells directions or routes apart."""
+    """A train's call at a station, with a departure, an arrival or both. `line` tells directions apart."""
 
     station: str
-    departure: int
+    departure: int | None = None
     line: str | None = None
+    arrival: int | None = None
 
 
 class Vehicle(Row, frozen=True, kw_only=True):
@@ -68,6 +69,7 @@ class Vehicle(Row, frozen=True, kw_only=True):
     shift: tuple[int, int] = (0, HORIZON)
     max_trips: int | None = None
     fixed_cost: float = 0.0
+    end_depot: str | None = None  # where it returns after its last trip
 
 
 class Request(Located, frozen=True, kw_only=True):
@@ -80,6 +82,7 @@ class Request(Located, frozen=True, kw_only=True):
     station: str  # the train's, if it has one
     stops: Mapping[str, int]
     booked_at: int | None = None
+    direction: Literal["to_station", "from_station"] = "to_station"
 
 
 class Rejected(Located, frozen=True, kw_only=True):
@@ -102,6 +105,7 @@ class Rules(Struct, frozen=True, kw_only=True):
     max_trip_metres: int | None = None
     use_all_vehicles: bool = False
     wait_per_request: bool = False
+    max_hold_seconds: int = 0
 
 
 class Weights(Struct, frozen=True, kw_only=True):
@@ -320,6 +324,20 @@ class Instance:
         }
         sizes = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
         return f"<Instance{f' {quote(self.name)}' if self.name else ''}: {sizes}>"
+
+
+def whole_day_fields(instance: Instance) -> list[str]:
+    """The fields by which it goes beyond rigid trips to the station. A morning has none."""
+    used = {
+        "direction": any(map(goes_home, instance.requests)),
+        "end_depot": any(vehicle.end_depot is not None for vehicle in instance.vehicles),
+        "max_hold_seconds": instance.rules.max_hold_seconds > 0,
+    }
+    return [field for field, is_used in used.items() if is_used]
+
+
+def goes_home(request: Request) -> bool:
+    return request.direction == "from_station"
 
 
 def travel_of(instance: Instance) -> Travel:

@@ -26,7 +26,7 @@ class Visit(Struct, frozen=True):
     time
         When the vehicle reaches it, in seconds after midnight.
     requests
-        The ids of the requests that board.
+        The ids of the requests that get on or off, as their ``direction`` tells.
     no_shows
         Those among them that were cancelled after the trip had left. They still count as aboard.
     """
@@ -37,19 +37,35 @@ class Visit(Struct, frozen=True):
     no_shows: tuple[str, ...] = ()
 
 
+class Boarding(Struct, frozen=True):
+    """The call at which a trip takes on its riders from the train.
+
+    Attributes
+    ----------
+    station, time
+        The station's id, and seconds after midnight.
+    """
+
+    station: str
+    time: int
+
+
 class Trip(Struct, frozen=True):
-    """One run of one vehicle to a station.
+    """One run of one vehicle: to a station, home from one, or both.
 
     Attributes
     ----------
     vehicle, number
         The id of the kind of vehicle, and which of that kind, counting from 1.
     origin, station
-        Where it starts (a depot, or the station of the vehicle's last trip) and ends.
+        Where it starts (a depot, or where the vehicle's last trip ended), and the station that it brings
+        riders to. With no such riders that is None, and the trip ends at its last stop.
     departure, arrival
         In seconds after midnight.
     visits
         In the order driven.
+    boarding
+        Where and when its riders from the train get on; None if it has none.
     """
 
     vehicle: str
@@ -57,7 +73,29 @@ class Trip(Struct, frozen=True):
     origin: str
     departure: int
     visits: tuple[Visit, ...]
-    station: str
+    station: str | None
+    arrival: int
+    boarding: Boarding | None = None
+
+
+class Return(Struct, frozen=True):
+    """A vehicle's empty drive to its ``end_depot``.
+
+    Attributes
+    ----------
+    vehicle, number
+        As in `Trip`.
+    origin, depot
+        Where its last trip ended, and the depot.
+    departure, arrival
+        In seconds after midnight.
+    """
+
+    vehicle: str
+    number: int
+    origin: str
+    departure: int
+    depot: str
     arrival: int
 
 
@@ -159,6 +197,8 @@ class Plan:
         The requests that no trip carries.
     statistics
         How the search went; None for a plan read from a file. Ignored when plans are compared.
+    returns
+        One for each used vehicle that has an ``end_depot``.
     """
 
     # The methods import their work when called: those modules build on this one, and pandas is slow to load.
@@ -168,6 +208,7 @@ class Plan:
     trips: tuple[Trip, ...]
     unserved: tuple[Unserved, ...]
     statistics: Statistics | None = field(default=None, compare=False)
+    returns: tuple[Return, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Plan: cost {self.cost:.2f}, {len(self.trips)} trips, {len(self.unserved)} unserved>"

@@ -4,21 +4,23 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._kernels.core.matrices import fold_dwell, transpose
-from drt_engine._kernels.core.problem import NO_ROAD, Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.problem import NO_ROAD, NONE, Candidate, Problem, Request, VehicleKind
 from drt_engine._kernels.jit import Array, Int32, Matrix
-from drt_engine._model.instance import Instance
+from drt_engine._model.instance import Instance, goes_home, whole_day_fields
 from drt_engine._model.instance import Request as Row
 from drt_engine._solver.rules import riders_cost
 
 KERNELS = (fold_dwell, transpose)
 
-Arrivals = dict[str | None, tuple[int, int]]
+Connections = dict[tuple[str | None, bool], tuple[int, int]]
+"""By a train's id, and whether its riders go home."""
 
 ANY_TIME = 0, HORIZON
 _NO_LIMIT = 2**60
@@ -27,9 +29,9 @@ _NO_LIMIT = 2**60
 def build_problem(instance: Instance, most_requests: int | None = None) -> Problem:
     """The fleet is cut down to what its own requests could use, or `most_requests`."""
     rules, weights = instance.rules, instance.weights
-    seconds, metres = _matrices(instance)
+    seconds, metres, dwell = _matrices(instance)
     walk, ride, drive, metre = weights.walk / 60, weights.ride / 60, weights.drive / 60, weights.km / 1000
-    requests, candidates = _demand(instance, instance.requests, arrivals_by_train(instance))
+    requests, candidates = _demand(instance, instance.requests, connections(instance))
     most = most_requests or len(requests)
     kinds, depots, best_depot = _fleet(instance, most, seconds.array, metres.array, drive, metre)
     problem = Problem(
@@ -43,34 +45,39 @@ def build_problem(instance: Instance, most_requests: int | None = None) -> Probl
         metres=metres,
         # Only the price of a detour reads it, so it is not worth its memory where distance is free.
         metres_to=_transposed(metres) if metre else Matrix(Int32, np.zeros((0, 0))),
+        dwell=dwell,
         walk=walk,
         ride=ride,
         wait=weights.wait / 60,
         drive=drive,
         metre=metre,
         layover=min(rules.layover_seconds, NO_ROAD),
+        max_hold=min(rules.max_hold_seconds, HORIZON),
         max_trip_seconds=HORIZON if rules.max_trip_seconds is None else min(rules.max_trip_seconds, HORIZON),
         min_trip_metres=rules.min_trip_metres or 0,
         max_trip_metres=_NO_LIMIT if rules.max_trip_metres is None else rules.max_trip_metres,
         use_all_vehicles=rules.use_all_vehicles,
         counts_metres=bool(metre or rules.min_trip_metres or rules.max_trip_metres is not None),
+        whole_day=bool(whole_day_fields(instance)),
     )
     price_direct_rides(problem)
     return problem
 
 
-def _matrices(instance: Instance) -> tuple[Matrix[Int32], Matrix[Int32]]:
+def _matrices(instance: Instance) -> tuple[Matrix[Int32], Matrix[Int32], Array[Int32]]:
     driving, metres = instance.matrices()
     dwell: Array[Int32] = Array(Int32, len(driving))
     for stop in instance.stops:
         own = stop.dwell_seconds
-        dwell.array[instance.places[stop.id]] = instance.rules.dwell_seconds if own is None else own
+        dwell.array[instance.places[stop.id]] = min(
+            instance.rules.dwell_seconds if own is None else own, 2 * HORIZON
+        )
     seconds: Matrix[Int32] = Matrix(Int32, driving.copy())
     fold_dwell(seconds, dwell)
     if metres.diagonal().any():  # riders who share a visit are no distance apart
         metres = metres.copy()
         np.fill_diagonal(metres, 0)
-    return seconds, Matrix(Int32, metres)
+    return seconds, Matrix(Int32, metres), dwell
 
 
 def _transposed(matrix: Matrix[Int32]) -> Matrix[Int32]:
@@ -79,52 +86,55 @@ def _transposed(matrix: Matrix[Int32]) -> Matrix[Int32]:
     return result
 
 
-def arrivals_by_train(instance: Instance) -> Arrivals:
-    """The earliest and latest arrival for each train; the latest is its due time."""
-    rules = instance.rules
-    if rules.sync == "none":
-        return {}
+def connections(instance: Instance) -> Connections:
+    """The earliest and the latest call at the station that suit each train, for each way of using it."""
+    rules, found = instance.rules, {}
     transfer = {station.id: station.transfer_seconds for station in instance.stations}
-    lines = defaultdict(list)
-    for train in sorted(instance.trains, key=lambda train: train.departure):
-        lines[train.station, train.line].append(train.departure)
-    arrivals: Arrivals = {}
-    for train in instance.trains:
-        due, line = train.departure - transfer[train.station], lines[train.station, train.line]
-        earlier = bisect_left(line, train.departure) if rules.sync == "hard" else 0
-        earliest = line[earlier - 1] - transfer[train.station] if earlier else 0
-        if rules.max_wait_seconds is not None:
-            earliest = max(earliest, due - rules.max_wait_seconds)
-        arrivals[train.id] = max(earliest, 0), due
-    return arrivals
+    for home in () if rules.sync == "none" else (False, True):
+        # The way home is the way to the station with time running backwards.
+        times = ((train, train.arrival if home else train.departure) for train in instance.trains)
+        dues = [
+            (train, (-at if home else at) - transfer[train.station]) for train, at in times if at is not None
+        ]
+        lines = defaultdict(list)
+        for train, due in sorted(dues, key=itemgetter(1)):
+            lines[train.station, train.line].append(due)
+        for train, due in dues:
+            line = lines[train.station, train.line]
+            earlier = bisect_left(line, due) if rules.sync == "hard" else 0
+            earliest = max(line[earlier - 1] if earlier else -HORIZON, -HORIZON if home else 0)
+            if rules.max_wait_seconds is not None:
+                earliest = max(earliest, due - rules.max_wait_seconds)
+            found[train.id, home] = (-due, -earliest) if home else (earliest, due)
+    return found
 
 
-def with_requests(problem: Problem, instance: Instance, rows: Sequence[Row], arrivals: Arrivals) -> Problem:
+def with_requests(problem: Problem, instance: Instance, rows: Sequence[Row], calls: Connections) -> Problem:
     """The same roads and fleet, for other requests."""
-    requests, candidates = _demand(instance, rows, arrivals)
+    requests, candidates = _demand(instance, rows, calls)
     changed = problem.replace(requests=requests, candidates=candidates)
     price_direct_rides(changed)
     return changed
 
 
 def _demand(
-    instance: Instance, rows: Sequence[Row], arrivals: Arrivals
+    instance: Instance, rows: Sequence[Row], calls: Connections
 ) -> tuple[Array[Request], Array[Candidate]]:
     requests: Array[Request] = Array(Request, len(rows))
     candidates: Array[Candidate] = Array(Candidate, sum(len(row.stops) for row in rows))
-    write_demand(instance, rows, arrivals, requests, candidates)
+    write_demand(instance, rows, calls, requests, candidates)
     return requests, candidates
 
 
-def wait_weight(instance: Instance, row: Row, arrivals: Arrivals) -> int:
+def wait_weight(instance: Instance, row: Row, calls: Connections) -> int:
     """How many times a request's wait for its train counts."""
-    return (row.train in arrivals) * (1 if instance.rules.wait_per_request else row.persons)
+    return ((row.train, goes_home(row)) in calls) * (1 if instance.rules.wait_per_request else row.persons)
 
 
 def write_demand(
     instance: Instance,
     rows: Sequence[Row],
-    arrivals: Arrivals,
+    calls: Connections,
     requests: Array[Request],
     candidates: Array[Candidate],
     first_row: int = 0,
@@ -133,11 +143,12 @@ def write_demand(
     """Write requests and their candidates as the kernels read them, from these rows of the two arrays on."""
     places = instance.places
     borders = list(accumulate((len(row.stops) for row in rows), initial=first_candidate))
-    trains = [arrivals.get(row.train, ANY_TIME) for row in rows]
+    trains = [calls.get((row.train, goes_home(row)), ANY_TIME) for row in rows]
     own = requests.array[first_row : first_row + len(rows)]
     own["persons"] = [row.persons for row in rows]
+    own["home"] = [goes_home(row) for row in rows]
     own["seats"] = [row.seats for row in rows]
-    own["wait_weight"] = [wait_weight(instance, row, arrivals) for row in rows]
+    own["wait_weight"] = [wait_weight(instance, row, calls) for row in rows]
     own["station"] = [places[row.station] for row in rows]
     own["opens"], own["closes"] = [row.window[0] for row in rows], [row.window[1] for row in rows]
     own["earliest"], own["latest"] = [train[0] for train in trains], [train[1] for train in trains]
@@ -153,14 +164,16 @@ def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
     """Fill in the `direct_cost`s, and sort each request's candidates by them. Returns their old rows."""
     requests, candidates = problem.requests.array, problem.candidates.array
     request = candidates["request"]
-    direct = problem.seconds.array[candidates["stop"], requests["station"][request]].astype(np.int64)
+    stop, station = candidates["stop"], requests["station"][request]
+    inward, outward = problem.seconds.array[stop, station], problem.seconds.array[station, stop]
+    direct = np.where(requests["home"][request], outward, inward).astype(np.int64)
     # With no direct road the ride is unknown, and zero is the only safe bound.
     ridden = requests["persons"][request] * np.where(direct < NO_ROAD, direct, 0)
     candidates["direct_cost"] = riders_cost(problem, candidates["walk_seconds"], ridden, 0)
     order = np.lexsort((direct, candidates["direct_cost"], request))
     candidates[:] = candidates[order]
     some = requests["first_candidate"] < requests["end_candidate"]
-    out_and_back = direct[order] + problem.seconds.array[requests["station"][request], candidates["stop"]]
+    out_and_back = (inward + outward)[order]
     requests["round_trip"][some] = np.minimum.reduceat(out_and_back, requests["first_candidate"][some])
     requests["direct_cost"][some] = candidates["direct_cost"][requests["first_candidate"][some]]
     return order
@@ -194,6 +207,7 @@ def _fleet(
         first_depot=borders[depot_set],
         end_depot=borders[depot_set + 1],
         depot_set=depot_set,
+        return_depot=[instance.places.get(vehicle.end_depot or "", NONE) for vehicle in vehicles],
         fixed_cost=[vehicle.fixed_cost for vehicle in vehicles],
     )
     depots = [depot for rows in sets for depot in rows]

@@ -53,6 +53,7 @@ def with_local_stops(problem: Problem) -> Problem:
 
     return problem.replace(
         candidates=candidates,
+        dwell=Array(Int32, places, problem.dwell.array[order]),
         best_depot=Matrix(Int32, problem.best_depot.array[:, order]),
         seconds=reordered(problem.seconds),
         seconds_to=reordered(problem.seconds_to),

@@ -26,10 +26,11 @@ class Request(Struct):
     station: Int32
     opens: Int32  # the window at its stop
     closes: Int32
-    earliest: Int32  # the arrivals that suit its train
-    latest: Int32  # also its due time, where a wait counts
+    earliest: Int32  # the calls at its station that suit its train
+    latest: Int32  # where a wait counts, it runs until this, or from `earliest` on the way home
     first_candidate: Int32
     end_candidate: Int32
+    home: bool  # it rides from the station to its stop
     round_trip: int  # the fewest seconds from its station, by way of one of its stops, back there
     direct_cost: float  # of its best candidate
 
@@ -41,7 +42,7 @@ class Candidate(Struct):
     stop: Int32
     opens: Int32  # its request's, or later if the walk cannot be done by then
     walk_seconds: int  # times persons
-    direct_cost: float  # walking there and riding straight to the station
+    direct_cost: float  # the walk, and riding straight to or from the station
 
 
 class VehicleKind(Struct):
@@ -56,6 +57,7 @@ class VehicleKind(Struct):
     first_depot: Int32
     end_depot: Int32
     depot_set: Int32  # its row of `best_depot`
+    return_depot: Int32  # a place, or NONE
     fixed_cost: float
 
 
@@ -69,6 +71,7 @@ class Problem(Struct):
     seconds_to: Matrix[Int32]  # [to, from], so that both legs of an insertion read one stop's rows
     metres: Matrix[Int32]
     metres_to: Matrix[Int32]
+    dwell: Array[Int32]  # by place
     # Weights, per person-second, vehicle-second and metre.
     walk: float
     ride: float
@@ -76,11 +79,13 @@ class Problem(Struct):
     drive: float
     metre: float
     layover: int
+    max_hold: int
     max_trip_seconds: int
     min_trip_metres: int
     max_trip_metres: int
     use_all_vehicles: bool
     counts_metres: bool  # distance has a price or a limit
+    whole_day: bool  # some ride home, hold or return to a depot, so not every trip is rigid
 
 
 @kernel
