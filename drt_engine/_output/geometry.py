@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import counted
-from drt_engine._model.instance import Instance, Located, streets_of
-from drt_engine._model.plan import Plan
+from drt_engine._model.instance import Instance, Located, goes_home, streets_of
+from drt_engine._model.plan import Plan, Trip
 
 if TYPE_CHECKING:
     from drt_engine._sources.osm.streets import Streets
@@ -31,9 +31,10 @@ class Geometry(NamedTuple):
 
     on_sphere: bool
     routes: list[Line | None]  # one for each of the plan's trips; None if one of its places has no position
-    walks: dict[str, Line]  # by served request, where both it and its stop have a position
+    walks: dict[str, Line]  # by served request, as it walks, where both it and its stop have a position
     streets: "Streets | None"  # None unless the lines follow them
     notes: list[str]  # sentences on what should follow the streets but does not
+    returns: list[Line | None]  # like `routes`, for the plan's returns
 
 
 def position(row: Located) -> Position | None:
@@ -42,12 +43,21 @@ def position(row: Located) -> Position | None:
     return None if first is None or second is None else (first, second)
 
 
+def places_along(trip: Trip) -> list[str]:
+    """Its origin, then each place where it calls. The first leg is the empty one."""
+    first = [] if trip.boarding is None else [trip.boarding.station]
+    last = [] if trip.station is None else [trip.station]
+    return [trip.origin, *first, *(visit.stop for visit in trip.visits), *last]
+
+
 def trace(plan: Plan) -> Geometry:
     """Trouble with the streets is no error: it gives straight lines and a note."""
     instance = plan.instance
     places = (*instance.depots, *instance.stops, *instance.stations)
     on_sphere = any(row.lat is not None for row in (*places, *instance.requests))
-    drives, walks = _legs(plan, _positions(places))
+    located = _positions(places)
+    ways = [*map(places_along, plan.trips), *([back.origin, back.depot] for back in plan.returns)]
+    drives, walks = [_legs(way, located) for way in ways], _walks(plan, located)
     driven = [leg for legs in drives for leg in legs or ()]
 
     roads: dict[Leg, Line | None] = {}
@@ -61,31 +71,30 @@ def trace(plan: Plan) -> Geometry:
     except InputError as error:
         streets, notes = None, [f"Routes and walks are drawn as straight lines: {'; '.join(error.faults)}."]
 
-    routes = [None if legs is None else _join(legs, roads) for legs in drives]
-    return Geometry(
-        on_sphere, routes, {key: _join([leg], footpaths) for key, leg in walks.items()}, streets, notes
-    )
+    lines = [None if legs is None else _join(legs, roads) for legs in drives]
+    walked = {key: _join([leg], footpaths) for key, leg in walks.items()}
+    return Geometry(on_sphere, lines[: len(plan.trips)], walked, streets, notes, lines[len(plan.trips) :])
 
 
 def _positions(rows: Iterable[Located]) -> dict[str, Position]:
     return {row.id: point for row in rows if (point := position(row)) is not None}
 
 
-def _legs(plan: Plan, places: dict[str, Position]) -> tuple[list[list[Leg] | None], dict[str, Leg]]:
-    """Each trip's legs, and each rider's walk."""
+def _legs(way: Sequence[str], places: dict[str, Position]) -> list[Leg] | None:
+    located = len(way) > 1 and all(place in places for place in way)
+    return list(pairwise(places[place] for place in way)) if located else None
+
+
+def _walks(plan: Plan, places: dict[str, Position]) -> dict[str, Leg]:
     homes = _positions(plan.instance.requests)
-    drives: list[list[Leg] | None] = []
-    walks = {}
-    for trip in plan.trips:
-        calls = [trip.origin, *(visit.stop for visit in trip.visits), trip.station]
-        located = all(place in places for place in calls)
-        drives.append(list(pairwise(places[place] for place in calls)) if located else None)
-        for visit in trip.visits:
-            if visit.stop in places:
-                walks.update(
-                    {key: (homes[key], places[visit.stop]) for key in visit.requests if key in homes}
-                )
-    return drives, walks
+    homeward = {request.id for request in plan.instance.requests if goes_home(request)}
+    return {
+        key: (places[visit.stop], homes[key]) if key in homeward else (homes[key], places[visit.stop])
+        for trip in plan.trips
+        for visit in trip.visits
+        for key in visit.requests
+        if key in homes and visit.stop in places
+    }
 
 
 def _open_streets(instance: Instance) -> "Streets | None":
