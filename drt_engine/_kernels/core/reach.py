@@ -1,7 +1,7 @@
 """What a vehicle can reach: trips with one party aboard, and shortest chains of roads."""
 
-from drt_engine._kernels.core.problem import NO_ROAD, NONE, Problem
-from drt_engine._kernels.core.rules import fits, suitable_arrivals
+from drt_engine._kernels.core.problem import NO_ROAD, NONE, Candidate, Problem, Request
+from drt_engine._kernels.core.rules import fits, shifted_window, suitable_arrivals
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
 # The first rule that a trip with one party breaks. The higher, the nearer it came.
@@ -25,8 +25,18 @@ class Waypoint(Struct):
 
     length: int  # of the shortest chain so far
     onward_length: int  # for driving on from here; FAR forbids it
+    boarding: bool  # a station that a bus may drive to empty
     wanted: bool
     settled: bool
+
+
+@kernel
+def _times_alone(problem: Problem, request: Request, candidate: Candidate, ride: int) -> tuple[int, int]:
+    """The earliest and the latest that a party can get off a direct ride. Only a ride home can hold."""
+    if not request.home:
+        return suitable_arrivals(request, candidate, ride)
+    earliest, latest = shifted_window(request.earliest, request.latest + problem.max_hold, ride)
+    return max(earliest, candidate.opens), min(latest, request.closes)
 
 
 @kernel
@@ -35,12 +45,14 @@ def try_alone(
     attempts: Array[Attempt],
     first_kind: int,
     end_kind: int,
-    stations: Array[Int32],
+    origins: Array[Int32],
+    only_trip: bool,
     wanted: int,
 ) -> int:
     """Raise the attempts' outcomes until `wanted` more fit, and return how many are still wanted.
 
-    Trips start at a depot or, for kinds that make several, at one of `stations`.
+    Trips start at a depot or, for kinds that make several, at one of `origins`. Those kinds may also leave
+    the return to a later trip, unless this is to be their `only_trip`.
     """
     lucky, kinds = 0, end_kind - first_kind  # the kind that suited one request tends to suit the next
     for row in range(len(attempts)):
@@ -48,11 +60,16 @@ def try_alone(
         if attempt.outcome == FITS:
             continue
         request = problem.requests[attempt.request]
+        home, station = request.home, request.station
+        on_by, off_by = (request.latest, request.closes) if home else (request.closes, request.latest)
         for candidate in range(request.first_candidate, request.end_candidate):
             stop = problem.candidates[candidate].stop
-            ride = problem.seconds_to[request.station, stop]
-            earliest, latest = suitable_arrivals(request, problem.candidates[candidate], ride)
-            hope = LATE if earliest > request.latest else EARLY if earliest > latest else FITS
+            on, off = (station, stop) if home else (stop, station)
+            ride = problem.seconds[station, stop] if home else problem.seconds_to[station, stop]
+            earliest, latest = _times_alone(problem, request, problem.candidates[candidate], ride)
+            hope = LATE if earliest > off_by else EARLY if earliest > latest else FITS
+            # From getting on to the trip's end, with the least hold.
+            rest = max(ride, earliest - on_by) + problem.dwell[off]
             turn = 0 if ride < NO_ROAD else kinds
             while turn < kinds and attempt.outcome < hope:
                 index = (lucky + turn) % kinds
@@ -60,18 +77,25 @@ def try_alone(
                 turn += 1
                 if not fits(request.seats, kind) or kind.count == 0:
                     continue
-                arrival = min(latest, kind.shift_end)
-                for at in range(kind.first_depot, kind.end_depot + len(stations) * (kind.max_trips > 1)):
-                    origin = problem.depots[at] if at < kind.end_depot else stations[at - kind.end_depot]
-                    approach = problem.seconds[origin, stop]
-                    metres = problem.metres[origin, stop] + problem.metres[stop, request.station]
+                returns = kind.return_depot != NONE and (only_trip or kind.max_trips == 1)
+                back = problem.seconds[off, kind.return_depot] if returns else problem.dwell[off]
+                if back >= NO_ROAD:
+                    continue
+                last_off = min(latest, kind.shift_end - back)
+                last_on = min(on_by, last_off - ride)
+                for at in range(kind.first_depot, kind.end_depot + len(origins) * (kind.max_trips > 1)):
+                    origin = problem.depots[at] if at < kind.end_depot else origins[at - kind.end_depot]
+                    approach = problem.seconds[origin, on]
+                    metres = problem.metres[origin, on] + problem.metres[on, off]
+                    if origin != on and approach < NO_ROAD:
+                        approach -= problem.dwell[origin]  # it belongs to the trip that ended there
                     if approach >= NO_ROAD:
                         outcome = ROADLESS
                     elif hope != FITS:
                         outcome = hope
-                    elif arrival < earliest or arrival - ride - approach < kind.shift_start:
+                    elif last_off < earliest or last_on - approach < kind.shift_start:
                         outcome = OFF_SHIFT
-                    elif approach + ride > problem.max_trip_seconds:
+                    elif approach + rest > problem.max_trip_seconds:
                         outcome = TOO_SLOW
                     elif metres > problem.max_trip_metres:
                         outcome = TOO_FAR
@@ -115,8 +139,10 @@ def shorten_chains(
         place.settled = True
         wanted -= place.wanted
         length += place.onward_length
-        # Only a stop leads to a station, as no trip is empty.
-        for index in range(first_stop, len(places) if first_stop <= nearest < end_stop else end_stop):
-            if length < places[index].length and seconds[nearest, index] < NO_ROAD:
+        from_stop = first_stop <= nearest < end_stop
+        for index in range(first_stop, len(places)):
+            nearer = length < places[index].length and seconds[nearest, index] < NO_ROAD
+            # No trip is empty, so an arrival follows a stop. A boarding need not.
+            if nearer and (from_stop or index < end_stop or places[index].boarding):
                 leg = lengths[index, nearest] if flipped else lengths[nearest, index]
                 places[index].length = min(places[index].length, length + leg)

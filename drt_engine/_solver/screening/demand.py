@@ -13,7 +13,7 @@ from drt_engine._kernels.jit import Array, Int32
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-NO_STATIONS: Array[Int32] = Array(Int32, 0)
+NO_ORIGINS: Array[Int32] = Array(Int32, 0)
 
 
 class Boardings:
@@ -54,12 +54,16 @@ def grouped(keys: NDArray[Any]) -> Iterator[tuple[int, Ints]]:
 
 
 def attempt_alone(
-    problem: Problem, rows: Ints, kind: int | None = None, stations: Array[Int32] = NO_STATIONS
+    problem: Problem, rows: Ints, kind: int | None = None, origins: Ints | None = None
 ) -> NDArray[Any]:
-    """An `Attempt` for each request, on one kind of vehicle or on any."""
+    """An `Attempt` for each request, on one kind of vehicle or on any.
+
+    The trip is its vehicle's only one, unless `origins` tells where else than at a depot it may start.
+    """
     attempts = Array.of(Attempt, len(rows), request=rows)
     first, end = (0, len(problem.kinds)) if kind is None else (kind, kind + 1)
-    try_alone(problem, attempts, first, end, stations, len(rows))
+    places = NO_ORIGINS if origins is None else Array(Int32, len(origins), origins)
+    try_alone(problem, attempts, first, end, places, origins is None, len(rows))
     return attempts.array
 
 

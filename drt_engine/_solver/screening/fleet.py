@@ -9,7 +9,7 @@ from drt_engine._kernels.core.reach import FITS, Attempt, try_alone
 from drt_engine._kernels.jit import Array
 from drt_engine._model.instance import Instance, Vehicle
 from drt_engine._solver.screening.bounds import Approach, Bounds, affordable, kinds_of
-from drt_engine._solver.screening.demand import NO_STATIONS, Boardings, Ints, Mask, attempt_alone, has_company
+from drt_engine._solver.screening.demand import NO_ORIGINS, Boardings, Ints, Mask, attempt_alone, has_company
 from drt_engine._solver.screening.matching import crowded_kinds
 from drt_engine._solver.screening.network import Network
 
@@ -28,7 +28,7 @@ def fleet_obstacle(instance: Instance, problem: Problem, servable: Ints, alone: 
     vehicles, requests = f"the fleet has {counted(fleet, 'vehicle')}", len(instance.requests)
     if requests < fleet:
         return f"{vehicles}, but the instance has {'only ' * (requests > 0)}{counted(requests, 'request')}"
-    if least and not alone.any():
+    if least and not alone.any() and not problem.whole_day:
         network, stations = Network(instance, problem), np.unique(problem.requests.array["station"])
         candidates = problem.requests.array["end_candidate"] - problem.requests.array["first_candidate"]
         longest = network.longest_trips(np.flatnonzero(candidates), stations, metres=True)[stations].max()
@@ -39,7 +39,7 @@ def fleet_obstacle(instance: Instance, problem: Problem, servable: Ints, alone: 
         return f"{vehicles}, but {some} of the {counted(requests, 'request')} can be served"
     if shortage := _shortage(fleet, len(servable), int(np.count_nonzero(alone))):
         return f"{vehicles}, but {shortage}"
-    if _each_finds_a_request(problem, np.flatnonzero(alone)):
+    if problem.whole_day or _each_finds_a_request(problem, np.flatnonzero(alone)):
         return None
     return _unmatched(instance, problem, servable)
 
@@ -58,7 +58,7 @@ def _each_finds_a_request(problem: Problem, rows: Ints) -> bool:
     attempts = Array.of(Attempt, len(rows), request=rows)
     counts = problem.kinds.array["count"].tolist()
     return not any(
-        count and try_alone(problem, attempts, kind, kind + 1, NO_STATIONS, count)
+        count and try_alone(problem, attempts, kind, kind + 1, NO_ORIGINS, True, count)
         for kind, count in enumerate(counts)
     )
 

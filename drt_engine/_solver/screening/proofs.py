@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.reach import FAR, FITS, ROADLESS, TOO_SHORT
-from drt_engine._kernels.jit import Array, Int32
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Unserved
 from drt_engine._solver.rules import fits
@@ -148,7 +147,7 @@ class Prover:
         if not len(lonely):
             return
         stations = np.unique(self.station[rows])
-        later = attempt_alone(self.problem, lonely, stations=Array(Int32, len(stations), stations))
+        later = attempt_alone(self.problem, lonely, origins=stations)
         # A later trip needs an earlier one, with somebody else aboard.
         outcome = later["outcome"] if len(rows) > 1 else self.outcome[lonely]
         self._rule_out(lonely, outcome < FITS, self.wording.no_company, outcome)
