@@ -24,7 +24,17 @@ if typing.TYPE_CHECKING:
     from drt_engine._live.dispatcher import Dispatcher
     from drt_engine._live.simulation import Simulation, simulate
     from drt_engine._model.instance import Instance
-    from drt_engine._model.plan import CostParts, Plan, Progress, Statistics, Trip, Unserved, Visit
+    from drt_engine._model.plan import (
+        Boarding,
+        CostParts,
+        Plan,
+        Progress,
+        Return,
+        Statistics,
+        Trip,
+        Unserved,
+        Visit,
+    )
     from drt_engine._output.export.api import export
     from drt_engine._output.report.api import report
     from drt_engine._solver.api import solve
@@ -37,6 +47,7 @@ sys.meta_path.append(_FormerNames())
 
 __all__ = [
     "Answer",
+    "Boarding",
     "BrokenPromise",
     "Colony",
     "CostParts",
@@ -47,6 +58,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Promise",
+    "Return",
     "Simulation",
     "Statistics",
     "Trip",
@@ -86,7 +98,17 @@ _HOMES = {
     "_live.dispatcher": ("Dispatcher",),
     "_live.simulation": ("Simulation", "simulate"),
     "_output.report.api": ("report",),
-    "_model.plan": ("CostParts", "Plan", "Progress", "Statistics", "Trip", "Unserved", "Visit"),
+    "_model.plan": (
+        "Boarding",
+        "CostParts",
+        "Plan",
+        "Progress",
+        "Return",
+        "Statistics",
+        "Trip",
+        "Unserved",
+        "Visit",
+    ),
     "_solver.api": ("solve",),
     "_study.batch": ("solve_many",),
     "_study.compare": ("compare",),

@@ -6,27 +6,34 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._model.instance import Instance, Request
+from drt_engine._model.instance import Instance, Request, goes_home
 from drt_engine._model.plan import Trip
 
 
 class Connection(NamedTuple):
-    """When a request's vehicle may reach the station."""
+    """When a request's vehicle may reach the station or, on the way home, take it on there."""
 
     earliest: int
     latest: int
-    due: int | None  # None where no wait is counted
+    due: int | None  # what the wait is counted to, or on the way home from; None where none is counted
 
 
 ANY_TIME = Connection(0, HORIZON, None)
 
 
-class Drive(NamedTuple):
-    """A trip as it would really run from its departure, whatever later times it states."""
+class Leg(NamedTuple):
+    seconds: int
+    metres: int
 
-    times: list[int]  # at each visit, then at the station
+
+class Drive(NamedTuple):
+    """A trip as it would really run from its departure, holding for its stated times as far as it may."""
+
+    times: list[int]  # at each visit, then at its end
     metres: int
     gaps: list[tuple[str, str]]  # legs that cannot be driven: no road, or a place that does not exist
+    holds: list[int]  # seconds that it stands before each visit
+    boarding: int | None  # the time of its boarding, if it has one
 
 
 class Lookup:
@@ -42,29 +49,47 @@ class Lookup:
         self.vehicles = {row.id: row for row in instance.vehicles}
         self.requests = {row.id: row for row in instance.requests}
         self._places = instance.places
-        self._connections = {} if self.rules.sync == "none" else self._connect_trains()
+        self._connections = {False: self._connect_trains(home=False), True: self._connect_trains(home=True)}
 
-    def _connect_trains(self) -> dict[str, Connection]:
+    def _connect_trains(self, *, home: bool) -> dict[str, Connection]:
+        if self.rules.sync == "none":
+            return {}
+        timed = [
+            (train, time)
+            for train in self.trains.values()
+            if (time := train.arrival if home else train.departure) is not None
+        ]
         lines: dict[tuple[str, str | None], set[int]] = defaultdict(set)
-        for train in self.trains.values():
-            lines[train.station, train.line].add(train.departure)
+        for train, time in timed:
+            lines[train.station, train.line].add(time)
         headway = {
-            (*line, later): later - sooner
-            for line, departures in lines.items()
-            for sooner, later in pairwise(sorted(departures))
+            (*line, sooner if home else later): later - sooner
+            for line, times in lines.items()
+            for sooner, later in pairwise(sorted(times))
         }
         connections = {}
-        for train in self.trains.values():
-            due = train.departure - self.stations[train.station].transfer_seconds
-            longest_waits = [due, self.rules.max_wait_seconds]
+        for train, time in timed:
+            transfer = self.stations[train.station].transfer_seconds
+            due = time + transfer if home else time - transfer
+            longest_waits = [HORIZON - due if home else due, self.rules.max_wait_seconds]
             if self.rules.sync == "hard":
-                longest_waits.append(headway.get((train.station, train.line, train.departure)))
+                longest_waits.append(headway.get((train.station, train.line, time)))
             longest_wait = min(wait for wait in longest_waits if wait is not None)
-            connections[train.id] = Connection(due - longest_wait, due, due)
+            bounds = (due, due + longest_wait) if home else (due - longest_wait, due)
+            connections[train.id] = Connection(*bounds, due)
         return connections
 
     def connection(self, request: Request) -> Connection:
-        return ANY_TIME if request.train is None else self._connections.get(request.train, ANY_TIME)
+        if request.train is None:
+            return ANY_TIME
+        return self._connections[goes_home(request)].get(request.train, ANY_TIME)
+
+    def wait(self, request: Request, trip: Trip) -> int | None:
+        """Seconds that it waits at the station, for its train or for `trip`; None where none is counted."""
+        due, call = self.connection(request).due, station_time(request, trip)
+        if due is None or call is None:
+            return None
+        return call - due if goes_home(request) else due - call
 
     def place_name(self, place: str) -> str | None:
         row = self.stops.get(place) or self.stations.get(place) or self.depots.get(place)
@@ -77,33 +102,73 @@ class Lookup:
     def drive(self, trip: Trip) -> Drive:
         """Follow a trip along the roads. Past a leg that cannot be driven, it resumes at the stated time."""
         here, leaves = trip.origin, trip.departure
-        times, metres, gaps = [], 0, []
-        for place, stated in calls(trip):
-            leg = self._leg(here, place)
+        times, holds, metres, gaps = [], [], 0, []
+        first_visit = int(trip.boarding is not None)
+        visits = range(first_visit, first_visit + len(trip.visits))
+        for order, (place, stated) in enumerate(calls(trip)):
+            leg, hold = self.leg(here, place), 0
             if leg is None:
                 gaps.append((here, place))
                 times.append(stated)
             else:
-                times.append(leaves + leg[0])
-                metres += leg[1]
-            here, leaves = place, times[-1] + self._dwell(place)
-        return Drive(times, metres, gaps)
+                if order and order in visits:  # before its first call, a bus just leaves later
+                    hold = min(max(stated - leaves - leg.seconds, 0), self.rules.max_hold_seconds)
+                times.append(leaves + leg.seconds + hold)
+                metres += leg.metres
+            here, leaves = place, times[-1]
+            if order in visits:
+                holds.append(hold)
+                leaves += self.dwell(place)
+        return Drive(
+            [*times[visits.start : visits.stop], leaves],
+            metres,
+            gaps,
+            holds,
+            times[0] if first_visit else None,
+        )
 
-    def _dwell(self, place: str) -> int:
+    def dwell(self, place: str) -> int:
+        """Seconds that a visit to this stop takes."""
         stop = self.stops.get(place)
         return self.rules.dwell_seconds if stop is None or stop.dwell_seconds is None else stop.dwell_seconds
 
-    def _leg(self, origin: str, target: str) -> tuple[int, int] | None:
+    def leg(self, origin: str, target: str) -> Leg | None:
+        """None if there is no road, or no such place."""
         if origin not in self._places or target not in self._places:
             return None
+        if origin == target:
+            return Leg(0, 0)
         seconds, metres = self.instance.matrices()
         cell = self._places[origin], self._places[target]
-        return None if seconds[cell] < 0 else (int(seconds[cell]), int(metres[cell]))
+        return None if seconds[cell] < 0 else Leg(int(seconds[cell]), int(metres[cell]))
 
 
 def calls(trip: Trip) -> list[tuple[str, int]]:
-    """Each place that a trip reaches, with the time that it states."""
-    return [*((visit.stop, visit.time) for visit in trip.visits), (trip.station, trip.arrival)]
+    """Each place that a trip reaches, with the time that it states: its boarding, visits and arrival."""
+    boarding = [] if trip.boarding is None else [(trip.boarding.station, trip.boarding.time)]
+    arrival = [] if trip.station is None else [(trip.station, trip.arrival)]
+    return [*boarding, *((visit.stop, visit.time) for visit in trip.visits), *arrival]
+
+
+def end_of(trip: Trip) -> str:
+    """Where the vehicle is when the trip is over: its station, or else its last stop."""
+    if trip.station is not None:
+        return trip.station
+    return trip.visits[-1].stop if trip.visits else trip.origin
+
+
+def station_time(request: Request, trip: Trip) -> int | None:
+    """When a rider of `trip` gets on or off at the station; None if a faulty trip lacks its boarding."""
+    if not goes_home(request):
+        return trip.arrival
+    return None if trip.boarding is None else trip.boarding.time
+
+
+def ride_seconds(request: Request, trip: Trip, visit_time: int) -> int:
+    call = station_time(request, trip)
+    if call is None:
+        return 0
+    return visit_time - call if goes_home(request) else call - visit_time
 
 
 def duties(trips: Sequence[Trip]) -> dict[tuple[str, int], list[int]]:

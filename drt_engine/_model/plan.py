@@ -166,7 +166,7 @@ class CostParts(Struct, frozen=True, kw_only=True):
     walk, ride, wait
         Person-minutes. Under ``wait_per_request``, a party's wait counts once.
     drive
-        Vehicle-minutes from departure to arrival.
+        Vehicle-minutes of driving and dwell, with the returns but without holds.
     km
         Vehicle-kilometres.
     fixed
@@ -219,7 +219,7 @@ class Plan:
         from drt_engine._model.cost import measure
         from drt_engine._model.lookup import Lookup
 
-        return measure(Lookup(self.instance), self.trips)
+        return measure(Lookup(self.instance), self.trips, self.returns)
 
     @cached_property
     def unserved_persons(self) -> int:

@@ -31,7 +31,9 @@ def line_of_stops(requests, **tables):
     } | tables
 
 
-@pytest.mark.parametrize("name", [name for name, row in BEST.items() if "tiny" in name and row["cost"]])
+@pytest.mark.parametrize(
+    "name", [name for name, row in BEST.items() if name.startswith("tiny/") and row["cost"]]
+)
 def test_reaches_the_optimum_found_by_enumeration(name):
     plan = solve(INSTANCES / f"{name}.json", iterations=20_000, workers=1)
     assert check(plan.instance, plan).valid

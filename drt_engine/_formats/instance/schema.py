@@ -35,6 +35,11 @@ def instance_schema() -> Schema:
                 {"required": [field], "properties": {field: {"type": "string"}}}
                 for field in ("train", "station")
             ]
+        elif table == "trains":
+            row["anyOf"] = [
+                {"required": [field], "properties": {field: {"not": {"type": "null"}}}}
+                for field in ("departure", "arrival")
+            ]
         parts[table] = {"type": "array", "maxItems": spec.limit, "items": row}
     parts["travel"] = {"oneOf": _travel_forms()}
     forms = [_object({form: value_type.schema}, (form,)) for form, value_type in FORMS.items()]

@@ -18,6 +18,9 @@ from drt_engine._model.instance import Instance, Request, Row
 Drafts = dict[str, dict[int, dict[str, Any]]]
 """The checked fields of each row, by table and row number. A faulty field holds None."""
 
+# For each direction, the time of its train that it uses, and the opposite direction.
+_TRAIN_TIMES = {"to_station": ("departure", "from_station"), "from_station": ("arrival", "to_station")}
+
 
 def read_tables(data: Mapping[Any, Any], faults: Faults) -> Drafts:
     """Check all tables. One that is not even a list is left out, and references to it are not judged."""
@@ -74,7 +77,7 @@ class RequestReader:
 
     def __init__(self, instance: Instance) -> None:
         tables = {table: getattr(instance, table) for table in (*PLACE_TABLES, "trains")}
-        drafts = {table: dict(enumerate(map(asdict, rows))) for table, rows in tables.items()}
+        drafts = {table: dict(enumerate(map(_given_fields, rows))) for table, rows in tables.items()}
         owners = {row.id: table for table in PLACE_TABLES for row in tables[table]}
         self._links = _References(drafts, owners, Faults())
 
@@ -88,6 +91,10 @@ class RequestReader:
         if faults.listed:
             raise InputError(*(fault.replace("requests, row 1", "request", 1) for fault in faults.listed))
         return Request(**drafts["requests"][1])
+
+
+def _given_fields(row: Row) -> dict[str, Any]:
+    return {field: value for field, value in asdict(row).items() if value is not None}
 
 
 def _read_rows(table: str, rows: Collection[Any], faults: Faults) -> dict[int, dict[str, Any]]:
@@ -162,6 +169,9 @@ class _References:
     def check_trains(self) -> None:
         for number, train in self.drafts.get("trains", {}).items():
             self._follow("trains", number, "station", train.get("station"), "stations")
+            if "departure" not in train and "arrival" not in train:
+                message = '"departure" is missing; add it, or "arrival" if riders only leave this train'
+                self.faults.add("trains", row_place(number, train.get("id")), message)
 
     def check_vehicles(self) -> None:
         vehicles = self.drafts.get("vehicles", {})
@@ -171,6 +181,7 @@ class _References:
                 self.faults.add("vehicles", row_place(number, vehicle.get("id"), "depots"), message)
             for depot in vehicle.get("depots") or ():
                 self._follow("vehicles", number, "depots", depot, "depots")
+            self._follow("vehicles", number, "end_depot", vehicle.get("end_depot"), "depots")
         fleet = sum(vehicle.get("count") or 1 for vehicle in vehicles.values())
         if fleet > MAX_VEHICLES:
             message = f"{fleet:,} vehicles in all are past the limit of {MAX_VEHICLES:,}; lower the counts"
@@ -193,6 +204,7 @@ class _References:
             known = self._follow("requests", number, "station", station, "stations")
             if train := self._follow("requests", number, "train", request.get("train"), "trains"):
                 request["station"] = train.get("station")
+                self._check_direction(number, request, train)
                 if known and request["station"] not in (station, None):
                     self.faults.add(
                         "requests",
@@ -203,6 +215,19 @@ class _References:
             elif "train" not in request and "station" not in request:
                 message = 'it has no destination; add "train", or else "station"'
                 self.faults.add("requests", row_place(number, request.get("id")), message)
+
+    def _check_direction(self, number: int, request: Mapping[str, Any], train: Mapping[str, Any]) -> None:
+        direction = request.get("direction", "to_station")
+        if direction is None:  # faulty, and reported
+            return
+        needed, other = _TRAIN_TIMES[direction]
+        if needed not in train and ("departure" in train or "arrival" in train):
+            self.faults.add(
+                "requests",
+                row_place(number, request.get("id"), "train"),
+                f'train {quote(train["id"])} has no "{needed}", which a ride "{direction}" needs; '
+                f'add it, name another train, or set "direction" to "{other}"',
+            )
 
     def _follow(
         self, table: str, number: int, field: str, key: str | None, target: str

@@ -134,6 +134,7 @@ def _interval(pair: tuple[int, int]) -> list[str | None]:
 
 _WRITERS: dict[str, Any] = {
     "departure": _time,
+    "arrival": _time,
     "booked_at": _time,
     "window": _interval,
     "shift": _interval,

@@ -12,7 +12,7 @@ from drt_engine._base.limits import MAX_AMOUNT
 from drt_engine._base.quote import escape, quote
 from drt_engine._formats import values
 from drt_engine._formats.values import ID, TEXT, TIME, ValueType
-from drt_engine._model.plan import Trip, Unserved, Visit
+from drt_engine._model.plan import Boarding, Return, Trip, Unserved, Visit
 
 PLAN_FORMAT = "drt-plan/1"
 
@@ -21,6 +21,7 @@ class StatedPlan(NamedTuple):
     cost: float | None
     trips: tuple[Trip, ...]
     unserved: tuple[Unserved, ...]
+    returns: tuple[Return, ...] = ()
 
 
 def _read_list(value: object) -> Any:
@@ -61,21 +62,37 @@ def _read_time(value: object) -> int:
 
 _TIME = ValueType(_read_time, TIME.schema)
 _LIST = ValueType(_read_list, {"type": "array"})
-PLAN_FIELDS = {"cost": ValueType(_read_cost, {"type": "number"}), "trips": _LIST, "unserved": _LIST}
+PLAN_FIELDS = {
+    "cost": ValueType(_read_cost, {"type": "number"}),
+    "trips": _LIST,
+    "unserved": _LIST,
+    "returns": _LIST,
+}
 TRIP_FIELDS = {
     "vehicle": ID,
     # A number that the fleet lacks, 0 included, is well-formed: `check` reports it.
     "number": ValueType(values.whole(0, MAX_AMOUNT).read, {"type": "integer", "minimum": 1}),
     "origin": ID,
     "departure": _TIME,
+    "boarding": ValueType(lambda value: value, {"type": "object"}),  # read by `BOARDING_FIELDS`
     "visits": _LIST,
     "station": ID,
+    "arrival": _TIME,
+}
+BOARDING_FIELDS = {"station": ID, "time": _TIME}
+RETURN_FIELDS = {key: TRIP_FIELDS[key] for key in ("vehicle", "number", "origin", "departure")} | {
+    "depot": ID,
     "arrival": _TIME,
 }
 _REQUESTS = ValueType(_read_requests, values.IDS.schema)
 VISIT_FIELDS = {"stop": ID, "time": _TIME, "requests": _REQUESTS, "no_shows": _REQUESTS}
 UNSERVED_FIELDS = {"request": ID, "reason": TEXT, "detail": TEXT}
-OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows"})
+_OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows", "boarding", "returns"})
+
+
+def is_optional(key: str, types: Mapping[str, ValueType]) -> bool:
+    # A trip with a boarding may end at a stop.
+    return key in _OPTIONAL or (key == "station" and types is TRIP_FIELDS)
 
 
 def parse_plan(source: str | os.PathLike[str] | Mapping[str, Any]) -> StatedPlan:
@@ -86,15 +103,24 @@ def parse_plan(source: str | os.PathLike[str] | Mapping[str, Any]) -> StatedPlan
     for place, trip in _read_rows(top.get("trips", ()), TRIP_FIELDS, faults, "trips"):
         rows = _read_rows(trip.get("visits", ()), VISIT_FIELDS, faults, "trips", f"{place}, visits, ")
         trip["visits"] = [visit for _, visit in rows]
+        if "boarding" in trip:
+            trip["boarding"] = _read_object(
+                trip["boarding"], BOARDING_FIELDS, faults, "trips", f"{place}, boarding"
+            )
         trips.append(trip)
+    returns = [row for _, row in _read_rows(top.get("returns", ()), RETURN_FIELDS, faults, "returns")]
     unserved = [row for _, row in _read_rows(top.get("unserved", ()), UNSERVED_FIELDS, faults, "unserved")]
     faults.raise_any()
     for trip in trips:
         trip["visits"] = tuple(Visit(**row) for row in trip["visits"])
+        trip.setdefault("station", None)
+        if "boarding" in trip:
+            trip["boarding"] = Boarding(**trip["boarding"])
     return StatedPlan(
         top.get("cost"),
         tuple(Trip(**trip) for trip in trips),
         tuple(Unserved(**{"reason": ""} | row) for row in unserved),
+        tuple(Return(**row) for row in returns),
     )
 
 
@@ -130,10 +156,16 @@ def _read_rows(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, row in enumerate(rows, 1):
         place = within + row_place(number)
-        if isinstance(row, Mapping):
-            yield place, _read_fields(row, types, faults, table, place)
-        else:
-            faults.add(table, place, f"{quote(row)} is not an object; give one with {', '.join(types)}")
+        yield place, _read_object(row, types, faults, table, place)
+
+
+def _read_object(
+    given: object, types: Mapping[str, ValueType], faults: Faults, table: str, place: str
+) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        return _read_fields(given, types, faults, table, place)
+    faults.add(table, place, f"{quote(given)} is not an object; give one with {', '.join(types)}")
+    return {}
 
 
 def _read_fields(
@@ -149,7 +181,7 @@ def _read_fields(
             except InputError as error:
                 for fault in error.faults:
                     faults.add(table, f"{place}, {quote(key)}" if place else quote(key), fault)
-        elif key not in OPTIONAL:
+        elif not is_optional(key, types) or (key == "station" and given.get("boarding") is None):
             alike = closest(key, [name for name in given if isinstance(name, str) and name not in types])
             fix = "add it" if alike is None else f"is {quote(alike)} a misspelling of it?"
             faults.add(table, place, f"{quote(key)} is missing; {fix}")

@@ -17,9 +17,15 @@ Schema = dict[str, Any]
 
 def plan_schema() -> Schema:
     """Shapes, types and ranges. Whether a plan keeps the rules is left to `check`."""
-    trip = _object(parser.TRIP_FIELDS, visits={"items": _object(parser.VISIT_FIELDS), "minItems": 1})
+    visits = {"items": _object(parser.VISIT_FIELDS), "minItems": 1}
+    trip = _object(parser.TRIP_FIELDS, visits=visits, boarding=_object(parser.BOARDING_FIELDS))
+    trip["anyOf"] = [
+        {"required": [call], "properties": {call: {"not": {"type": "null"}}}}
+        for call in ("station", "boarding")
+    ]
+    returns = {"items": _object(parser.RETURN_FIELDS)}
     unserved = _object(parser.UNSERVED_FIELDS, reason={"examples": list(get_args(Reason))})
-    plan = _object(parser.PLAN_FIELDS, trips={"items": trip}, unserved={"items": unserved})
+    plan = _object(parser.PLAN_FIELDS, trips={"items": trip}, unserved={"items": unserved}, returns=returns)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": parser.PLAN_FORMAT,
@@ -36,9 +42,9 @@ def plan_schema() -> Schema:
 
 def _object(fields: Mapping[str, ValueType], **more: Schema) -> Schema:
     properties = {name: value_type.schema | more.get(name, {}) for name, value_type in fields.items()}
-    for name in parser.OPTIONAL & fields.keys():
+    required = [name for name in fields if not parser.is_optional(name, fields)]
+    for name in fields.keys() - required:
         properties[name]["type"] = [properties[name]["type"], "null"]
-    required = [name for name in fields if name not in parser.OPTIONAL]
     return {"type": "object", "properties": properties, "required": required}
 
 

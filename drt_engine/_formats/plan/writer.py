@@ -8,7 +8,7 @@ from typing import Any
 from drt_engine._base.clock import format_time
 from drt_engine._base.files import write_atomically
 from drt_engine._formats.plan.parser import PLAN_FORMAT
-from drt_engine._model.plan import Plan, Trip
+from drt_engine._model.plan import Plan, Return, Trip
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
@@ -16,6 +16,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "format": PLAN_FORMAT,
         "cost": float(plan.cost),
         "trips": [_trip_to_dict(trip) for trip in plan.trips],
+        **({"returns": [_return_to_dict(run) for run in plan.returns]} if plan.returns else {}),
         "unserved": [
             {"request": entry.request, "reason": entry.reason, "detail": entry.detail}
             for entry in plan.unserved
@@ -23,12 +24,23 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _trip_to_dict(trip: Trip) -> dict[str, Any]:
+def _start_to_dict(run: Trip | Return) -> dict[str, Any]:
     return {
-        "vehicle": trip.vehicle,
-        "number": int(trip.number),
-        "origin": trip.origin,
-        "departure": format_time(trip.departure),
+        "vehicle": run.vehicle,
+        "number": int(run.number),
+        "origin": run.origin,
+        "departure": format_time(run.departure),
+    }
+
+
+def _return_to_dict(run: Return) -> dict[str, Any]:
+    return _start_to_dict(run) | {"depot": run.depot, "arrival": format_time(run.arrival)}
+
+
+def _trip_to_dict(trip: Trip) -> dict[str, Any]:
+    boarding = trip.boarding
+    fields = _start_to_dict(trip) | {
+        "boarding": boarding and {"station": boarding.station, "time": format_time(boarding.time)},
         "visits": [
             {"stop": visit.stop, "time": format_time(visit.time), "requests": list(visit.requests)}
             | ({"no_shows": list(visit.no_shows)} if visit.no_shows else {})
@@ -37,16 +49,17 @@ def _trip_to_dict(trip: Trip) -> dict[str, Any]:
         "station": trip.station,
         "arrival": format_time(trip.arrival),
     }
+    return {key: value for key, value in fields.items() if value is not None}
 
 
 def encode_plan(plan: Plan) -> bytes:
     """UTF-8 JSON with one visit a line, which suits an editor and a diff."""
     data = plan_to_dict(plan)
-    text = (
-        f'{{\n  "format": {_json(data["format"])},\n  "cost": {_json(data["cost"])},\n'
-        f'  "trips": {_lines(map(_trip_text, data["trips"]), "  ")},\n'
-        f'  "unserved": {_lines(map(_json, data["unserved"]), "  ")}\n}}\n'
-    )
+    fields = {key: _json(data[key]) for key in ("format", "cost")}
+    for table, row_text in (("trips", _trip_text), ("returns", _json), ("unserved", _json)):
+        if table in data:
+            fields[table] = _lines(map(row_text, data[table]), "  ")
+    text = "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in fields.items()) + "\n}\n"
     # Only a lone surrogate cannot be encoded, and its backslash form is a valid JSON escape.
     return text.encode("utf-8", "backslashreplace")
 
