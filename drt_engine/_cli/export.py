@@ -21,8 +21,8 @@ def export(instance: str, plan: str, output: str) -> None:
 
     \b
     drivers.html              a sheet to print for each vehicle
-    riders.csv, riders.xlsx   when to leave home, stop, pickup, vehicle and train
-    plan.geojson              routes, walks, chosen stops, stations and depots
+    riders.csv, riders.xlsx   each rider's stop, times, vehicle and train
+    plan.geojson              routes, returns, walks, chosen stops, stations and depots
 
     \b
     Example:

@@ -15,17 +15,29 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import counted
 from drt_engine._model.instance import Instance, Located
+from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import Plan, Trip
+from drt_engine._output.calls import Call, calls_of, visits_of
+from drt_engine._output.geometry import places_along
 from drt_engine.plot import _style as style
-
-Point = tuple[float, float]
+from drt_engine.plot._trips import (
+    EMPTY_DASHES,
+    STOP_MARKS,
+    Point,
+    Stretch,
+    draw_returns,
+    lines,
+    returns_after,
+    stretches,
+    use_of,
+)
 
 MOST_DETAILED_VISITS = 45  # beyond this, names and arrows would hide the routes
 MOST_NAMED_STATIONS = 12
 
 
 def route_map(plan: Plan, *, trips: Iterable[int] | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the trips, the chosen stops and each party's walk. Legs are straight lines, not roads.
+    """Draw the trips, the returns, the chosen stops and each party's walk. Legs are straight, not roads.
 
     Parameters
     ----------
@@ -47,15 +59,20 @@ def route_map(plan: Plan, *, trips: Iterable[int] | None = None, ax: Axes | None
     drawn = [plan.trips[position] for position in shown]
     places = _locate(instance, (*instance.depots, *instance.stops, *instance.stations))
     homes = _locate(instance, instance.requests)
-    _require_places(instance, drawn, places)
+    lookup, returns = Lookup(instance), returns_after(plan, shown)
+    ways = [*map(places_along, drawn), *([back.origin, back.depot] for back in returns.values())]
+    _require_places(ways, places)
 
     ax = style.prepare(ax, (7.5, 6))
     detailed = sum(len(trip.visits) for trip in drawn) <= MOST_DETAILED_VISITS
     scale = 1.0 if detailed else max(0.3, min(0.7, 9 / math.sqrt(len(instance.requests))))
     colours, entries = style.trip_colours(plan, shown)
-    _draw_trips(ax, drawn, [colours[position] for position in shown], places, scale, arrows=detailed)
+    paths = [_path(lookup, trip, places) for trip in drawn]
+    _draw_trips(ax, *stretches(paths, [colours[position] for position in shown]), scale, arrows=detailed)
     if drawn:
-        entries.append(style.key("empty leg", color=style.MUTED, linestyle=(0, (4, 3)), linewidth=1))
+        entries.append(style.key("empty leg", color=style.MUTED, linestyle=EMPTY_DASHES, linewidth=1))
+    backs = [Stretch([places[back.origin], places[back.depot]], colours[k]) for k, back in returns.items()]
+    entries += draw_returns(ax, backs, scale)
 
     visits = [visit for trip in drawn for visit in trip.visits]
     walks = [(homes[key], places[v.stop]) for v in visits for key in v.requests if key in homes]
@@ -69,13 +86,23 @@ def route_map(plan: Plan, *, trips: Iterable[int] | None = None, ax: Axes | None
             ax.plot(*zip(*points, strict=True), linestyle="", markersize=shrunk, **look)
             entries.append(style.key(text, linestyle="", markersize=size, **look))
 
-    chosen = dict.fromkeys(visit.stop for visit in visits)
+    chosen: dict[str, list[Call]] = {}
+    for trip in drawn:
+        for call in visits_of(lookup, trip):
+            chosen.setdefault(call.place, []).append(call)
     riders = [key for visit in visits for key in visit.requests]
     unserved = [entry.request for entry in plan.unserved] if trips is None else []
     spare = [stop.id for stop in instance.stops if stop.id not in chosen]
     mark("request", riders, homes, 3.5, marker="o", color=style.MUTED, markeredgewidth=0, zorder=3)
     mark("unserved request", unserved, homes, 7, marker="x", color=style.ALARM, mew=1.6, zorder=7)
-    mark("chosen stop", chosen, places, 6, marker="o", color=style.INK, mfc="white", zorder=5)
+    uses = {stop: use_of(calls) for stop, calls in chosen.items()}
+    two_way = any(off for off, _ in uses.values())
+    for use, (text, marker) in STOP_MARKS.items():
+        stops = [stop for stop in chosen if uses[stop] == use]
+        name = text if two_way else "chosen stop"
+        mark(name, stops, places, 6, marker=marker, color=style.INK, mfc="white", zorder=5)
+    held = [stop for stop, calls in chosen.items() if any(call.hold for call in calls)]
+    mark("hold", held, places, 14, marker="o", color=style.HOLD, mew=0, zorder=2)
     mark("other stop", spare, places, 4.5, marker="o", color=style.FAINT, mfc="none", zorder=1)
     depots, stations = [row.id for row in instance.depots], [row.id for row in instance.stations]
     mark("depot", depots, places, 9, marker="s", color=style.INK, mfc="#dddddd", zorder=4)
@@ -84,7 +111,15 @@ def route_map(plan: Plan, *, trips: Iterable[int] | None = None, ax: Axes | None
     _frame(ax, instance, [*places.values(), *homes.values()])
     named = stations if len(stations) <= MOST_NAMED_STATIONS else []
     if detailed:
-        named = list(dict.fromkeys([*named, *chosen, *(trip.origin for trip in drawn)]))
+        named = list(
+            dict.fromkeys(
+                [
+                    *named,
+                    *chosen,
+                    *(place for way in ways for place in way if place in depots or place == way[0]),
+                ]
+            )
+        )
     _name(ax, instance, [key for key in named if key in places], places)
     served = f"{counted(len(drawn), 'trip')} for {counted(len(riders), 'request')}"
     style.set_title(ax, f"{style.label(instance.name)}: {served}" if instance.name else served)
@@ -132,35 +167,33 @@ def _wrap(degrees: float) -> float:
     return (degrees + 180) % 360 - 180
 
 
-def _calls(trip: Trip) -> list[str]:
-    return [trip.origin, *(visit.stop for visit in trip.visits), trip.station]
+def _path(lookup: Lookup, trip: Trip, places: dict[str, Point]) -> list[tuple[Point, int]]:
+    return [
+        (places[trip.origin], 0),
+        *((places[call.place], call.persons) for call in calls_of(lookup, trip)),
+    ]
 
 
-def _require_places(instance: Instance, trips: Sequence[Trip], places: dict[str, Point]) -> None:
+def _require_places(ways: Sequence[Sequence[str]], places: dict[str, Point]) -> None:
     fix = 'give depots, stops and stations "x" and "y", or "lat" and "lon"; time_distance needs none'
     if not places:
         raise InputError(f"a map needs coordinates, and the instance's places have none; {fix}")
-    if missing := list(dict.fromkeys(key for trip in trips for key in _calls(trip) if key not in places)):
+    if missing := list(dict.fromkeys(key for way in ways for key in way if key not in places)):
         listed = ", ".join(map(quote, missing[:5])) + f" and {len(missing) - 5:,} more" * (len(missing) > 5)
         raise InputError(f"a map needs coordinates, and there are none for {listed}; {fix}")
 
 
 def _draw_trips(
-    ax: Axes,
-    trips: Sequence[Trip],
-    colours: Sequence[str],
-    places: dict[str, Point],
-    scale: float,
-    arrows: bool,
+    ax: Axes, empty: Sequence[Stretch], loaded: Sequence[Stretch], scale: float, arrows: bool
 ) -> None:
-    paths = [[places[key] for key in _calls(trip)] for trip in trips]
-    empty, loaded = [path[:2] for path in paths], [path[1:] for path in paths]
-    faded = {"alpha": 0.8 if arrows else 0.3, "linestyles": [(0, (4, 3))], "linewidths": 1.1 * scale}
-    ax.add_collection(LineCollection(empty, colors=colours, **faded))  # type: ignore[arg-type]
-    ax.add_collection(LineCollection(loaded, colors=colours, linewidths=1.9 * scale, alpha=0.85, zorder=2.5))
+    alpha = 0.8 if arrows else 0.3
+    ax.add_collection(
+        LineCollection(**lines(empty), alpha=alpha, linestyles=[EMPTY_DASHES], linewidths=1.1 * scale)
+    )
+    ax.add_collection(LineCollection(**lines(loaded), linewidths=1.9 * scale, alpha=0.85, zorder=2.5))
     if not arrows:
         return
-    for path, colour in zip(loaded, colours, strict=True):
+    for path, colour in loaded:
         legs = sorted(pairwise(path), key=lambda leg: -math.dist(*leg))
         for start, end in legs[: 1 + len(legs) // 3]:  # short legs have no room for a head
             tail, head = (_between(start, end, share) for share in (0.5, 0.55))

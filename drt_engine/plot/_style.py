@@ -19,6 +19,7 @@ COLOURS = (
     *("#6a3d9a", "#8c564b", "#8a9a00", "#17506b"),
 )
 INK, MUTED, FAINT, ALARM = "#222222", "#777777", "#c8c8c8", "#b2182b"
+HOLD = "#f0dc42"
 SMALL = 8  # points, for labels and legends
 LONGEST_LABEL = 28
 

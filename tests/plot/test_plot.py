@@ -7,6 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
+from support.evening import evening
 
 import drt_engine
 from drt_engine import InputError
@@ -124,6 +125,47 @@ def test_a_missed_train_is_marked(village, village_plan, ax):
     assert [list(line.get_xdata()) for line in ax.lines if line.get_marker() == "x"] == [
         [plan.trips[0].arrival]
     ]
+
+
+def test_the_map_draws_boardings_drop_offs_holds_and_the_return(village, ax):
+    plan = read(*evening(located(village)))
+    plot.route_map(plan, ax=ax)
+    for line in ("DM", "MABM", "MC", "CE"):
+        assert [SPOTS[key] for key in line] in segments(ax)
+    marks = {line.get_marker(): line.get_xydata().tolist() for line in ax.lines}
+    assert (marks["D"], marks["v"]) == ([[1, 2]], [[2, 2], [3, 1]])
+    assert {"hold", "return to the depot", "drop-off"} <= set(texts(ax).splitlines())
+    ax.clear()
+    assert "return" not in texts(plot.route_map(plan, trips=[0], ax=ax))
+
+
+def test_the_time_distance_chart_shows_rides_home_holds_and_the_return(village, ax):
+    plan = read(*evening(village))
+    plot.time_distance(plan, ax=ax)
+    (mixed, home), (back,) = plan.trips, plan.returns
+    assert [(mixed.visits[1].time - 90, 2), (mixed.visits[1].time, 2)] in segments(ax)
+    assert [(home.boarding.time, 0), (home.visits[0].time, 2)] in segments(ax)
+    assert [(back.departure, 2), (back.arrival, 2)] in segments(ax)
+    assert "train arrives" in texts(ax)
+    assert "missed" not in texts(ax)
+
+
+def test_a_bus_that_leaves_before_its_riders_are_there_is_marked(village, ax):
+    instance, stated = evening(village)
+    village["trains"][1]["arrival"] = "17:33"  # two minutes from the bus, which leaves at 17:34
+    plot.time_distance(read(instance, stated), ax=ax)
+    assert [list(line.get_xdata()) for line in ax.lines if line.get_marker() == "x"] == [[63240]]
+
+
+def test_a_period_leaves_out_the_other_trips(village, ax):
+    plan = read(*evening(village))
+    words = texts(plot.time_distance(plan, period=("17:30", "18:00"), ax=ax))
+    assert "return" in words
+    assert "hold" not in words
+    assert "No trip calls at M in this period" in texts(plot.time_distance(plan, period=(0, "9:00"), ax=ax))
+    for wrong in ("17:00", ("18:00", "17:00"), ("17:00", "six"), (None, None)):
+        with pytest.raises(InputError, match="period: "):
+            plot.time_distance(plan, period=wrong)
 
 
 def test_convergence_is_dotted_while_fewer_are_served(village, village_plan, ax):

@@ -1,14 +1,22 @@
 """Driver sheets: one page of HTML that prints each vehicle's duty on a sheet of its own."""
 
 import datetime
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from drt_engine._base.clock import format_time
-from drt_engine._base.text import counted
-from drt_engine._model.instance import Instance, Request
+from drt_engine._base.text import counted, duration
+from drt_engine._model.instance import Instance, Request, goes_home, whole_day_fields
 from drt_engine._model.lookup import Lookup
-from drt_engine._model.plan import Plan, Trip, Visit
+from drt_engine._model.plan import Plan, Return
+from drt_engine._output.calls import (
+    Call,
+    calls_of,
+    persons_of,
+    return_metres,
+    seats_of,
+    starts_with_boarding,
+    trains_met,
+)
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 from drt_engine._output.pages import render
 
@@ -25,7 +33,13 @@ def driver_sheets(plan: Plan) -> str:
         lookup=lookup,
         duty_facts=_duty_facts,
         trip_facts=_trip_facts,
-        pickups=_pickups,
+        return_facts=_return_facts,
+        whole_day=bool(whole_day_fields(plan.instance)),
+        who="Who gets off and on" if any(map(goes_home, plan.instance.requests)) else "Who boards",
+        calls_of=calls_of,
+        starts_with_boarding=starts_with_boarding,
+        seats_of=seats_of,
+        duration=duration,
         party_size=_party_size,
         trains=_trains,
         name_and_id=_name_and_id,
@@ -34,7 +48,7 @@ def driver_sheets(plan: Plan) -> str:
 
 
 def _duty_facts(lookup: Lookup, duty: Sequence[NumberedTrip]) -> str:
-    first, last = duty[0].trip, duty[-1].trip
+    first, last = duty[0].trip, duty[-1].back or duty[-1].trip
     return _line(
         counted(lookup.vehicles[first.vehicle].seats, "seat"),
         counted(len(duty), "trip"),
@@ -51,19 +65,20 @@ def _day(instance: Instance) -> str:
 
 
 def _trip_facts(lookup: Lookup, run: NumberedTrip) -> str:
+    ends = {"from": run.trip.boarding.station if run.trip.boarding else None, "to": run.trip.station}
+    way = [f"{word} {lookup.place_name(place) or place}" for word, place in ends.items() if place is not None]
+    if len(way) == 2 and ends["from"] == ends["to"]:
+        way[1] = "and back"
     return _line(
-        f"to {lookup.place_name(run.trip.station) or run.trip.station}",
-        counted(sum(request.persons for request in run.riders), "person"),
+        " ".join(way),
+        counted(persons_of(run.riders), "person"),
         f"{lookup.drive(run.trip).metres / 1000:,.1f} km",
     )
 
 
-def _pickups(lookup: Lookup, trip: Trip) -> Iterator[tuple[Visit, str]]:
-    """Each visit, with the seats that are taken after it."""
-    taken = 0
-    for visit in trip.visits:
-        taken += sum(request.seats for request in lookup.boarding(visit.requests))
-        yield visit, f"{taken} of {lookup.vehicles[trip.vehicle].seats}"
+def _return_facts(lookup: Lookup, back: Return) -> str:
+    depot = lookup.place_name(back.depot) or back.depot
+    return _line(f"to {depot}", "empty", f"{return_metres(lookup, back) / 1000:,.1f} km")
 
 
 def _party_size(request: Request) -> str:
@@ -73,15 +88,17 @@ def _party_size(request: Request) -> str:
     return size
 
 
-def _trains(lookup: Lookup, run: NumberedTrip) -> Iterator[tuple[str, str]]:
-    persons = Counter[str]()
-    for request in run.riders:
-        if request.train is not None:
-            persons[request.train] += request.persons
-    for train in sorted((lookup.trains[key] for key in persons), key=lambda train: train.departure):
-        gone = "leaves before the arrival" if train.departure < run.trip.arrival else None  # under sync: none
-        facts = _line(train.name or train.id, counted(persons[train.id], "person"), gone)
-        yield format_time(train.departure)[:-3], facts
+def _trains(lookup: Lookup, call: Call) -> Iterator[tuple[str, str]]:
+    """A heading and the facts of each train. Only under ``sync: none`` can one be missed."""
+    for train, time, persons in trains_met(lookup, call):
+        if call.kind == "arrival":
+            heading, missed = "Train", "leaves before the arrival" if time < call.time else None
+        else:
+            heading, missed = "Meet train", "arrives after the bus has left" if time > call.time else None
+        yield (
+            f"{heading} {format_time(time)[:-3]}",
+            _line(train.name or train.id, counted(persons, "person"), missed),
+        )
 
 
 def _name_and_id(name: str | None, key: str) -> tuple[str, str]:

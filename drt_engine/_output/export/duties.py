@@ -5,7 +5,8 @@ from typing import NamedTuple
 from drt_engine._base.text import labelled
 from drt_engine._model.instance import Request
 from drt_engine._model.lookup import Lookup, duties
-from drt_engine._model.plan import Plan, Trip
+from drt_engine._model.plan import Plan, Return, Trip
+from drt_engine._output.calls import returns_of
 
 
 class NumberedTrip(NamedTuple):
@@ -14,18 +15,21 @@ class NumberedTrip(NamedTuple):
     position: int  # in the plan's trips
     trip: Trip
     riders: list[Request]
+    back: Return | None  # the return to the depot, if it follows this trip
 
 
 def numbered_duties(lookup: Lookup, plan: Plan) -> list[list[NumberedTrip]]:
     """The duty of each vehicle that moves, in the order of the fleet."""
     order = {kind: k for k, kind in enumerate(lookup.vehicles)}
-    found = duties(plan.trips)
+    found, returns = duties(plan.trips), returns_of(plan)
 
     def numbered(number: int, position: int) -> NumberedTrip:
         trip = plan.trips[position]
         vehicle = f"{labelled(trip.vehicle, lookup.vehicles[trip.vehicle].name)} {trip.number}"
         riders = [request for visit in trip.visits for request in lookup.boarding(visit.requests)]
-        return NumberedTrip(vehicle, number, position, trip, riders)
+        key = trip.vehicle, trip.number
+        back = returns.get(key) if position == found[key][-1] else None
+        return NumberedTrip(vehicle, number, position, trip, riders, back)
 
     return [
         [numbered(number, position) for number, position in enumerate(found[vehicle], 1)]

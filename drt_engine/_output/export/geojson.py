@@ -2,21 +2,27 @@
 
 import json
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from drt_engine._base.clock import format_time
 from drt_engine._base.text import counted
-from drt_engine._model.instance import Located
+from drt_engine._model.instance import Located, goes_home, whole_day_fields
 from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import Plan
+from drt_engine._output.calls import Call, calls_of, persons_of, return_metres, trains_met, visits_of
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 from drt_engine._output.geometry import Geometry, Line, position
 
 DECIMALS = 6  # of a degree: a tenth of a metre
 CREDIT = "© OpenStreetMap contributors, ODbL, https://www.openstreetmap.org/copyright"
+# Left out for a morning, whose features stay as a GIS project knows them.
+WHOLE_DAY_PROPERTIES = frozenset((
+    "boarding_station", "boarding", "boarding_trains", "holds", "direction", "drop_off", "persons_off",
+    "persons_on", "hold_seconds",
+))  # fmt: skip
 
 Points = list[list[float]]
 
@@ -29,7 +35,16 @@ class Shape(NamedTuple):
 def feature_collection(plan: Plan, geometry: Geometry) -> dict[str, Any]:
     lookup = Lookup(plan.instance)
     runs = [run for duty in numbered_duties(lookup, plan) for run in duty]
-    shapes = [*_routes(lookup, runs, geometry), *_walks(lookup, runs, geometry), *_places(lookup, runs)]
+    shapes = [
+        *_routes(lookup, runs, geometry),
+        *_returns(lookup, plan, runs, geometry),
+        *_walks(lookup, runs, geometry),
+        *_places(lookup, runs),
+    ]
+    if not whole_day_fields(plan.instance):
+        for shape in shapes:
+            for key in WHOLE_DAY_PROPERTIES.intersection(shape.properties):
+                del shape.properties[key]
     about = {
         "name": plan.instance.name,
         "date": plan.instance.date,
@@ -52,7 +67,8 @@ def encode(collection: dict[str, Any]) -> bytes:
 
 def _routes(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) -> Iterator[Shape]:
     for run in runs:
-        trip = run.trip
+        trip, drive = run.trip, lookup.drive(run.trip)
+        boarding = None if trip.boarding is None else next(calls_of(lookup, trip))
         properties = {
             "kind": "route",
             "vehicle": run.vehicle,
@@ -62,10 +78,30 @@ def _routes(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) ->
             "stops": [visit.stop for visit in trip.visits],
             "station": trip.station,
             "arrival": format_time(trip.arrival),
-            "persons": sum(request.persons for request in run.riders),
-            "metres": lookup.drive(trip).metres,
+            "persons": persons_of(run.riders),
+            "metres": drive.metres,
+            "boarding_station": boarding.place if boarding else None,
+            "boarding": format_time(boarding.time) if boarding else None,
+            "boarding_trains": [met.train.id for met in trains_met(lookup, boarding)] if boarding else [],
+            "holds": drive.holds,
         }
         yield _line(properties, geometry.routes[run.position], geometry)
+
+
+def _returns(lookup: Lookup, plan: Plan, runs: Sequence[NumberedTrip], geometry: Geometry) -> Iterator[Shape]:
+    lines = dict(zip(plan.returns, geometry.returns, strict=True))
+    for run in runs:
+        if (back := run.back) is not None:
+            properties = {
+                "kind": "return",
+                "vehicle": run.vehicle,
+                "origin": back.origin,
+                "departure": format_time(back.departure),
+                "depot": back.depot,
+                "arrival": format_time(back.arrival),
+                "metres": return_metres(lookup, back),
+            }
+            yield _line(properties, lines[back], geometry)
 
 
 def _walks(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) -> Iterator[Shape]:
@@ -79,9 +115,11 @@ def _walks(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) -> 
                     "persons": request.persons,
                     "stop": visit.stop,
                     "seconds": request.stops[visit.stop],
-                    "pickup": format_time(visit.time),
+                    "pickup": None if goes_home(request) else format_time(visit.time),
                     "vehicle": run.vehicle,
                     "trip": run.number,
+                    "direction": request.direction,
+                    "drop_off": format_time(visit.time) if goes_home(request) else None,
                 }
                 if request.id in geometry.walks:
                     yield _line(properties, geometry.walks[request.id], geometry)
@@ -94,14 +132,23 @@ def _line(properties: dict[str, Any], line: Line | None, geometry: Geometry) -> 
 
 
 def _places(lookup: Lookup, runs: Sequence[NumberedTrip]) -> Iterator[Shape]:
-    visits = [visit for run in runs for visit in run.trip.visits]
-    calls = Counter(visit.stop for visit in visits)
-    persons = Counter[str]()
-    for visit in visits:
-        persons[visit.stop] += sum(request.persons for request in lookup.boarding(visit.requests))
+    visits: dict[str, list[Call]] = defaultdict(list)
+    for run in runs:
+        for call in visits_of(lookup, run.trip):
+            visits[call.place].append(call)
     for stop in lookup.stops.values():
-        if stop.id in calls:
-            yield _place("stop", stop, visits=calls[stop.id], persons=persons[stop.id])
+        if calls := visits.get(stop.id):
+            off, on = sum(persons_of(call.off) for call in calls), sum(persons_of(call.on) for call in calls)
+            held = sum(call.hold for call in calls)
+            yield _place(
+                "stop",
+                stop,
+                visits=len(calls),
+                persons=off + on,
+                persons_off=off,
+                persons_on=on,
+                hold_seconds=held,
+            )
     yield from (_place("station", station) for station in lookup.stations.values())
     yield from (_place("depot", depot) for depot in lookup.depots.values())
 

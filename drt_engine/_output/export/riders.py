@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from drt_engine._base.clock import format_time
-from drt_engine._model.instance import Rejected, Request
+from drt_engine._model.instance import Rejected, Request, goes_home
 from drt_engine._model.lookup import Lookup
-from drt_engine._model.plan import Plan, Visit
+from drt_engine._model.plan import Plan, Trip, Visit
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 
 COLUMNS = (
@@ -15,6 +15,7 @@ COLUMNS = (
     "pickup", "vehicle", "trip", "station", "station_name", "arrival", "train", "train_name",
     "train_departure", "reason", "row", "detail",
 )  # fmt: skip
+HOMEWARD_COLUMNS = "direction", "train_arrival", "boarding", "drop_off", "home_at"  # if anybody travels home
 MOST_EXTRA_COLUMNS = 200  # rows with keys of their own would otherwise make the table grow by the square
 OVERFLOW = "further_extra"
 DAY = 24 * 3600
@@ -46,10 +47,12 @@ def rider_table(plan: Plan) -> RiderTable:
     outcomes = dict(_outcomes(lookup, plan))
     rows = [_booking(lookup, request) | outcomes[request.id] for request in plan.instance.requests]
     rows += map(_rejection, plan.instance.rejected)
-    extras = _extra_table([row.extra or {} for row in (*plan.instance.requests, *plan.instance.rejected)])
+    columns = COLUMNS + HOMEWARD_COLUMNS if any(map(goes_home, plan.instance.requests)) else COLUMNS
+    bookings = *plan.instance.requests, *plan.instance.rejected
+    extras = _extra_table([row.extra or {} for row in bookings], columns)
     return RiderTable(
-        [*COLUMNS, *extras.header],
-        [[*map(row.get, COLUMNS), *extra] for row, extra in zip(rows, extras.rows, strict=True)],
+        [*columns, *extras.header],
+        [[*map(row.get, columns), *extra] for row, extra in zip(rows, extras.rows, strict=True)],
     )
 
 
@@ -61,14 +64,16 @@ def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
         "seats": request.seats,
         "station": request.station,
         "station_name": lookup.place_name(request.station),
+        "direction": request.direction,
     }
     if request.train is not None:
         train = lookup.trains[request.train]
-        row |= {
-            "train": train.id,
-            "train_name": train.name,
-            "train_departure": TimeOfDay(_down(train.departure)),
-        }
+        row |= {"train": train.id, "train_name": train.name}
+        column, time = (
+            ("train_arrival", train.arrival) if goes_home(request) else ("train_departure", train.departure)
+        )
+        if time is not None:
+            row[column] = TimeOfDay(_down(time))  # as timetables do, and so never after the boarding
     return row
 
 
@@ -83,23 +88,40 @@ def _outcomes(lookup: Lookup, plan: Plan) -> Iterator[tuple[str, dict[str, Cell]
 
 
 def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) -> dict[str, Cell]:
-    pickup, walk = _down(visit.time), _up(request.stops[visit.stop])
-    leave = pickup - walk
-    arrival = _up(run.trip.arrival)
-    if request.train is not None and run.trip.arrival <= (
-        departure := lookup.trains[request.train].departure
-    ):
-        arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
-    return {
+    walk = _up(request.stops[visit.stop])
+    row: dict[str, Cell] = {
         "status": "no_show" if request.id in visit.no_shows else "served",
-        "leave_home_at": TimeOfDay(leave) if leave >= 0 else _before_the_day(leave),
         "walk_minutes": walk // 60,
         "stop": visit.stop,
         "stop_name": lookup.place_name(visit.stop),
-        "pickup": TimeOfDay(pickup),
         "vehicle": run.vehicle,
         "trip": run.number,
+    }
+    if goes_home(request):
+        return row | _times_home(run.trip, visit, walk)
+    departure = None if request.train is None else lookup.trains[request.train].departure
+    return row | _times_to_station(run.trip, visit, walk, departure)
+
+
+def _times_to_station(trip: Trip, visit: Visit, walk: int, departure: int | None) -> dict[str, Cell]:
+    pickup, arrival = _down(visit.time), _up(trip.arrival)
+    leave = pickup - walk
+    if departure is not None and trip.arrival <= departure:
+        arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
+    return {
+        "leave_home_at": TimeOfDay(leave) if leave >= 0 else _before_the_day(leave),
+        "pickup": TimeOfDay(pickup),
         "arrival": TimeOfDay(arrival),
+    }
+
+
+def _times_home(trip: Trip, visit: Visit, walk: int) -> dict[str, Cell]:
+    """At the bus before it leaves, and home no later than promised."""
+    drop_off = _up(visit.time)
+    return {
+        "boarding": None if trip.boarding is None else TimeOfDay(_down(trip.boarding.time)),
+        "drop_off": TimeOfDay(drop_off),
+        "home_at": TimeOfDay(drop_off + walk),
     }
 
 
@@ -121,20 +143,20 @@ def _rejection(booking: Rejected) -> dict[str, Cell]:
     return party | {"status": "rejected", "reason": "rejected", "row": booking.row, "detail": booking.cause}
 
 
-def _extra_table(extras: Sequence[Mapping[str, Any]]) -> RiderTable:
+def _extra_table(extras: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> RiderTable:
     keys = list(dict.fromkeys(key for extra in extras for key in extra))
     shown = dict.fromkeys(keys[:MOST_EXTRA_COLUMNS])
     rows = [[_extra_cell(extra.get(key)) for key in shown] for extra in extras]
     if len(shown) == len(keys):
-        return RiderTable(_distinct_titles(keys), rows)
+        return RiderTable(_distinct_titles(keys, columns), rows)
     for row, extra in zip(rows, extras, strict=True):
         row.append(_extra_cell({key: value for key, value in extra.items() if key not in shown} or None))
-    return RiderTable(_distinct_titles([*shown, OVERFLOW]), rows)
+    return RiderTable(_distinct_titles([*shown, OVERFLOW], columns), rows)
 
 
-def _distinct_titles(keys: Sequence[str]) -> list[str]:
+def _distinct_titles(keys: Sequence[str], columns: Sequence[str]) -> list[str]:
     """A user's column "pickup" must not pass for the planned one."""
-    taken = {"", *COLUMNS}
+    taken = {"", *columns}
     titles = []
     for title in keys:
         while title.strip().casefold() in taken:

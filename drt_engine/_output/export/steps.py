@@ -41,7 +41,7 @@ def write_export(
 def _valid_plan(instance: Instance, source: Plan | Source) -> Plan:
     # A Plan may have been made for another instance, and it is this one that the sheets describe.
     stated = source if isinstance(source, Plan) else read_plan(source, instance)
-    plan = Plan(instance, stated.cost, stated.trips, stated.unserved)
+    plan = Plan(instance, stated.cost, stated.trips, stated.unserved, returns=stated.returns)
     violations = check(instance, plan).violations
     faults = Faults(source_label(source) or "plan")
     for violation in violations:

@@ -3,9 +3,11 @@
 from collections import Counter
 
 from drt_engine._base.text import counted, printable, some_of
-from drt_engine._model.instance import Instance, travel_of
+from drt_engine._model.instance import Instance, goes_home, travel_of
+from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import CostParts, Plan, Statistics
 from drt_engine._model.travel import SpeedModel
+from drt_engine._output.calls import holds_of, persons_of, return_metres
 
 _ENDINGS = {
     "iterations": "",
@@ -26,12 +28,16 @@ def summarise(plan: Plan) -> str:
     requests = f"{len(carried):,} of {counted(len(instance.requests), 'request')}"
     rows = [("Instance", instance.name)] if instance.name else []
     rows.append(("Served", f"{served:,} of {counted(persons, 'person')}, {requests}"))
+    if any(map(goes_home, instance.requests)):
+        home = persons_of(one for one in instance.requests if one.id in carried and goes_home(one))
+        rows.append(("Carried", f"{counted(served - home, 'person')} to the station, {home:,} from it"))
     if plan.unserved:
         reasons = Counter(entry.reason or "without a reason" for entry in plan.unserved)
         why = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
         rows.append(("Unserved", f"{counted(len(plan.unserved), 'request')}: {why}"))
     rows += input_rows(instance)
     rows.append(("Fleet", f"{moving:,} of {counted(fleet, 'vehicle')}, {counted(len(plan.trips), 'trip')}"))
+    rows += _holds_and_returns(plan)
     rows += cost_rows(plan.cost, plan.parts)
     if plan.statistics is not None:
         rows.append(("Search", _search(plan.statistics)))
@@ -60,6 +66,17 @@ def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
 
 def aligned(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:<10}{printable(text)}" for label, text in rows)
+
+
+def _holds_and_returns(plan: Plan) -> list[tuple[str, str]]:
+    lookup, rows = Lookup(plan.instance), []
+    if holds := [hold for trip in plan.trips for hold in holds_of(lookup, trip) if hold]:
+        lengths = f"{sum(holds) / 60:,.1f} min in all, the longest {max(holds) / 60:,.1f} min"
+        rows.append(("Holds", f"{counted(len(holds), 'hold')}, {lengths}"))
+    if plan.returns:
+        km = sum(return_metres(lookup, back) for back in plan.returns) / 1000
+        rows.append(("Returns", f"{counted(len(plan.returns), 'vehicle')} back to a depot, {km:,.1f} km"))
+    return rows
 
 
 def _search(statistics: Statistics) -> str:

@@ -1,14 +1,23 @@
 """A plan as a dispatcher reads it: each vehicle's day, then who is left behind."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.text import counted, duration, labelled
 from drt_engine._model.instance import Request
 from drt_engine._model.lookup import Lookup, duties
-from drt_engine._model.plan import Plan, Trip
+from drt_engine._model.plan import Plan, Return, Trip
 from drt_engine._model.slack import Slack, slacks
+from drt_engine._output.calls import (
+    Call,
+    calls_of,
+    persons_of,
+    return_metres,
+    returns_of,
+    starts_with_boarding,
+    trains_met,
+)
 
 Row = tuple[str, ...]
 
@@ -23,14 +32,18 @@ class TextTable(NamedTuple):
 
 def timetable(plan: Plan) -> Iterator[TextTable]:
     lookup = Lookup(plan.instance)
-    slack = slacks(lookup, plan.trips)
+    slack, returns = slacks(lookup, plan.trips), returns_of(plan)
     for (kind, number), duty in sorted(duties(plan.trips).items()):
         vehicle = lookup.vehicles[kind]
         name = f"{labelled(kind, vehicle.name)} {number}"
+        back = returns.get((kind, number))
+        blocks = [
+            list(_trip_rows(lookup, plan.trips[k], slack[k], back if k == duty[-1] else None)) for k in duty
+        ]
         yield TextTable(
             f"{name}: {counted(vehicle.seats, 'seat')}, {counted(len(duty), 'trip')}",
             ("Time", "Action", "Place", "Aboard", "Details"),
-            [list(_trip_rows(lookup, plan.trips[position], slack[position])) for position in duty],
+            blocks if back is None else [*blocks, _return_rows(lookup, back)],
         )
     if plan.unserved:
         rows: list[Row] = [
@@ -39,19 +52,51 @@ def timetable(plan: Plan) -> Iterator[TextTable]:
         yield TextTable("Not served", ("Request", "Reason", "Details"), [rows])
 
 
-def _trip_rows(lookup: Lookup, trip: Trip, slack: Slack) -> Iterator[Row]:
-    def row(time: int, action: str, place: str, riders: Sequence[Request], details: str) -> Row:
-        aboard = str(sum(request.persons for request in riders)) if riders else ""
-        return format_time(time), action, labelled(place, lookup.place_name(place)), aboard, details
+def _trip_rows(lookup: Lookup, trip: Trip, slack: Slack, back: Return | None) -> Iterator[Row]:
+    calls = calls_of(lookup, trip)
+    aboard = None
+    if starts_with_boarding(trip):
+        boarding = next(calls)
+        yield from _call_rows(lookup, boarding)
+        aboard = boarding.persons
+    yield _row(lookup, trip.departure, "leave", trip.origin, aboard, _leeway(trip, slack, back))
+    for call in calls:
+        yield from _call_rows(lookup, call)
 
-    yield row(trip.departure, "leave", trip.origin, [], _leeway(trip, slack))
-    riders: list[Request] = []
-    for visit in trip.visits:
-        boarding = lookup.boarding(visit.requests)
-        riders += boarding
-        parties = (_party(request) + " (no-show)" * (request.id in visit.no_shows) for request in boarding)
-        yield row(visit.time, "pick up", visit.stop, riders, ", ".join(parties))
-    yield row(trip.arrival, "arrive", trip.station, riders, _trains(lookup, riders))
+
+def _call_rows(lookup: Lookup, call: Call) -> Iterator[Row]:
+    def row(action: str, aboard: int | None, details: str, sooner: int = 0) -> Row:
+        return _row(lookup, call.time - sooner, action, call.place, aboard, details)
+
+    def parties(requests: list[Request]) -> str:
+        return ", ".join(_party(one) + " (no-show)" * (one.id in call.no_shows) for one in requests)
+
+    staying = call.persons - persons_of(call.on)
+    before = staying + persons_of(call.off)
+    if call.kind == "arrival":
+        yield row("arrive", before or None, _trains(lookup, call))
+        return
+    if call.kind == "boarding" and (trains := _trains(lookup, call)):
+        yield row("meet", None, trains)
+    if call.hold:
+        yield row("hold", before, f"for {duration(call.hold)}", sooner=call.hold)
+    if call.off:
+        yield row("drop off", staying, parties(call.off))
+    if call.on or not call.off:
+        yield row("pick up", call.persons or None, parties(call.on))
+
+
+def _return_rows(lookup: Lookup, back: Return) -> list[Row]:
+    way = f"empty to the depot, {return_metres(lookup, back) / 1000:,.1f} km"
+    return [
+        _row(lookup, back.departure, "return", back.origin, None, way),
+        _row(lookup, back.arrival, "arrive", back.depot, None, ""),
+    ]
+
+
+def _row(lookup: Lookup, time: int, action: str, place: str, aboard: int | None, details: str) -> Row:
+    where = labelled(place, lookup.place_name(place))
+    return format_time(time), action, where, "" if aboard is None else str(aboard), details
 
 
 def _party(request: Request) -> str:
@@ -61,20 +106,21 @@ def _party(request: Request) -> str:
     return name if request.persons == 1 else f"{name} ({request.persons})"
 
 
-def _leeway(trip: Trip, slack: Slack) -> str:
+def _leeway(trip: Trip, slack: Slack, back: Return | None) -> str:
+    end = trip.arrival + (0 if back is None else back.arrival - back.departure)
     ways = []
     if slack.earlier > 0:
         ways.append(f"{duration(slack.earlier)} earlier")
     if slack.later > 0:
-        ways.append(
-            "any time later" if trip.arrival + slack.later == HORIZON else f"{duration(slack.later)} later"
-        )
+        ways.append("any time later" if end + slack.later == HORIZON else f"{duration(slack.later)} later")
     return f"could leave {' or '.join(ways)}" if ways else ""
 
 
-def _trains(lookup: Lookup, riders: Sequence[Request]) -> str:
-    trains = {request.train: lookup.trains[request.train] for request in riders if request.train is not None}
+def _trains(lookup: Lookup, call: Call) -> str:
+    arriving = call.kind == "boarding"
+    at = "in at" if arriving else "at"
     return ", ".join(
-        f"train {labelled(train.id, train.name)} at {format_time(train.departure, short=True)}"
-        for train in sorted(trains.values(), key=lambda train: train.departure)
+        f"train {labelled(train.id, train.name)} {at} {format_time(time, short=True)}"
+        + " (after the bus has left)" * (arriving and time > call.time)  # under sync: none
+        for train, time, _ in trains_met(lookup, call)
     )

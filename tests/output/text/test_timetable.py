@@ -3,6 +3,7 @@
 import sys
 
 import pytest
+from support.evening import evening
 
 from drt_engine import check, read_plan
 from drt_engine._cli.terminal import show_sheets
@@ -28,6 +29,12 @@ def test_the_docs_show_the_real_timetable(printed, root):
     duty, unserved = printed(terminal=False).split("\nNot served\n")
     assert f"```text\n{duty}```" in (root / "docs" / "reference" / "cli.md").read_text(encoding="utf-8")
     assert "R4 (9)   too_large  it needs 9 seats" in unserved
+
+
+def test_the_docs_show_the_real_timetable_of_an_evening(printed, root, village, village_plan):
+    village_plan |= evening(village)[1] | {"unserved": []}
+    text = printed(terminal=False).removesuffix("\n")
+    assert f"```text\n{text}```" in (root / "docs" / "reference" / "cli.md").read_text(encoding="utf-8")
 
 
 def test_a_narrow_terminal_wraps_and_loses_nothing(printed):
