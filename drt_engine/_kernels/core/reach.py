@@ -25,7 +25,7 @@ class Waypoint(Struct):
 
     length: int  # of the shortest chain so far
     onward_length: int  # for driving on from here; FAR forbids it
-    boarding: bool  # a station that a bus may drive to empty
+    gate: bool  # a station that may follow any place
     wanted: bool
     settled: bool
 
@@ -143,6 +143,6 @@ def shorten_chains(
         for index in range(first_stop, len(places)):
             nearer = length < places[index].length and seconds[nearest, index] < NO_ROAD
             # No trip is empty, so an arrival follows a stop. A boarding need not.
-            if nearer and (from_stop or index < end_stop or places[index].boarding):
+            if nearer and (from_stop or index < end_stop or places[index].gate):
                 leg = lengths[index, nearest] if flipped else lengths[nearest, index]
                 places[index].length = min(places[index].length, length + leg)

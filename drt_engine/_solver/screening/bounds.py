@@ -1,14 +1,16 @@
-"""Bounds that hold for every trip on which a request boards at a given stop."""
+"""Bounds that hold for every trip on which a request uses a given stop."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.reach import FAR
 from drt_engine._model.instance import Instance
 from drt_engine._solver.rules import fits
-from drt_engine._solver.screening.demand import Boardings, Ints, Mask
+from drt_engine._solver.screening.demand import Ints, Mask, Rides
 from drt_engine._solver.screening.network import Network
 
 _MOST_STEPS = 300_000_000
@@ -16,14 +18,15 @@ _MOST_STEPS = 300_000_000
 
 # The work of judging one kind, in steps of the search for chains.
 _STEPS_A_KIND = 30_000
-_STEPS_A_BOARDING = 30
+_STEPS_A_RIDE = 30
 
 
 class Start(NamedTuple):
-    """Where a kind's trips may start."""
+    """Where a kind's trips may start, and where its day must end."""
 
     depots: tuple[int, ...]
     several_trips: bool
+    end_depot: int = NONE
 
 
 class Profile(NamedTuple):
@@ -44,24 +47,26 @@ def kinds_of(instance: Instance) -> Iterator[tuple[int, Start, Profile]]:
         if vehicle.count:
             ids = vehicle.depots
             depots = everywhere if ids is None else tuple(sorted(instance.places[depot] for depot in ids))
-            yield row, Start(depots, vehicle.max_trips != 1), Profile(vehicle.seats, *vehicle.shift)
+            end_depot = NONE if vehicle.end_depot is None else instance.places[vehicle.end_depot]
+            start = Start(depots, vehicle.max_trips != 1, end_depot)
+            yield row, start, Profile(vehicle.seats, *vehicle.shift)
 
 
-def affordable(starts: int, profiles: int, places: int, boardings: int) -> bool:
-    return starts * places**2 + profiles * (_STEPS_A_KIND + _STEPS_A_BOARDING * boardings) <= _MOST_STEPS
+def affordable(starts: int, profiles: int, places: int, rides: int) -> bool:
+    return starts * places**2 + profiles * (_STEPS_A_KIND + _STEPS_A_RIDE * rides) <= _MOST_STEPS
 
 
-def fleet_of(instance: Instance, boardings: int) -> Fleet:
-    """The kinds that can leave a depot, merged as far as is needed to judge that many boardings quickly."""
+def fleet_of(instance: Instance, rides: int) -> Fleet:
+    """The kinds that can leave a depot, merged as far as is needed to judge that many rides quickly."""
     fleet: Fleet = {}
     for _, start, profile in kinds_of(instance):
         if start.depots:
             fleet.setdefault(start, set()).add(profile)
     places = len(instance.places)
-    if not affordable(len(fleet) - 1, 0, places, boardings):
+    if not affordable(len(fleet) - 1, 0, places, rides):
         depots = tuple(sorted({depot for start in fleet for depot in start.depots}))
         fleet = {Start(depots, any(start.several_trips for start in fleet)): set().union(*fleet.values())}
-    if not affordable(0, sum(map(len, fleet.values())), places, boardings):
+    if not affordable(0, sum(map(len, fleet.values())), places, rides):
         for start, profiles in fleet.items():
             seats, begins, ends = zip(*profiles, strict=True)
             fleet[start] = {Profile(max(seats), min(begins), max(ends))}
@@ -69,7 +74,7 @@ def fleet_of(instance: Instance, boardings: int) -> Fleet:
 
 
 class Approach(NamedTuple):
-    """For each boarding, the least that it takes to get to its stop."""
+    """For each ride, the least that it takes to get to where it begins."""
 
     into_shift: Ints  # seconds since the shift began, earlier trips included
     seconds: Ints  # since the trip began
@@ -77,48 +82,66 @@ class Approach(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """For each boarding, the best that one kind can do. Figures are FAR or more where it can do nothing."""
+    """For each ride, the best that one kind can do. Figures are FAR or more where it can do nothing."""
 
-    pickup: Ints
-    arrival: Ints
+    on: Ints  # the time of getting on
+    off: Ints
+    done: Ints  # the end of the vehicle's day
     seconds: Ints
     metres: Ints
     in_time: Mask  # some trip might fit the window, the train and the shift
     in_limits: Mask  # some trip might be short enough
     possible: Mask  # some trip might be both
 
+    @property
+    def figures(self) -> tuple[Ints, ...]:
+        return self[:5]
+
     def or_else(self, other: "Limits") -> "Limits":
         """The best of two kinds."""
-        figures = map(np.minimum, self[:4], other[:4])
-        return Limits._make((*figures, *map(np.logical_or, self[4:], other[4:])))
+        figures = map(np.minimum, self.figures, other.figures)
+        return Limits._make((*figures, *map(np.logical_or, self[5:], other[5:])))
 
 
 class Bounds:
-    def __init__(self, network: Network, boardings: Boardings, ride: Ints, longest_ride: Ints) -> None:
-        self.network, self.boardings, self.ride, self.longest_ride = network, boardings, ride, longest_ride
+    def __init__(self, network: Network, rides: Rides, ride: Ints, longest_ride: Ints) -> None:
+        self.network, self.rides, self.ride, self.longest_ride = network, rides, ride, longest_ride
         self.max_seconds, self.max_metres = network.problem.max_trip_seconds, network.problem.max_trip_metres
         self.zeros = np.zeros_like(ride)
         limited = self.max_metres < FAR
-        self.ride_metres = network.shortest_rides(boardings, metres=True) if limited else self.zeros
+        self.ride_metres = network.shortest_rides(rides, metres=True) if limited else self.zeros
+        self.last_dwell: Ints = network.problem.dwell.array[rides.off].astype(np.int64)
+        self._ways_back: dict[tuple[int, bool], Ints] = {}
 
-    def approach(self, depots: tuple[int, ...], stations: Ints) -> Approach:
-        """For vehicles from `depots`, whose earlier trips may end at `stations`."""
-        shortest, stops, origins = self.network.shortest, self.boardings.stop, [*depots, *stations]
-        into_shift = shortest(depots, stops, rests=stations)
-        seconds = shortest(origins, stops) if len(stations) else into_shift
-        metres = shortest(origins, stops, metres=True) if self.max_metres < FAR else self.zeros
+    def approach(self, depots: tuple[int, ...], ends: Ints) -> Approach:
+        """For vehicles from `depots`, whose earlier trips may end at the places `ends`."""
+        network, origins = self.network, [*depots, *ends]
+        shortest = partial(network.shortest, targets=self.rides.on, gates=network.gates)
+        into_shift = shortest(depots, rests=ends[ends >= network.end_stop])
+        seconds = shortest(origins) if len(ends) else into_shift
+        metres = shortest(origins, metres=True) if self.max_metres < FAR else self.zeros
         return Approach(into_shift, seconds, metres)
 
-    def limits(self, approach: Approach, profile: Profile) -> Limits:
-        boardings = self.boardings
-        usable = fits(boardings.seats, profile) & (approach.into_shift < FAR) & (self.ride < FAR)
+    def _way_back(self, start: Start) -> Ints:
+        """For each ride, the fewest seconds from getting off to the end of the vehicle's day."""
+        if start.end_depot == NONE:
+            return self.last_dwell
+        key = start.end_depot, start.several_trips
+        if key not in self._ways_back:
+            self._ways_back[key] = self.network.way_back(*key, self.rides.off)
+        return self._ways_back[key]
+
+    def limits(self, approach: Approach, start: Start, profile: Profile) -> Limits:
+        rides, back = self.rides, self._way_back(start)
+        usable = fits(rides.seats, profile) & (approach.into_shift < FAR) & (self.ride < FAR) & (back < FAR)
         barred = np.where(usable, 0, FAR)
-        pickup = np.maximum(boardings.opens, profile.shift_start + approach.into_shift) + barred
-        arrival = np.maximum(boardings.earliest, pickup + self.ride)
-        seconds, metres = approach.seconds + self.ride + barred, approach.metres + self.ride_metres + barred
-        needed_ride = boardings.earliest - boardings.closes
-        in_time = (pickup <= boardings.closes) & (arrival <= np.minimum(boardings.latest, profile.shift_end))
+        on = np.maximum(rides.on_from, profile.shift_start + approach.into_shift) + barred
+        off = np.maximum(rides.off_from, on + self.ride)
+        done, besides_ride = off + back, approach.seconds + self.last_dwell
+        seconds, metres = besides_ride + self.ride + barred, approach.metres + self.ride_metres + barred
+        needed_ride = rides.off_from - rides.on_by
+        in_time = (on <= rides.on_by) & (off <= rides.off_by) & (done <= profile.shift_end)
         in_time &= needed_ride <= self.longest_ride
         in_limits = (seconds <= self.max_seconds) & (metres <= self.max_metres)
-        possible = in_time & in_limits & (approach.seconds + needed_ride <= self.max_seconds)
-        return Limits(pickup, arrival, seconds, metres, in_time, in_limits, possible)
+        possible = in_time & in_limits & (besides_ride + needed_ride <= self.max_seconds)
+        return Limits(on, off, done, seconds, metres, in_time, in_limits, possible)

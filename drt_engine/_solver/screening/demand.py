@@ -16,8 +16,12 @@ Mask = NDArray[np.bool_]
 NO_ORIGINS: Array[Int32] = Array(Int32, 0)
 
 
-class Boardings:
-    """One entry for each candidate stop of some requests, which must all have a candidate."""
+class Rides:
+    """One entry for each candidate stop of some requests, which must all have a candidate.
+
+    A party gets on at the place `on`, between `on_from` and `on_by`, and off likewise. One of the two places
+    is its stop and the other its station, so a proof in these terms holds for both directions.
+    """
 
     def __init__(self, problem: Problem, rows: Ints) -> None:
         requests = problem.requests.array[rows]
@@ -28,10 +32,20 @@ class Boardings:
         self.owner = np.repeat(np.arange(len(rows)), counts)  # a position in `rows`
         candidates = np.arange(len(self.owner)) + (first - self.starts)[self.owner]
         self.stop: Ints = problem.candidates.array["stop"][candidates].astype(np.int64)
-        self.seats, self.station, self.opens, self.closes, self.earliest, self.latest = (
+        self.seats, station, opens, closes, earliest, latest = (
             requests[name].astype(np.int64)[self.owner]
             for name in ("seats", "station", "opens", "closes", "earliest", "latest")
         )
+        self.home: Mask = requests["home"][self.owner]
+        self.service = services(requests)[self.owner]
+        self.on, self.off = self._in_order(self.stop, station)
+        self.on_from, self.off_from = self._in_order(opens, earliest)
+        self.on_by, self.off_by = self._in_order(closes, latest)
+
+    def _in_order(self, at_stop: Ints, at_station: Ints) -> tuple[Ints, Ints]:
+        if not self.home.any():
+            return at_stop, at_station
+        return np.where(self.home, at_station, at_stop), np.where(self.home, at_stop, at_station)
 
     def least(self, values: Ints) -> Ints:
         """Each request's least value."""
@@ -43,6 +57,18 @@ class Boardings:
     def some(self, holds: Mask) -> Mask:
         """For each request, whether this holds at one of its stops."""
         return np.logical_or.reduceat(holds, self.starts)
+
+
+def services(requests: NDArray[Any]) -> Ints:
+    """A number for each request's station and direction. `divmod(service, 2)` gives them back."""
+    return np.asarray(2 * requests["station"].astype(np.int64) + requests["home"])
+
+
+def trip_ends(problem: Problem, rows: Ints) -> Ints:
+    """The places at which trips of these requests can end."""
+    requests = problem.requests.array
+    home = requests["home"][rows]
+    return np.union1d(requests["station"][rows[~home]], Rides(problem, rows[home]).stop)
 
 
 def grouped(keys: NDArray[Any]) -> Iterator[tuple[int, Ints]]:
@@ -68,11 +94,23 @@ def attempt_alone(
 
 
 def has_company(problem: Problem, rows: Ints) -> Mask:
-    """For each request, whether another of `rows` could arrive at the same station at the same time."""
-    requests = problem.requests.array[rows]
-    earliest = np.maximum(requests["earliest"], requests["opens"])
-    latest = np.minimum(requests["latest"], requests["closes"] + problem.max_trip_seconds)
-    offset = requests["station"].astype(np.int64) << 32  # lays the stations' days end to end
-    begins, ends = offset + earliest, offset + np.maximum(earliest, latest)
-    overlapping = np.searchsorted(np.sort(begins), ends, "right") - np.searchsorted(np.sort(ends), begins)
-    return np.asarray(overlapping > 1)
+    """For each request, whether the times allow another of `rows` on the same trip."""
+    requests, longest = problem.requests.array[rows], problem.max_trip_seconds
+    home = requests["home"]
+    # When a trip for it can call at its station.
+    earliest = np.maximum(requests["earliest"], requests["opens"] - longest * home)
+    latest = np.maximum(earliest, np.minimum(requests["latest"], requests["closes"] + longest * ~home))
+    offset = services(requests) << 32  # lays the services' days end to end
+    calls = offset + earliest, offset + latest
+    company = _overlaps(*calls, *calls) > 1
+    # A trip that boards at one station may arrive at any, within its longest duration.
+    latest = latest + longest * home
+    for side in (home, ~home):
+        company[side] |= _overlaps(earliest[side], latest[side], earliest[~side], latest[~side]) > 0
+    return company
+
+
+def _overlaps(begins: Ints, ends: Ints, other_begins: Ints, other_ends: Ints) -> Ints:
+    """For each interval, how many of the others it meets."""
+    begun = np.searchsorted(np.sort(other_begins), ends, "right")
+    return np.asarray(begun - np.searchsorted(np.sort(other_ends), begins))

@@ -4,12 +4,20 @@ import numpy as np
 
 from drt_engine._base.quote import quote
 from drt_engine._base.text import counted
-from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.reach import FITS, Attempt, try_alone
 from drt_engine._kernels.jit import Array
 from drt_engine._model.instance import Instance, Vehicle
-from drt_engine._solver.screening.bounds import Approach, Bounds, affordable, kinds_of
-from drt_engine._solver.screening.demand import NO_ORIGINS, Boardings, Ints, Mask, attempt_alone, has_company
+from drt_engine._solver.screening.bounds import Bounds, affordable, kinds_of
+from drt_engine._solver.screening.demand import (
+    NO_ORIGINS,
+    Ints,
+    Mask,
+    Rides,
+    attempt_alone,
+    has_company,
+    services,
+)
 from drt_engine._solver.screening.matching import crowded_kinds
 from drt_engine._solver.screening.network import Network
 
@@ -28,10 +36,10 @@ def fleet_obstacle(instance: Instance, problem: Problem, servable: Ints, alone: 
     vehicles, requests = f"the fleet has {counted(fleet, 'vehicle')}", len(instance.requests)
     if requests < fleet:
         return f"{vehicles}, but the instance has {'only ' * (requests > 0)}{counted(requests, 'request')}"
-    if least and not alone.any() and not problem.whole_day:
-        network, stations = Network(instance, problem), np.unique(problem.requests.array["station"])
+    if least and not alone.any():
+        network, used = Network(instance, problem), np.unique(services(problem.requests.array))
         candidates = problem.requests.array["end_candidate"] - problem.requests.array["first_candidate"]
-        longest = network.longest_trips(np.flatnonzero(candidates), stations, metres=True)[stations].max()
+        longest = network.longest_trips(np.flatnonzero(candidates), used, metres=True)[used].max()
         if longest < least:
             return f"a trip must cover at least {least:,} m, but none can exceed {longest:,} m"
     if len(servable) < fleet:
@@ -39,13 +47,13 @@ def fleet_obstacle(instance: Instance, problem: Problem, servable: Ints, alone: 
         return f"{vehicles}, but {some} of the {counted(requests, 'request')} can be served"
     if shortage := _shortage(fleet, len(servable), int(np.count_nonzero(alone))):
         return f"{vehicles}, but {shortage}"
-    if problem.whole_day or _each_finds_a_request(problem, np.flatnonzero(alone)):
+    if _each_finds_a_request(problem, np.flatnonzero(alone)):
         return None
     return _unmatched(instance, problem, servable)
 
 
 def _shortage(vehicles: int, requests: int, alone: int) -> str | None:
-    """A first trip takes a request that can ride alone, or else two that cannot."""
+    """A vehicle takes a request that can ride alone, or else two that cannot."""
     trips = alone + (requests - alone) // 2
     if trips >= vehicles:
         return None
@@ -64,20 +72,21 @@ def _each_finds_a_request(problem: Problem, rows: Ints) -> bool:
 
 
 def _unmatched(instance: Instance, problem: Problem, rows: Ints) -> str | None:
-    kinds, boardings, network = list(kinds_of(instance)), Boardings(problem, rows), Network(instance, problem)
+    kinds, rides, network = list(kinds_of(instance)), Rides(problem, rows), Network(instance, problem)
     depot_sets = {start.depots for _, start, _ in kinds}
-    if not affordable(len(depot_sets) - 1, 2 * len(kinds) - 2, network.size, len(boardings.stop)):
+    end_depots = {start.end_depot for _, start, _ in kinds} - {NONE}
+    searches = len(depot_sets) + len(end_depots)
+    if not affordable(searches - 1, 2 * len(kinds) - 2, network.size, len(rides.stop)):
         return None
-    longest_ride = network.longest_trips(rows, np.unique(boardings.station))[boardings.station]
-    bounds = Bounds(network, boardings, network.shortest_rides(boardings), longest_ride)
-    approaches: dict[tuple[int, ...], Approach] = {
-        depots: bounds.approach(depots, np.zeros(0, np.int64)) for depots in depot_sets
-    }
+    longest_ride = network.longest_trips(rows, np.unique(rides.service))[rides.service]
+    bounds = Bounds(network, rides, network.shortest_rides(rides), longest_ride)
+    nowhere = np.zeros(0, np.int64)
+    approaches = {depots: bounds.approach(depots, nowhere) for depots in depot_sets}
     vehicles = [instance.vehicles[kind] for kind, _, _ in kinds]
     carries, alone = np.zeros((2, len(kinds), len(rows)), np.bool_)
     for index, (kind, start, profile) in enumerate(kinds):
-        at = np.flatnonzero(boardings.some(bounds.limits(approaches[start.depots], profile).possible))
-        alone[index, at] = attempt_alone(problem, rows[at], kind)["outcome"] == FITS
+        at = np.flatnonzero(rides.some(bounds.limits(approaches[start.depots], start, profile).possible))
+        alone[index, at] = attempt_alone(problem, rows[at], kind, nowhere)["outcome"] == FITS
         carries[index, at] = alone[index, at] | has_company(problem, rows[at])
     suspects = [[index] for index in range(len(kinds))]
     suspects += [crowded_kinds(carries, [vehicle.count for vehicle in vehicles]), list(range(len(kinds)))]

@@ -35,7 +35,7 @@ class Screening:
             attempts[rows] = tried
         self.alone: Mask = attempts["outcome"] == FITS
         self._wording = Wording(instance, problem, attempts, most_seats)
-        doubts = np.count_nonzero(self.alone) < len(rows) and not problem.whole_day
+        doubts = np.count_nonzero(self.alone) < len(rows)
         self._proofs = (
             Prover(instance, problem, self._wording, attempts["outcome"], live).run() if doubts else {}
         )

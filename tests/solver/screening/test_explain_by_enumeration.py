@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from support.day_enumeration import DayEnumeration
 from support.enumeration import Enumeration
 
 from drt_engine import read_instance
@@ -90,6 +91,42 @@ def random_instance(seed):
     }
 
 
+def random_day(seed):
+    """The same, with any mix of rides home, holds and returns."""
+    data, rng = random_instance(seed), random.Random(f"day {seed}")
+    share = rng.choice([0, 0.5, 0.5, 1])
+    data["rules"]["max_hold_seconds"] = rng.choice([0, 0, 60, 240, 900])
+    for train in data["trains"]:
+        train["arrival"] = max(train["departure"] - 60 * rng.choice([12, 20, 24]), 0)
+    for request in data["requests"]:
+        if rng.random() < share:
+            request["direction"] = "from_station"
+    for vehicle in data["vehicles"]:
+        if rng.random() < 0.5:
+            vehicle["end_depot"] = rng.choice(data["depots"])["id"]
+    return data
+
+
+def compare_day(seed):
+    """As `compare`. The chains of roads are looser here, so some that lead nowhere count as `timing`."""
+    instance, tally = read_instance(random_day(seed)), Counter()
+    truth = DayEnumeration(instance)
+    screening, duties = Screening(instance, build_problem(instance)), set().union(*truth.served_sets)
+    for row, request in enumerate(instance.requests):
+        said, proven = screening.explain(row), row not in screening.servable
+        servable = any(row in duty for duty in duties)
+        context = seed, said
+        assert screening.alone[row] == ({row} in duties) == (said.reason == "no_room"), context
+        assert not (proven and servable), context
+        assert proven or said.reason not in PROOFS, context
+        assert "None" not in said.detail, context
+        tally.update({(request.direction, said.reason): 1, "unservable": not servable, "proven": proven})
+    obstacle, possible = screening.fleet_obstacle(), truth.can_use_all_vehicles()
+    assert not (obstacle and possible), (seed, obstacle)
+    tally.update({"impossible fleets": not possible, "proven fleets": bool(obstacle)})
+    return tally
+
+
 def compare(seed, exact_roads=True):
     """Assert that nothing said about an instance is false, and count what was proven of what could be."""
     data, tally = random_instance(seed), Counter()
@@ -126,10 +163,19 @@ def test_every_proof_is_true_and_few_are_missed():
     assert tally["proven fleets"] >= 0.95 * tally["impossible fleets"]
 
 
+def test_every_proof_is_true_on_a_whole_day():
+    tally = sum(map(compare_day, range(1000)), Counter())
+    kinds = product(("to_station", "from_station"), (*PROOFS, "not_alone", "no_room"))
+    assert all(tally[kind] >= 10 for kind in kinds)
+    assert tally["proven"] >= 0.75 * tally["unservable"]
+    assert tally["proven fleets"] >= 0.9 * tally["impossible fleets"]
+
+
 def test_proofs_stay_true_when_a_varied_fleet_is_judged_as_one_kind(monkeypatch):
     monkeypatch.setattr(bounds, "_MOST_STEPS", 0)
     for seed in range(300):
         compare(seed, exact_roads=False)
+        compare_day(seed)
 
 
 @pytest.mark.parametrize("seed", range(5))
