@@ -8,7 +8,7 @@ from drt_engine._base.quote import quote
 from drt_engine._check.trip import Finding, trip_violation
 from drt_engine._check.verdict import Violation
 from drt_engine._model.instance import Vehicle
-from drt_engine._model.lookup import Lookup, duties
+from drt_engine._model.lookup import Lookup, duties, end_of
 from drt_engine._model.plan import Trip
 
 
@@ -46,10 +46,10 @@ def _suits(lookup: Lookup, vehicle: Vehicle, trip: Trip, trips_before: int) -> I
 def _follows(lookup: Lookup, previous: Trip, trip: Trip) -> Iterator[Finding]:
     tie = previous.departure == trip.departure
     hint = " (trips with the same departure run in the order listed)" if tie else ""
-    if trip.origin != previous.station:
+    if trip.origin != end_of(previous):
         yield (
             "wrong_origin",
-            f"it leaves {quote(trip.origin)}, but the vehicle is at {quote(previous.station)}{hint}",
+            f"it leaves {quote(trip.origin)}, but the vehicle is at {quote(end_of(previous))}{hint}",
         )
     free = previous.arrival + lookup.rules.layover_seconds
     if trip.departure < free:

@@ -7,11 +7,13 @@ from drt_engine._base.quote import quote
 from drt_engine._check.verdict import Violation
 from drt_engine._model.ids import unknown_ids
 from drt_engine._model.lookup import Lookup
-from drt_engine._model.plan import Trip, Unserved
+from drt_engine._model.plan import Return, Trip, Unserved
 
 
-def wrong_ids(lookup: Lookup, trips: Sequence[Trip], unserved: Sequence[Unserved]) -> Iterator[Violation]:
-    return (Violation("unknown_id", *found) for found in unknown_ids(lookup, trips, unserved))
+def wrong_ids(
+    lookup: Lookup, trips: Sequence[Trip], unserved: Sequence[Unserved], returns: Sequence[Return]
+) -> Iterator[Violation]:
+    return (Violation("unknown_id", *found) for found in unknown_ids(lookup, trips, unserved, returns))
 
 
 def miscounted_requests(lookup: Lookup, served: Counter[str], unserved: Counter[str]) -> Iterator[Violation]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from drt_engine._check.fleet import check_fleet
 from drt_engine._check.ids import miscounted_requests, wrong_ids
+from drt_engine._check.returns import check_returns
 from drt_engine._check.trip import check_trip
 from drt_engine._check.verdict import Verdict, Violation
 from drt_engine._formats.instance.reader import read_instance
@@ -47,16 +48,17 @@ def check(
     """
     lookup = Lookup(read_instance(instance))
     stated = plan if isinstance(plan, Plan) else parse_plan(plan)
-    trips, unserved = stated.trips, stated.unserved
+    trips, unserved, returns = stated.trips, stated.unserved, stated.returns
     served = Counter(key for trip in trips for visit in trip.visits for key in visit.requests)
 
-    violations = list(wrong_ids(lookup, trips, unserved))
+    violations = list(wrong_ids(lookup, trips, unserved, returns))
     violations += miscounted_requests(lookup, served, Counter(entry.request for entry in unserved))
     for position, trip in enumerate(trips):
         violations += check_trip(lookup, trip, position)
     violations += check_fleet(lookup, trips)
+    violations += check_returns(lookup, trips, returns)
 
-    parts = measure(lookup, trips)
+    parts = measure(lookup, trips, returns)
     cost = weigh(parts, lookup.instance.weights)
     if stated.cost is None:
         violations.append(Violation("stale_cost", f"the plan states no cost; it costs {cost:.4f}"))

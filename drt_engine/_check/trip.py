@@ -1,14 +1,14 @@
 """The rules that each trip must keep on its own. Unknown ids are reported elsewhere and skipped here."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from drt_engine._base.clock import format_time
 from drt_engine._base.quote import escape, quote
 from drt_engine._check.verdict import Violation, ViolationType
-from drt_engine._model.instance import Request
-from drt_engine._model.lookup import Drive, Lookup, calls
-from drt_engine._model.plan import Trip
+from drt_engine._model.instance import Request, goes_home
+from drt_engine._model.lookup import Drive, Lookup, end_of
+from drt_engine._model.plan import Boarding, Trip
 
 Finding = tuple[ViolationType, str]
 
@@ -23,11 +23,22 @@ def trip_violation(finding: Finding, trip: Trip, position: int, request: str | N
 
 def check_trip(lookup: Lookup, trip: Trip, position: int) -> Iterator[Violation]:
     driven = lookup.drive(trip)
-    for finding in (*_visits(trip), *_roads(lookup, trip, driven), *_limits(lookup, trip, driven)):
+    riders = [lookup.boarding(visit.requests) for visit in trip.visits]
+    for finding in (
+        *_visits(trip),
+        *_station_calls(trip, riders),
+        *_roads(lookup, trip, driven),
+        *_load(lookup, trip, riders),
+        *_limits(lookup, trip, driven),
+    ):
         yield trip_violation(finding, trip, position)
-    for visit, pickup in zip(trip.visits, driven.times, strict=False):
-        for request in lookup.boarding(visit.requests):
-            for finding in (*_boarding(request, visit.stop, pickup), *_alighting(lookup, request, trip)):
+    for visit, time, requests in zip(trip.visits, driven.times, riders, strict=False):
+        for request in requests:
+            if goes_home(request):
+                at_station = _from_train(lookup, request, trip.boarding)
+            else:
+                at_station = _to_train(lookup, request, trip)
+            for finding in (*_at_stop(request, visit.stop, time), *at_station):
                 yield trip_violation(finding, trip, position, request.id)
 
 
@@ -42,24 +53,48 @@ def _visits(trip: Trip) -> Iterator[Finding]:
             yield "empty_visit", f"nobody boards at {quote(visit.stop)}"
 
 
+def _station_calls(trip: Trip, riders: Sequence[Sequence[Request]]) -> Iterator[Finding]:
+    homeward = {goes_home(request) for requests in riders for request in requests}
+    if trip.boarding is not None and homeward == {False}:
+        yield "empty_call", f"it has a boarding at {quote(trip.boarding.station)}, but no rider from a train"
+    if trip.station is not None and homeward == {True}:
+        yield "empty_call", f"it runs on to {quote(trip.station)}, but has no rider for a station"
+
+
 def _roads(lookup: Lookup, trip: Trip, driven: Drive) -> Iterator[Finding]:
     places = lookup.instance.places
     for origin, target in driven.gaps:
         if origin in places and target in places:
             yield "no_road", f"no road leads from {quote(origin)} to {quote(target)}"
-    for (place, stated), time in zip(calls(trip), driven.times, strict=True):
-        if stated != time:
-            yield (
-                "wrong_time",
-                f"it reaches {quote(place)} at {format_time(time)}, not at {format_time(stated)}",
-            )
+    if trip.boarding is not None and driven.boarding is not None:
+        yield from _on_time(f"reaches {quote(trip.boarding.station)}", driven.boarding, trip.boarding.time)
+    longest = lookup.rules.max_hold_seconds
+    for visit, time, hold in zip(trip.visits, driven.times, driven.holds, strict=False):
+        if visit.time > time and hold == longest > 0:
+            held = f"{hold + visit.time - time} s before {quote(visit.stop)}"
+            yield "long_hold", f"it holds {held}, but max_hold_seconds is {longest}"
+        else:
+            yield from _on_time(f"reaches {quote(visit.stop)}", time, visit.time)
+    ends = "is done at" if trip.station is None else "reaches"
+    yield from _on_time(f"{ends} {quote(end_of(trip))}", driven.times[-1], trip.arrival)
+
+
+def _on_time(event: str, time: int, stated: int) -> Iterator[Finding]:
+    if stated != time:
+        yield "wrong_time", f"it {event} at {format_time(time)}, not at {format_time(stated)}"
+
+
+def _load(lookup: Lookup, trip: Trip, riders: Sequence[Sequence[Request]]) -> Iterator[Finding]:
+    vehicle = lookup.vehicles.get(trip.vehicle)
+    most = taken = sum(request.seats for requests in riders for request in requests if goes_home(request))
+    for requests in riders:
+        taken += sum(-request.seats if goes_home(request) else request.seats for request in requests)
+        most = max(most, taken)
+    if vehicle is not None and most > vehicle.seats:
+        yield "seats", f"its riders take {most} seats, but the vehicle has {vehicle.seats}"
 
 
 def _limits(lookup: Lookup, trip: Trip, driven: Drive) -> Iterator[Finding]:
-    vehicle = lookup.vehicles.get(trip.vehicle)
-    seats = sum(request.seats for visit in trip.visits for request in lookup.boarding(visit.requests))
-    if vehicle is not None and seats > vehicle.seats:
-        yield "seats", f"its riders take {seats} seats, but the vehicle has {vehicle.seats}"
     rules, seconds, metres = lookup.rules, trip.arrival - trip.departure, driven.metres
     if rules.max_trip_seconds is not None and seconds > rules.max_trip_seconds:
         yield "trip_duration", f"it takes {seconds} s, but max_trip_seconds is {rules.max_trip_seconds}"
@@ -70,22 +105,35 @@ def _limits(lookup: Lookup, trip: Trip, driven: Drive) -> Iterator[Finding]:
         yield "trip_distance", f"it runs {metres} m, but min_trip_metres is {rules.min_trip_metres}"
 
 
-def _boarding(request: Request, stop: str, pickup: int) -> Iterator[Finding]:
+def _at_stop(request: Request, stop: str, time: int) -> Iterator[Finding]:
+    verb = "gets off" if goes_home(request) else "boards"
     if stop not in request.stops:
-        yield "wrong_stop", f"{quote(request.id)} boards at {quote(stop)}, which is not one of its stops"
+        yield "wrong_stop", f"{quote(request.id)} {verb} at {quote(stop)}, which is not one of its stops"
     opens, closes = request.window
-    if not opens <= pickup <= closes:
+    if not opens <= time <= closes:
         window = f"{format_time(opens)} to {format_time(closes)}"
-        yield "window", f"{quote(request.id)} boards at {format_time(pickup)}, outside its window of {window}"
+        yield "window", f"{quote(request.id)} {verb} at {format_time(time)}, outside its window of {window}"
 
 
-def _alighting(lookup: Lookup, request: Request, trip: Trip) -> Iterator[Finding]:
+def _from_train(lookup: Lookup, request: Request, boarding: Boarding | None) -> Iterator[Finding]:
+    earliest, latest, _ = lookup.connection(request)
+    if boarding is None or boarding.station != request.station:
+        instead = "but the trip has no boarding" if boarding is None else f"not {quote(boarding.station)}"
+        yield "wrong_station", f"{quote(request.id)} comes from {quote(request.station)}, {instead}"
+    elif request.train is not None and not earliest <= boarding.time <= latest:
+        boards = f"{quote(request.id)} boards at {format_time(boarding.time)}"
+        train = f"train {quote(request.train)}"
+        if boarding.time < earliest:
+            yield "early_boarding", f"{boards}, but is not there from {train} until {format_time(earliest)}"
+        else:
+            yield "late_boarding", f"{boards}, but {format_time(latest)} is the latest allowed for {train}"
+
+
+def _to_train(lookup: Lookup, request: Request, trip: Trip) -> Iterator[Finding]:
     earliest, latest, _ = lookup.connection(request)
     if request.station != trip.station:
-        yield (
-            "wrong_station",
-            f"{quote(request.id)} is bound for {quote(request.station)}, not {quote(trip.station)}",
-        )
+        instead = "but the trip ends at a stop" if trip.station is None else f"not {quote(trip.station)}"
+        yield "wrong_station", f"{quote(request.id)} is bound for {quote(request.station)}, {instead}"
     elif not earliest <= trip.arrival <= latest:
         arrives = f"{quote(request.id)} arrives at {format_time(trip.arrival)}"
         if trip.arrival > latest:

@@ -30,6 +30,12 @@ ViolationType = Literal[
     "shift",
     "idle_vehicle",
     "stale_cost",
+    "empty_call",
+    "long_hold",
+    "early_boarding",
+    "late_boarding",
+    "missing_return",
+    "wrong_return",
 ]
 
 
@@ -43,7 +49,8 @@ class Violation(Struct, frozen=True):
     message
         A sentence with the place and the figures. Its wording may change.
     trip
-        The position in the plan's ``trips`` of the trip concerned, if there is one.
+        The position in the plan's ``trips`` of the trip concerned, if there is one. For a return, that is
+        the last trip of its vehicle.
     request
         The id of the request concerned, if there is one.
     """
@@ -62,7 +69,7 @@ class Verdict(Struct, frozen=True, kw_only=True):
     violations
         Every broken rule.
     cost, parts
-        Recomputed from the trips, leaving out unknown ids and legs without a road.
+        Recomputed from the trips and returns, leaving out unknown ids and legs without a road.
     unserved_persons
         The persons whom no trip carries, whether the plan lists them as unserved or not.
     """

@@ -1,6 +1,7 @@
 """`check` on the village, whose figures can be worked out by hand."""
 
 import pytest
+from support.village_day import edit
 
 from drt_engine import CostParts, check, read_instance, read_plan
 
@@ -8,13 +9,6 @@ from drt_engine import CostParts, check, read_instance, read_plan
 def types(instance, plan):
     """The rules broken, leaving aside the cost, which nearly every edit changes."""
     return {violation.type for violation in check(instance, plan).violations} - {"stale_cost"}
-
-
-def edit(data, path, value):
-    *steps, last = (int(step) if step.isdigit() else step for step in path.split("."))
-    for step in steps:
-        data = data[step]
-    data[last] = value
 
 
 def test_a_valid_plan_and_its_cost(village, village_plan):

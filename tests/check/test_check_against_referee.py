@@ -8,24 +8,69 @@ import pytest
 
 from drt_engine import check, read_instance
 
-COPIES = 40
+COPIES = {"instances": 40, "day": 12}
 LARGEST = 300  # requests; larger plans break in no new ways, and the referee is slow on them
 
 
-def shift(trip, seconds):
-    trip["departure"] += seconds
-    trip["arrival"] += seconds
-    for visit in trip["visits"]:
-        visit["time"] += seconds
+def end_of(trip):
+    return trip.get("station") or (trip["visits"][-1]["stop"] if trip["visits"] else trip["origin"])
+
+
+def shift(run, seconds):
+    run["departure"] += seconds
+    run["arrival"] += seconds
+    for call in filter(None, [run.get("boarding"), *run.get("visits", ())]):
+        call["time"] += seconds
 
 
 def retime(trip, problem):
-    """Make the times true again, so that a subtler rule decides the verdict."""
-    here, now = trip["origin"], trip["departure"]
+    """Make the times true again, so that a subtler rule decides the verdict. Holds stay as far as allowed."""
+
+    def reach(place):
+        return now + (problem.leg(here, place) or (0, 0))[0]
+
+    here, now, hold = trip["origin"], trip["departure"], 0
+    if boarding := trip.get("boarding"):
+        boarding["time"] = reach(boarding["station"])
+        here, now, hold = boarding["station"], boarding["time"], problem.rules.get("max_hold_seconds", 0)
     for visit in trip["visits"]:
-        visit["time"] = now + (problem.leg(here, visit["stop"]) or (0, 0))[0]
+        visit["time"] = min(max(visit["time"], reach(visit["stop"])), reach(visit["stop"]) + hold)
         here, now = visit["stop"], visit["time"] + problem.dwell(visit["stop"])
-    trip["arrival"] = now + (problem.leg(here, trip["station"]) or (0, 0))[0]
+        hold = problem.rules.get("max_hold_seconds", 0)
+    trip["arrival"] = reach(trip["station"]) if trip.get("station") else now
+
+
+def damage_the_way_home(plan, problem, rng):
+    trip, other = rng.choices(plan["trips"], k=2)
+    run = rng.choice(plan.get("returns") or [None])
+    match rng.randrange(8 if run else 4):
+        case 0 | 1:
+            hold = problem.rules.get("max_hold_seconds", 0)
+            visits = trip["visits"][rng.randrange(len(trip["visits"])) :]
+            seconds = rng.choice([-1, 1, 30, hold, hold + 1])
+            trip["arrival"] += seconds
+            for visit in visits:
+                visit["time"] += seconds
+            return
+        case 2:
+            station = rng.choice(list(problem.stations))
+            trip["boarding"] = {"station": station, "time": 0}
+            trip["station"] = rng.choice([None, station, trip.get("station")])
+        case 3:
+            trip["boarding"], trip["station"] = None, rng.choice(list(problem.stations))
+        case 4:
+            shift(run, rng.choice([-1, 1, 600, 7200]))
+        case 5:
+            run["depot"], run["origin"] = (
+                rng.choice(list(problem.depots)),
+                rng.choice([run["origin"], end_of(other)]),
+            )
+            run["arrival"] = run["departure"] + (problem.leg(run["origin"], run["depot"]) or (0, 0))[0]
+        case 6:
+            plan["returns"].remove(run)
+        case 7:
+            plan["returns"].append(run | {"number": rng.randint(1, 3)})
+    retime(trip, problem)
 
 
 def damage(plan, problem, rng):
@@ -57,31 +102,43 @@ def damage(plan, problem, rng):
         retime(other, problem)
 
 
-def cases(shared):
-    folder = shared("instances")
+def has_no_price(violation):
+    """The referee gives up at a missing road or a stray return, and makes up a missing boarding."""
+    misplaced_return = violation.type == "wrong_origin" and violation.message.startswith("returns")
+    return (
+        violation.type in ("no_road", "wrong_return")
+        or misplaced_return
+        or "no boarding" in violation.message
+    )
+
+
+def cases(folder):
     for path in sorted((folder / "best").glob("*.json")):
         (source,) = (found for found in folder.glob(f"*/{path.name}") if found != path)
-        yield source, json.loads(path.read_text(encoding="utf-8"))
+        if not path.name.startswith(("tiny-b", "rules-")):  # those have rules that the format lacks
+            yield source, json.loads(path.read_text(encoding="utf-8"))
 
 
-def test_best_known_plans_and_damaged_copies(shared, referee):
+@pytest.mark.parametrize(
+    ("folder", "damages"), [("instances", [damage]), ("day", [damage, damage_the_way_home])]
+)
+def test_best_known_plans_and_damaged_copies(shared, referee, folder, damages):
     rng = random.Random(0)
     outcomes = []
-    for source, best in cases(shared):
+    for source, best in cases(shared(folder)):
         instance, problem = read_instance(source), referee["Problem"](source)
         verdict, expected = check(instance, best), referee["judge"](problem, copy.deepcopy(best))
         assert verdict.valid, source.name
         assert verdict.cost == pytest.approx(expected["cost"], abs=1e-3), source.name
         assert verdict.unserved_persons == expected["unserved_persons"], source.name
 
-        for _ in range(COPIES if best["trips"] and len(instance.requests) <= LARGEST else 0):
+        for turn in range(COPIES[folder] if best["trips"] and len(instance.requests) <= LARGEST else 0):
             plan = copy.deepcopy(best)
-            damage(plan, problem, rng)
+            damages[turn % len(damages)](plan, problem, rng)
             plan["cost"] = referee["judge"](problem, plan)["cost"]
             verdict, expected = check(instance, plan), referee["judge"](problem, plan)
             found = {violation.type for violation in verdict.violations}
             assert verdict.valid == expected["valid"], (source.name, verdict.violations, expected["faults"])
-            # The referee gives up on a trip at a missing road, so the costs differ there.
-            assert "stale_cost" not in found or "no_road" in found, source.name
+            assert "stale_cost" not in found or any(map(has_no_price, verdict.violations)), source.name
             outcomes.append(verdict.valid)
     assert min(outcomes.count(True), outcomes.count(False)) > len(outcomes) / 5

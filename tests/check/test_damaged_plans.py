@@ -9,6 +9,7 @@ from msgspec import to_builtins
 from support.outcome import valid_plan
 from support.reference import DAY, Reference
 from support.strategies import instances
+from support.village_day import DAMAGES
 
 from drt_engine import check, read_instance
 from drt_engine._check.verdict import ViolationType
@@ -122,4 +123,6 @@ def test_check_names_every_kind_of_damage():
             tried.add(expected)
 
     each_is_named()
-    assert tried == set(get_args(ViolationType))
+    on_the_way_home = set().union(*(types for _, _, types in DAMAGES))
+    assert tried | on_the_way_home == set(get_args(ViolationType))
+    assert tried == set(get_args(ViolationType)[:23])  # all that a morning can break

@@ -92,6 +92,31 @@ class _Drawing:
             | self.some(0.12, use_all_vehicles=True)
         )
 
+    def add_the_way_home(self, data):
+        """Turns some or all requests round, and adds arrivals, holding and returns."""
+        rng, homeward = self.rng, self.pick(0.5, 0.5, 1, 0.2, 0)
+        trains = {train["id"]: train for train in data["trains"]}
+        for train in trains.values():
+            # Early enough that a bus can take its riders home and bring others to the same departure.
+            train["arrival"] = max(train["departure"] - rng.choice([0, 60, self.amount(0, 1800)]), 0)
+        for request in data["requests"]:
+            if self.happens(homeward):
+                request["direction"] = "from_station"
+                if "window" in request:
+                    train = trains.get(request.get("train"))
+                    opens = (train["arrival"] if train else self.time(10, 50)) + self.amount(120, 1200)
+                    request["window"] = self.interval(opens, opens + rng.choice([1800, 600, 600, 120, 1, 0]))
+        needed = {
+            (row.get("train"), "arrival" if "direction" in row else "departure") for row in data["requests"]
+        }
+        for key, train in trains.items():
+            spare = rng.choice(["arrival", "departure", None])
+            if (key, spare) not in needed:
+                train.pop(spare, None)
+        for vehicle in data["vehicles"]:
+            vehicle |= self.some(0.4, end_depot=rng.choice(data["depots"])["id"])
+        data["rules"] |= self.some(0.6, max_hold_seconds=rng.choice([self.amount(0, 600), 60, 300, 3600]))
+
     def weights(self):
         names = ("walk", "ride", "wait", "drive", "km")
         if self.happens(0.05):
@@ -121,11 +146,11 @@ class _Drawing:
 
 
 @st.composite
-def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=False):
+def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=False, whole_day=False):
     """With `least` to `most` requests.
 
     `extremes` allows the largest and smallest values of the format. `metric` keeps the triangle inequality.
-    `labels` adds names and extras.
+    `labels` adds names and extras. `whole_day` adds rides home, holding and returns to the depot.
     """
     drawing = _Drawing(draw, extremes)
     rng = drawing.rng
@@ -153,11 +178,14 @@ def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=Fals
     for rows in tables.values() if labels else ():
         for row in rows[:2]:
             row |= draw(_LABELS)
-    return (
+    data = (
         {"format": "drt-instance/1", "rules": drawing.rules(), "weights": drawing.weights()}
         | tables
         | {"travel": travel}
     )
+    if whole_day:
+        drawing.add_the_way_home(data)
+    return data
 
 
 def new_ids(count):
