@@ -32,7 +32,7 @@ def reports(plan):
     return plan.summary(), plan.riders_table(), plan.trips_table(), plan.visits_table()
 
 
-@given(instances(labels=True))
+@given(instances(labels=True) | instances(labels=True, whole_day=True))
 def test_an_instance_survives_a_file_a_dict_frames_and_a_pickle(path, data):
     instance = read_instance(data)
     instance.write(path)

@@ -36,6 +36,8 @@ PATIENCE = 600  # seconds; a command may have to compile the kernels
 def differences(old, new, *, lists_may_grow=True, place=""):
     """A sentence for each thing in `old` that `new` does not keep."""
     if isinstance(old, dict) and isinstance(new, dict):
+        if "parameters" in old and "parameters" in new:
+            new = _without_new_defaults(old, new)
         yield from (f"{place}/{key} is gone" for key in old if key not in new)
         pairs = [(key, old[key], new[key]) for key in old if key in new]
     elif isinstance(old, list) and isinstance(new, list):
@@ -48,6 +50,16 @@ def differences(old, new, *, lists_may_grow=True, place=""):
         return
     for key, was, now in pairs:
         yield from differences(was, now, lists_may_grow=lists_may_grow, place=f"{place}/{key}")
+
+
+def _without_new_defaults(old, new):
+    """A signature as if no required parameter had become optional, which breaks no call."""
+    eased = {name for name in old["required"].split() if " = " in new["parameters"].get(name, "")}
+    return new | {
+        "required": " ".join(sorted(eased.union(new["required"].split()))),
+        "parameters": new["parameters"]
+        | {name: new["parameters"][name].partition(" = ")[0] for name in eased},
+    }
 
 
 def _unordered(items):

@@ -23,7 +23,9 @@ from drt_engine._model.instance import Instance, streets_of, travel_of
 from drt_engine._model.travel import Matrices
 
 _ENDS = {"window": ("earliest", "latest"), "shift": ("shift_start", "shift_end")}
-_TIMES = {"departure", "booked_at", *_ENDS["window"], *_ENDS["shift"]}
+_TIMES = {"departure", "arrival", "booked_at", *_ENDS["window"], *_ENDS["shift"]}
+# Columns of these names may hold an operator's own data, from before they were fields.
+_ONCE_EXTRA = {"direction", "arrival", "end_depot"}
 _WALKS = {"request": values.ID, "stop": values.ID, "seconds": values.AMOUNT}
 _NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
 _CLOSE = 0.8  # stricter than for errors, as most unknown columns are meant
@@ -42,7 +44,10 @@ def read_frames(frames: Mapping[str, Any], walks: Any, rest: Mapping[str, Any]) 
     refuse_oversize({table: len(frame) for table, frame in given.items()}, faults)
 
     notes: list[str] = []
-    data = {table: frame_rows(table, given[table], faults, notes) for table in TABLES if table in given}
+    data: dict[str, list[dict[str, Any]]] = {}
+    for table in (table for table in TABLES if table in given):
+        depots = [row.get("id") for row in data.get("depots", ())]
+        data[table] = frame_rows(table, given[table], faults, notes, depots)
     if "walks" in given:
         _attach_walks(given["walks"], data, faults, notes)
     for note in notes:
@@ -62,7 +67,7 @@ def to_frames(instance: Instance) -> dict[str, Any]:
                 row.update(zip(_ENDS[field], row.pop(field), strict=True))
             if "depots" in row and all(_depots(depot) == [depot] for depot in row["depots"]):
                 row["depots"] = "|".join(row["depots"])
-        used = set(spec.required).union(*data[table])
+        used = {*spec.required, "departure"}.union(*data[table])
         columns = [column for field in spec.fields for column in _ENDS.get(field, (field,)) if column in used]
         frames[table] = pd.DataFrame(data[table], columns=columns)
     travel = travel_of(instance)
@@ -88,11 +93,19 @@ def _columns(frame: pd.DataFrame, keys: Collection[str]) -> dict[str, list[Any]]
     }
 
 
-def frame_rows(table: str, frame: pd.DataFrame, faults: Faults, notes: list[str]) -> list[dict[str, Any]]:
-    fields = TABLES[table].fields
+def frame_rows(
+    table: str, frame: pd.DataFrame, faults: Faults, notes: list[str], depots: Collection[object] = ()
+) -> list[dict[str, Any]]:
+    fields = dict(TABLES[table].fields)
     ends = {end: (field, k) for field in _ENDS if field in fields for k, end in enumerate(_ENDS[field])}
     known = [*ends, *fields]
     columns = _columns(frame, known)
+    for column in _ONCE_EXTRA & fields.keys() & columns.keys():
+        if misfit := _first_misfit(column, columns[column], fields[column], depots):
+            notes.append(
+                f'{table}, column "{column}": kept under "extra" and not planned for, as in {misfit}'
+            )
+            del fields[column]
     rows: list[dict[str, Any]] = [{} for _ in range(len(frame))]
     for column, cells in columns.items():
         if column in fields:
@@ -110,9 +123,26 @@ def frame_rows(table: str, frame: pd.DataFrame, faults: Faults, notes: list[str]
             _add_extra(table, column, cells, rows, faults)
             meant = SYNONYMS.get(column.lower())
             meant = meant if meant in fields and meant not in _ENDS else closest(column, known, _CLOSE)
-            if meant is not None:
+            if meant not in (None, column):
                 notes.append(f'{table}, column {quote(column)}: kept under "extra"; did you mean "{meant}"?')
     return rows
+
+
+def _first_misfit(
+    column: str, cells: list[Any], value_type: values.ValueType, depots: Collection[object]
+) -> str | None:
+    """The row and the fault of the first cell that does not suit the field."""
+    convert = _converter(column, value_type)
+    for number, cell in enumerate(cells, 1):
+        if _blank(cell):
+            continue
+        try:
+            value = value_type.read(convert(cell))
+        except InputError as error:
+            return f"{row_place(number)} {error}"
+        if column == "end_depot" and value not in depots:
+            return f"{row_place(number)} {quote(value)} is not a depot; give the id of one"
+    return None
 
 
 def _add_ends(
