@@ -20,21 +20,28 @@ from drt_engine._cli.terminal import note, show
 )
 @click.option("--seed", metavar="N", type=int, help="Chooses the map and the demand.  [default: 0]")
 @click.option("--stations", metavar="N", type=int, help="Each with a depot.  [default: one for 400 requests]")
-@click.option("--stops", metavar="N", type=int, help="In all.  [default: about one for two requests]")
+@click.option("--stops", metavar="N", type=int, help="In all.  [default: one for two to four requests]")
 @click.option("--vehicles", metavar="N", type=int, help="In all.  [default: enough for nearly everybody]")
 @click.option("--seats", metavar="N", type=int, help="Of each vehicle.  [default: 16]")
 @click.option("--max-trips", metavar="N", type=int, help="Of each vehicle.  [default: no limit]")
 @click.option(
     "--sync", type=click.Choice(["hard", "soft", "none"]), help="How buses meet trains.  [default: hard]"
 )
+@click.option(
+    "--home-share", metavar="X", type=float, help="Of the requests ride home, 0 to 1.  [default: 0]"
+)
+@click.option("--hours", metavar="N", type=int, help="How long trains run, 2 to 24.  [default: 2]")
+@click.option("--max-hold-seconds", metavar="N", type=int, help="Longest hold before a visit.  [default: 0]")
+@click.option("--return-to-depot", is_flag=True, help="Each bus ends its day where it starts.")
 def generate(requests: int, output: str, **options: Any) -> None:
-    """Make a random morning peak of REQUESTS bookings (default 100), as JSON.
+    """Make a random morning peak or whole day of REQUESTS bookings (default 100), as JSON.
 
     The same options give the same instance.
 
     \b
-    Example:
+    Examples:
       drt-engine generate 200 --seed 1 -o town.json
+      drt-engine generate 600 --home-share 0.5 --hours 16 --max-hold-seconds 300 -o day.json
     """
     require_writable(output)
 

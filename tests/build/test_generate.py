@@ -1,5 +1,7 @@
 """Generated towns."""
 
+from collections import Counter
+
 import pytest
 
 from drt_engine import InputError, generate
@@ -47,6 +49,38 @@ def test_sizes_and_that_everybody_could_ride_alone(requests, options, stations, 
         assert seconds[: len(instance.depots), stop].min() + ride <= instance.rules.max_trip_seconds
 
 
+@pytest.mark.parametrize(("share", "hours"), [(1, 2), (0.5, 2), (0.3, 5), (0.5, 24)])
+def test_everybody_could_ride_home_alone(share, hours):
+    """Each party can reach its nearest stop as its window opens, leaving before the next train is in."""
+    instance = generate(300, home_share=share, hours=hours)
+    seconds, places = instance.matrices()[0], instance.places
+    ready = {train.id: train.arrival + 180 for train in instance.trains}
+    homeward = [request for request in instance.requests if request.direction == "from_station"]
+    assert (len(homeward), len(ready)) == (300 * share, 4 * hours + 1)
+    for request in homeward:
+        stop = places[min(request.stops, key=request.stops.get)]
+        assert 0 <= request.window[0] - seconds[places[request.station], stop] - ready[request.train] <= 900
+
+
+def test_a_whole_day_has_a_peak_in_each_direction_and_small_matrices():
+    instance = generate(10_000, home_share=0.5, hours=16)
+    hour = {train.id: train.departure // 3600 for train in instance.trains}
+    for direction, peak in (("to_station", {7}), ("from_station", {17, 18})):
+        hours = Counter(hour[row.train] for row in instance.requests if row.direction == direction)
+        assert hours.most_common(1)[0][0] in peak
+        assert hours.keys() >= set(range(7, 22))
+    assert len(instance.places) == 2850
+
+
+def test_buses_that_return_are_shared_among_the_depots():
+    plain = generate(30, stations=3, vehicles=5)
+    instance = generate(30, stations=3, vehicles=5, return_to_depot=True, max_hold_seconds=60)
+    fleet = [(kind.count, kind.depots, kind.end_depot) for kind in instance.vehicles]
+    assert fleet == [(2, ("D1",), "D1"), (2, ("D2",), "D2"), (1, ("D3",), "D3")]
+    assert instance == plain.replace(vehicles=instance.vehicles, rules={"max_hold_seconds": 60})
+    assert len(generate(30, stations=3, vehicles=2, return_to_depot=True).vehicles) == 2
+
+
 def test_a_large_region_keeps_to_ten_thousand_places_and_needs_no_matrix():
     instance = generate(20_000)
     assert len(instance.places) == 10_000
@@ -69,6 +103,11 @@ def test_a_large_region_keeps_to_ten_thousand_places_and_needs_no_matrix():
         {"max_trips": 0},
         {"seats": True},
         {"sync": "firm"},
+        {"home_share": 50},
+        {"hours": 1},
+        {"hours": 25},
+        {"max_hold_seconds": -1},
+        {"return_to_depot": "yes"},
     ],
 )
 def test_bad_arguments(options):

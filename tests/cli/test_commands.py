@@ -149,6 +149,12 @@ def test_check_a_broken_plan(village_plan):
     ]
 
 
+def test_generate_makes_a_whole_day():
+    made = cli("generate 30 --home-share 0.5 --hours 16 --max-hold-seconds 60 --return-to-depot").stdout
+    expected = drt_engine.generate(30, home_share=0.5, hours=16, max_hold_seconds=60, return_to_depot=True)
+    assert drt_engine.read_instance(json.loads(made)) == expected
+
+
 def test_generate_gives_the_librarys_instance_in_a_file_or_on_stdout():
     expected = drt_engine.generate(30, seed=5, max_trips=2)
     assert cli("generate 30 --seed 5 --max-trips 2 -o town.json").exit_code == 0
