@@ -172,7 +172,7 @@ class ServiceDay:
     def _promising(self, request: Request) -> dict[str, int]:
         """The stops worth a search. It knows one window only, which opens when all of them can be reached."""
         places, seconds = self.instance.places, self.schedule.roads.seconds.array
-        due, ready = self.schedule.arrivals.get(request.train, ANY_TIME)[1], self.ready(request)
+        due, ready = self.schedule.arrivals.get((request.train, False), ANY_TIME)[1], self.ready(request)
         rides = {stop: seconds.item(places[stop], places[request.station]) % NO_ROAD for stop in ready}
         return {stop: time for stop, time in ready.items() if time + rides[stop] <= due}
 
@@ -231,7 +231,7 @@ class ServiceDay:
 
 
 def has_no_deadline(request: Request, schedule: Schedule) -> bool:
-    return request.window[1] == HORIZON and request.train not in schedule.arrivals
+    return request.window[1] == HORIZON and (request.train, False) not in schedule.arrivals
 
 
 def accepted(request: Request, promise: Promise, spot: Spot) -> Answer:

@@ -53,7 +53,8 @@ class Dispatcher:
     Raises
     ------
     InputError
-        If the plan breaks a rule, or the instance sets ``use_all_vehicles``.
+        If the plan breaks a rule, or the instance has rides from the station or sets ``use_all_vehicles``,
+        ``end_depot`` or ``max_hold_seconds``.
     """
 
     def __init__(
@@ -119,7 +120,8 @@ class Dispatcher:
         Raises
         ------
         InputError
-            If the row is malformed or names something that the instance lacks. A refusal is no error.
+            If the row is malformed, names something that the instance lacks, or is a ride from the
+            station. A refusal is no error.
         """
         with self._lock:
             day = self._day

@@ -9,6 +9,7 @@ from drt_engine._kernels.core.problem import NEVER, Problem, VehicleKind
 from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._live.ledger import Bus
 from drt_engine._model.instance import Instance
+from drt_engine._model.lookup import end_of
 from drt_engine._model.plan import Trip
 from drt_engine._solver.rules import fits
 
@@ -58,7 +59,7 @@ class Fleet:
         """Each trip's vehicle now starts at its station, and its fixed cost is spent."""
         for trip in trips:
             kind = self._kinds[self.index((trip.vehicle, trip.number))]
-            kind.first_depot, kind.end_depot, kind.depot_set = self._at_station[trip.station]
+            kind.first_depot, kind.end_depot, kind.depot_set = self._at_station[end_of(trip)]
             kind.shift_start = max(kind.shift_start, trip.arrival + self._layover)
             kind.max_trips, kind.fixed_cost = max(kind.max_trips - 1, 0), 0.0
 

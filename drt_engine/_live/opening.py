@@ -6,12 +6,14 @@ from drt_engine._check.plan import check
 from drt_engine._live.ledger import Ledger
 from drt_engine._model.instance import Instance
 from drt_engine._model.lookup import Lookup
+from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Unserved
 
 _MOST_VIOLATIONS = 20
 
 
 def require_runnable(instance: Instance, plan: Plan | None, fix: str) -> None:
+    require_morning(instance, "the dispatcher")
     if instance.rules.use_all_vehicles:
         raise InputError(
             'rules, "use_all_vehicles": it cannot hold while bookings come and go; '

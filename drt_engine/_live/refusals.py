@@ -26,7 +26,9 @@ class Refusals:
         self._network, self._fleet = Network(instance, self._roads), schedule.fleet
         self._trains = {train.id: train for train in instance.trains}
         self._lines: dict[tuple[str, str | None], list[Train]] = defaultdict(list)
-        for train in sorted(instance.trains, key=lambda train: train.departure):
+        self._departures = {row.id: row.departure for row in instance.trains if row.departure is not None}
+        for key in sorted(self._departures, key=self._departures.__getitem__):
+            train = self._trains[key]
             self._lines[train.station, train.line].append(train)
 
     def explain(self, ledger: Ledger, request: Request) -> Unserved:
@@ -61,7 +63,7 @@ class Refusals:
         # Only those that a bus could meet, so that a frequent line does not use up the tries.
         first = bisect_left(line, soonest, key=lambda train: self._arrivals[train.id, False][1])
         line = line[first : bisect_right(line, latest, key=lambda train: self._arrivals[train.id, False][0])]
-        middle = bisect_left(line, own.departure, key=lambda train: train.departure)
+        middle = bisect_left(line, self._departures[own.id], key=lambda train: self._departures[train.id])
         return (*working(reversed(line[:middle]))[::-1], *working(line[middle:]))
 
     def _screen(self, requests: list[Request]) -> Unserved:

@@ -16,6 +16,7 @@ from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import CALLBACK, check_options, is_number, number, optional, such_that
 from drt_engine._live.dispatcher import Dispatcher
 from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Unserved
 from drt_engine._output.text.summary import aligned
 from drt_engine._solver.api import solve
@@ -125,11 +126,12 @@ def simulate(
     Raises
     ------
     InputError
-        If the instance or an option cannot be used.
+        If an option cannot be used, or a `Dispatcher` cannot run the instance.
     """
     given = (lead_minutes, deadline_minutes, improve_seconds, hindsight_seconds, on_progress)
     check_options(dict(zip(_TYPES, given, strict=True)), _TYPES)
     instance = read_instance(instance)
+    require_morning(instance, "a simulation")
     dispatcher = Dispatcher(with_rows(instance, ()), margin_seconds=margin_seconds, seed=seed)
     bookings = _booking_times(instance, lead_minutes, deadline_minutes, seed)
     offers, books, refused = [], [], {}
@@ -160,7 +162,7 @@ def _booking_times(
     instance: Instance, lead: Sequence[float], deadline: float | None, seed: int
 ) -> list[tuple[int, Request]]:
     """In order. A negative time is before the day begins."""
-    departures = {train.id: train.departure for train in instance.trains}
+    departures = {train.id: train.departure for train in instance.trains if train.departure is not None}
     leads = np.random.default_rng(abs(int(seed))).uniform(lead[0], lead[1], len(instance.requests)).tolist()
     bookings = []
     for request, minutes in zip(instance.requests, leads, strict=True):

@@ -14,7 +14,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._model.instance import Instance
-from drt_engine._model.plan import Plan, Statistics, Trip, Unserved
+from drt_engine._model.plan import Plan, Return, Statistics, Trip, Unserved
 from drt_engine._solver.api import run
 from drt_engine._solver.colony.parameters import Colony
 from drt_engine._solver.options import read_options
@@ -22,7 +22,7 @@ from drt_engine._study.shipping import Shipment, receive, ship
 
 Source = Instance | str | os.PathLike[str] | Mapping[str, Any]
 Job = tuple[Source, int]  # with its seed
-Answer = tuple[float, tuple[Trip, ...], tuple[Unserved, ...], Statistics | None]
+Answer = tuple[float, tuple[Trip, ...], tuple[Unserved, ...], Statistics | None, tuple[Return, ...]]
 
 
 def solve_many(
@@ -150,7 +150,7 @@ def _gather(
 def _answer(instance: Instance, **options: Any) -> Answer:
     """The plan without its instance, whose matrices need not travel back."""
     plan = run(instance, **options)
-    return plan.cost, plan.trips, plan.unserved, plan.statistics
+    return plan.cost, plan.trips, plan.unserved, plan.statistics, plan.returns
 
 
 def _answer_variant(changes: Mapping[str, Any], shipped: bytes | Path, **options: Any) -> Answer:

@@ -44,4 +44,4 @@ def _restate(plan: Plan, instance: Instance) -> Plan:
         screening = Screening(instance, build_problem(instance))
         left = {entry.request for entry in unserved}
         unserved = tuple(screening.explain(k) for k, row in enumerate(instance.requests) if row.id in left)
-    return Plan(instance, plan.cost, plan.trips, unserved, plan.statistics)
+    return Plan(instance, plan.cost, plan.trips, unserved, plan.statistics, plan.returns)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._model.instance import Instance
+from drt_engine._model.morning import require_morning
 from drt_engine._solver.colony.parameters import Colony
 from drt_engine._study.batch import option_faults, run_jobs
 from drt_engine._study.scenarios import Sweep, read_sweep
@@ -54,8 +55,8 @@ def compare(
 
         Compare ``cost`` only between rows that are ``comparable``: the others serve fewer persons. Under
         ``sync="none"`` it counts no waiting, so read ``missed_persons`` and ``wait_minutes`` with it. They
-        hold for the plan's own times, at which trips run as late as they can. The ``retimed_`` columns hold
-        for the same trips, moved to catch as many trains as they can.
+        hold for the plan's own times, at which a bus may also leave before its riders' train is in. The
+        ``retimed_`` columns hold for the same trips, moved to meet as many riders' trains as they can.
 
     Raises
     ------
@@ -86,4 +87,6 @@ def run_sweep(
     runs = [(scenario, seed) for scenario in sweep.scenarios for seed in sweep.seeds]
     jobs = [(scenario.instance, seed) for scenario, seed in runs]
     base = sweep.scenarios[0].instance
+    if options["method"] == "aco":
+        require_morning(base, 'the method "aco"', 'use "auto"')
     return tabulate(runs, run_jobs(jobs, executor, options, lambda done: on_tick(done / len(jobs)), base))

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from drt_engine._base.text import counted
+from drt_engine._model.instance import goes_home
 from drt_engine._output.text.timetable import Row, TextTable
 
 HEADER = ("Vehicles", "Sync", "Used", "Unserved", "Cost", "Spread", "Walk", "Ride", "Wait", "Missed", "Km")
@@ -60,6 +61,8 @@ def remarks(table: pd.DataFrame) -> Iterator[str]:
     if (solved["sync"] == "none").any():
         yield "With sync none, Cost leaves out waiting and missed trains, and trips run as late as"
         yield "they can. In brackets: the same trips, retimed to catch as many trains as they can."
+        if any(map(goes_home, solved["plan"].iloc[0].instance.requests)):
+            yield "Trips home run as early as they can. Missed includes those whose bus leaves without them."
     noted = table[(table["best"] & table["detail"].notna()) | (table["status"] == "error")]
     for row in noted.drop_duplicates(["vehicles", "sync", "detail"]).itertuples():
         yield f"Vehicles {row.vehicles!s}, sync {row.sync!s}: {row.detail!s}"

@@ -3,56 +3,102 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from drt_engine._model.instance import goes_home
 from drt_engine._model.lookup import Lookup, duties
 from drt_engine._model.plan import Trip
-from drt_engine._model.slack import slacks
+from drt_engine._model.slack import own_slack, spare_for_return
 
 
 class Transfers(NamedTuple):
-    missed_persons: int
-    wait_minutes: float  # person-minutes of those who catch their train
+    missed_persons: int  # too late for their train, or not yet off it when their bus leaves
+    wait_minutes: float  # person-minutes of the others
+
+
+class _Transfer(NamedTuple):
+    """A party's change between bus and train."""
+
+    ideal: int  # the end of the trip at which the party would not wait at all
+    sign: int  # 1 if a later trip makes it wait longer, else -1
+    persons: int
 
 
 def transfers(lookup: Lookup, trips: Sequence[Trip], arrivals: Sequence[int]) -> Transfers:
-    """Hold each trip's arrival against the trains that its riders booked, whatever the rule `sync` says."""
-    missed = wait = 0
-    for trip, arrival in zip(trips, arrivals, strict=True):
-        for due, persons in bookings(lookup, trip):
-            if arrival > due:
-                missed += persons
-            else:
-                wait += persons * (due - arrival)
-    return Transfers(missed, wait / 60)
+    """Hold the trips, moved to end at `arrivals`, against the booked trains, whatever `sync` says."""
+    outcomes = [
+        _outcome(list(_transfers(lookup, trip)), arrival)
+        for trip, arrival in zip(trips, arrivals, strict=True)
+    ]
+    return Transfers(sum(missed for missed, _ in outcomes), sum(wait for _, wait in outcomes) / 60)
 
 
 def bookings(lookup: Lookup, trip: Trip) -> Iterator[tuple[int, int]]:
-    """When each party with a train is due at the station, and its persons."""
+    """When each party bound for a train is due at the station, and its persons."""
+    return ((due, persons) for due, sign, persons in _transfers(lookup, trip) if sign < 0)
+
+
+def _transfers(lookup: Lookup, trip: Trip) -> Iterator[_Transfer]:
     for visit in trip.visits:
         for request in lookup.boarding(visit.requests):
-            if request.train is not None:
-                departure = lookup.trains[request.train].departure
-                yield departure - lookup.stations[request.station].transfer_seconds, request.persons
+            if request.train is None:
+                continue
+            train, walk = lookup.trains[request.train], lookup.stations[request.station].transfer_seconds
+            if not goes_home(request) and train.departure is not None:
+                yield _Transfer(train.departure - walk, -1, request.persons)
+            elif train.arrival is not None and trip.boarding is not None:
+                yield _Transfer(train.arrival + walk + trip.arrival - trip.boarding.time, 1, request.persons)
+
+
+def _outcome(parties: Sequence[_Transfer], arrival: int) -> tuple[int, int]:
+    """The persons who miss their connection, and the person-seconds that the others wait."""
+    missed = waited = 0
+    for ideal, sign, persons in parties:
+        wait = sign * (arrival - ideal)
+        if wait < 0:
+            missed += persons
+        else:
+            waited += persons * wait
+    return missed, waited
 
 
 def retimed_arrivals(lookup: Lookup, trips: Sequence[Trip]) -> list[int]:
-    """The timing of the same duties at which fewest miss their train and, given that, the rest wait least.
+    """The timing of a valid plan at which fewest miss their connection and, given that, the rest wait least.
 
-    Running every trip as early as it can catches each train that can be caught at all. Each trip then moves
-    back as late as it can without losing one of those.
+    Each trip moves as one piece, with its holds.
     """
-    own = [slacks(lookup, [trip])[0] for trip in trips]  # as if it were its vehicle's only trip
-    layover = lookup.rules.layover_seconds
     arrivals = [0] * len(trips)
     for duty in duties(trips).values():
-        ready = 0
-        for k in duty:
-            trip = trips[k]
-            arrivals[k] = max(trip.arrival - own[k].earlier, ready + trip.arrival - trip.departure)
-            ready = arrivals[k] + layover
-        next_trip: list[int] = []
-        for k in reversed(duty):
-            trip = trips[k]
-            caught = [due for due, _ in bookings(lookup, trip) if due >= arrivals[k]]
-            arrivals[k] = min([trip.arrival + own[k].later, *caught, *next_trip])
-            next_trip = [arrivals[k] - (trip.arrival - trip.departure) - layover]
+        for position, arrival in zip(duty, _retime(lookup, [trips[k] for k in duty]), strict=True):
+            arrivals[position] = arrival
     return arrivals
+
+
+def _retime(lookup: Lookup, duty: Sequence[Trip]) -> list[int]:
+    """A dynamic program over each trip's *idle* time: its end, less all the duty's work and layovers so far.
+
+    The trips fit together if that never falls. In a best timing, each run of trips with equal idle time has
+    one at a limit or exactly on time for a party, so only those values are tried.
+    """
+    parties = [list(_transfers(lookup, trip)) for trip in duty]
+    worked, bounds, work = [], [], 0
+    for trip in duty:
+        work += trip.arrival - trip.departure + lookup.rules.layover_seconds
+        earlier, later = own_slack(lookup, trip)
+        if trip is duty[-1]:
+            later = min(later, spare_for_return(lookup, trip))
+        worked.append(work)
+        bounds.append((trip.arrival - earlier - work, trip.arrival + later - work))
+    on_time = {party.ideal - work for own, work in zip(parties, worked, strict=True) for party in own}
+    idles = sorted(on_time.union(*bounds))
+
+    # For each idle time: the best outcome of the trips so far with at most that much, and their ends.
+    best: list[tuple[tuple[int, int], tuple[int, ...]] | None] = [((0, 0), ())] * len(idles)
+    for own, work, (least, most) in zip(parties, worked, bounds, strict=True):
+        leader = None
+        for k, idle in enumerate(idles):
+            if least <= idle <= most and (before := best[k]) is not None:
+                missed, waited = _outcome(own, idle + work)
+                outcome = before[0][0] + missed, before[0][1] + waited
+                if leader is None or outcome <= leader[0]:
+                    leader = outcome, (*before[1], idle + work)
+            best[k] = leader
+    return [trip.arrival for trip in duty] if best[-1] is None else list(best[-1][1])

@@ -53,7 +53,8 @@ def solve(
     Raises
     ------
     InputError
-        If the instance or an option cannot be used, or the instance is far too large.
+        If the instance or an option cannot be used, or the instance is far too large. Neither model covers
+        rides from the station, ``end_depot`` or ``max_hold_seconds``.
     ImportError
         If the extra ``exact`` is not installed.
     RuntimeError

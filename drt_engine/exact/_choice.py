@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 from drt_engine._base.errors import InputError
 from drt_engine._model.instance import Instance
+from drt_engine._model.morning import require_morning
 from drt_engine.exact._arcs.slots import count_arcs, origins_of
 from drt_engine.exact._data import ModelData
 from drt_engine.exact._result import Model
@@ -26,6 +27,7 @@ def require_extra() -> None:
 
 
 def read_data(instance: Instance) -> ModelData:
+    require_morning(instance, "the exact model")
     for count, limit, noun in (
         (len(instance.requests), MAX_REQUESTS, "requests"),
         (len(instance.vehicles), MAX_KINDS, "kinds of vehicle"),
