@@ -88,7 +88,8 @@ def _transposed(matrix: Matrix[Int32]) -> Matrix[Int32]:
 
 def connections(instance: Instance) -> Connections:
     """The earliest and the latest call at the station that suit each train, for each way of using it."""
-    rules, found = instance.rules, {}
+    rules = instance.rules
+    found: Connections = {}
     transfer = {station.id: station.transfer_seconds for station in instance.stations}
     for home in () if rules.sync == "none" else (False, True):
         # The way home is the way to the station with time running backwards.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from drt_engine._base.errors import InfeasibleError
-from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.problem import WHOLE_DAY, Problem
 from drt_engine._kernels.core.solution import Solution, cost_of, new_solution, rank
 from drt_engine._kernels.jit import watch_compilation
 from drt_engine._model.instance import Instance
@@ -23,22 +23,27 @@ from drt_engine._solver.screening import KERNELS as SCREENING_KERNELS
 from drt_engine._solver.screening import Screening
 from drt_engine._solver.start import solution_of
 from drt_engine._solver.threads import Threads
+from drt_engine._solver.whole_day import KERNELS as WHOLE_DAY_KERNELS
+from drt_engine._solver.whole_day import timed_plan
 
 _SECONDS_TO_BUILD = 6e-6
 """Kept back from the time limit for each request, to turn the result into a `Plan`."""
 
 
-def load_kernels(method: str, on_compile: Callable[[bool], None] | None, *more: Any) -> None:
+def load_kernels(
+    method: str, on_compile: Callable[[bool], None] | None, *more: Any, whole_day: bool = False
+) -> None:
     """Compile, or load from the cache, all that a method calls, so that the clock covers none of it."""
     kernels: tuple[Any, ...] = (
         *arrays.KERNELS,
         *SCREENING_KERNELS,
         *(aco if method == "aco" else auto).KERNELS,
+        *(WHOLE_DAY_KERNELS if whole_day else ()),
         *more,
     )
     with watch_compilation(on_compile or (lambda _: None)):
         for kernel in kernels:
-            kernel.load()
+            kernel.variant([WHOLE_DAY] * whole_day).load()
 
 
 def make_plan(
@@ -60,7 +65,10 @@ def make_plan(
             "Search for longer, use fewer vehicles, or turn use_all_vehicles off",
             proven=False,
         )
-    trips = build_trips(instance, problem, solution)
+    if problem.whole_day:
+        cost, trips, returns = timed_plan(instance, problem, solution)
+    else:
+        cost, trips, returns = cost_of(solution), build_trips(instance, problem, solution), ()
     unserved = tuple(map(screening.explain, np.flatnonzero(~served_rows(problem, solution)).tolist()))
     statistics = Statistics(
         method=options.method,
@@ -71,7 +79,7 @@ def make_plan(
         stopped_by=budget.stopped_by or "iterations",
         history=tuple(budget.history),
     )
-    return Plan(instance, cost_of(solution), trips, unserved, statistics)
+    return Plan(instance, cost, trips, unserved, statistics, returns)
 
 
 def _budget(

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.neighbours import Crowd, RequestsByStop, find_neighbours
 from drt_engine._kernels.annealing.worker import Neighbours
-from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.problem import NO_ROAD, Problem
 from drt_engine._kernels.jit import Array, Int32, Matrix
 
 _STOPS_PER_NEIGHBOUR = 4
@@ -15,10 +15,28 @@ _REQUESTS_PER_SLICE = 2000
 """About 20 ms of work, so that Ctrl-C is seen."""
 
 
+def spans(problem: Problem, rows: NDArray[np.integer]) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
+    """For each request, a span that ends when it would best be served, and meets those of likely sharers."""
+    requests = problem.requests.array[rows]
+    earliest, latest, home = requests["earliest"], requests["latest"], requests["home"]
+    if not problem.whole_day or not len(rows):
+        return earliest, latest
+    # Riders to and from the station meet at the stops.
+    ride = int(np.median(requests["round_trip"] % NO_ROAD)) // 2
+    wanted = np.where(home, earliest + ride, latest - ride)
+    middle = (np.maximum(earliest, requests["opens"]) + np.minimum(latest, requests["closes"])) // 2
+    waits = (requests["wait_weight"] > 0) & (problem.wait > 0)
+    if not waits.any():  # then time matters less than place
+        return np.zeros_like(middle), middle // 2
+    moment = np.maximum(np.where(waits, wanted, middle), 0)
+    return np.maximum(moment - (latest - earliest), 0), moment
+
+
 def neighbours_of(problem: Problem, servable: NDArray[np.int64], width: int) -> Neighbours:
     """For each of `servable`, itself and the `width - 1` nearest others."""
     requests = problem.requests.array[servable]
     stop = problem.candidates.array["stop"][requests["first_candidate"]]
+    requests["earliest"], requests["latest"] = spans(problem, servable)
     keys = np.stack((requests["earliest"], requests["station"], requests["latest"], stop))
     order = np.lexsort(keys)
     rows, firsts = servable[order], np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))

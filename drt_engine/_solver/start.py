@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution, solution_from
-from drt_engine._model.instance import Instance
+from drt_engine._model.instance import Instance, goes_home
 from drt_engine._model.lookup import duties
 from drt_engine._model.plan import Trip
 
@@ -55,7 +55,7 @@ class _Riders:
 
     def board(self, trip: Trip) -> Iterator[int]:
         """The candidates of those who can still be on this trip, as far as ids tell."""
-        visited = set()
+        visited, boarding = set(), trip.boarding and trip.boarding.station
         for visit in trip.visits:
             for key in () if visit.stop in visited else visit.requests:
                 row = self._rows.get(key)
@@ -63,7 +63,7 @@ class _Riders:
                 if (
                     row is not None
                     and request
-                    and request.station == trip.station
+                    and request.station == (boarding if goes_home(request) else trip.station)
                     and visit.stop in request.stops
                 ):
                     del self._rows[key]

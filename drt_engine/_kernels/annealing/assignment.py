@@ -3,9 +3,10 @@
 A chain of exchanges between many vehicles can pay although each exchange alone does not.
 """
 
-from drt_engine._kernels.core.duties import cost_at, duration_from, first_trip_cost, kind_of, retime
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import count_trips
 from drt_engine._kernels.core.journal import edit_trip, edit_vehicle
+from drt_engine._kernels.core.pricing import cost_of_duty, retime_duty
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, VehicleKind
 from drt_engine._kernels.core.rng import Rng, below
 from drt_engine._kernels.core.routing import Routing
@@ -57,18 +58,14 @@ def duty_cost(routing: Routing, duty: Duty, kind: VehicleKind) -> float:
     """What a duty would cost on a vehicle of some kind, without the fixed cost."""
     if duty.trips > kind.max_trips:
         return IMPOSSIBLE
-    index, deadline, cost = duty.last, kind.shift_end, 0.0
-    while True:
+    index, cost = duty.first, 0.0
+    while index != NONE:
         trip = routing.trips[index]
-        arrival, excess = min(trip.latest, deadline), excess_seats(trip.seats, kind)
-        if arrival < trip.earliest or excess > trip.excess:
+        excess = excess_seats(trip.seats, kind)
+        if excess > trip.excess:
             return IMPOSSIBLE
-        cost += routing.excess_penalty * excess if excess else 0.0
-        if index == duty.first:
-            return cost + first_trip_cost(routing, trip, kind, arrival)
-        cost += cost_at(routing, trip, trip.origin, arrival)
-        deadline = arrival - duration_from(routing.problem, trip, trip.origin) - routing.problem.layover
-        index = trip.previous
+        index, cost = trip.next, cost + (routing.excess_penalty * excess if excess else 0.0)
+    return cost + cost_of_duty(routing, duty.first, duty.last, kind)
 
 
 @kernel
@@ -163,7 +160,7 @@ def hand_over(routing: Routing, duty: Duty, index: int) -> None:
     while trip != NONE:
         row = edit_trip(routing, trip)
         row.vehicle, row.arrival, trip = index, NONE, row.next  # with no arrival, none is skipped in retiming
-    retime(routing, duty.last, kind_of(routing, index).shift_end)
+    retime_duty(routing, index)
 
 
 @kernel

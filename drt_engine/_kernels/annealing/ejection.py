@@ -6,12 +6,13 @@ from drt_engine._kernels.annealing.placement import WIDE_SAMPLE, make_choice
 from drt_engine._kernels.annealing.recreate import recreate
 from drt_engine._kernels.annealing.ruin import recall_alike
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.duties import first_trip_cost, kind_of
+from drt_engine._kernels.core.drafts import clear_draft, extend_draft_by
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import cancel_trip
+from drt_engine._kernels.core.pricing import arrival_alone
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Request, VehicleKind
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import Routing
-from drt_engine._kernels.core.trips import prepend, start_draft
 from drt_engine._kernels.core.visits import tidy_pool
 from drt_engine._kernels.jit import kernel
 
@@ -23,15 +24,13 @@ MOST_SETBACKS = 2
 
 
 @kernel
-def arrival_alone(routing: Routing, request: Request, kind: VehicleKind) -> int:
-    """When a vehicle of this kind would bring a request in if it had nothing else to do, or NONE."""
-    draft = routing.draft
+def arrival_of(routing: Routing, request: Request, kind: VehicleKind) -> int:
+    """When a trip for a request would end on a vehicle of this kind with nothing else to do, or NONE."""
     for candidate in range(request.first_candidate, request.end_candidate):
-        start_draft(draft, request.station)
-        if prepend(routing.problem, draft, candidate) and draft.earliest <= kind.shift_end:
-            arrival = min(draft.latest, kind.shift_end)
-            if first_trip_cost(routing, draft, kind, arrival) < IMPOSSIBLE:
-                return arrival
+        clear_draft(routing, request.station)
+        arrival = arrival_alone(routing, routing.draft, kind) if extend_draft_by(routing, candidate) else NONE
+        if arrival != NONE:
+            return arrival
     return NONE
 
 
@@ -76,7 +75,7 @@ def force_in(worker: Worker, row: int, chain: int) -> bool:
         kind = kind_of(routing, vehicle)
         if routing.vehicles[vehicle].trips == 0 or worker.seen_vehicles[vehicle] == chain:
             continue
-        arrival = arrival_alone(routing, request, kind) if could_serve(worker, request, kind) else NONE
+        arrival = arrival_of(routing, request, kind) if could_serve(worker, request, kind) else NONE
         if arrival != NONE:
             worker.seen_vehicles[vehicle] = chain
             return take_vehicle(worker, vehicle, arrival)

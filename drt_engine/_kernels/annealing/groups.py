@@ -5,9 +5,19 @@ At a crowded stop no single rider can repay the move of the visit, but all of th
 
 import numpy as np
 
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NEVER, NO_ROAD, NONE, Candidate, Problem, Request
+from drt_engine._kernels.core.problem import (
+    IMPOSSIBLE,
+    NEVER,
+    NO_ROAD,
+    NONE,
+    WHOLE_DAY,
+    Candidate,
+    Problem,
+    Request,
+)
 from drt_engine._kernels.core.rng import Rng, uniform
 from drt_engine._kernels.core.routing import Routing
+from drt_engine._kernels.core.rules import waits_from
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 # Who may form a group.
@@ -26,6 +36,7 @@ class Group(Struct):
     closes: Int32
     earliest: Int32
     latest: Int32
+    home: bool
     seats: int
     key: float  # its place in the order of insertion
 
@@ -63,12 +74,12 @@ def new_groups(problem: Problem) -> Groups:
 
 @kernel
 def may_join(group: Group, request: Request, stop: int, rule: int) -> bool:
-    if group.stop != stop or group.station != request.station:
+    if group.stop != stop or group.station != request.station or (WHOLE_DAY and group.home != request.home):
         return False
     if max(group.opens, request.opens) > min(group.closes, request.closes):
         return False
     if rule == SAME_TRAIN:
-        return group.latest == request.latest
+        return (group.earliest if WHOLE_DAY and group.home else group.latest) == waits_from(request)
     return max(group.earliest, request.earliest) <= min(group.latest, request.latest)
 
 
@@ -86,6 +97,7 @@ def add_member(routing: Routing, groups: Groups, row: int, rule: int) -> None:
         groups.count += 1
         group.first, group.size, group.seats, group.stop, group.station = NONE, 0, 0, stop, request.station
         group.opens, group.closes, group.earliest, group.latest = 0, NEVER, 0, NEVER
+        group.home = request.home
     groups.next_member[row], group.first = group.first, row
     group.size += 1
     group.seats += request.seats
@@ -171,7 +183,7 @@ def select_group(problem: Problem, groups: Groups, group: Group) -> None:
         shared.walk_seconds, shared.direct_cost, groups.sharers[row] = 0, 0.0, 0
         groups.candidate_at[shared.stop] = row
     merged.station, merged.opens, merged.closes = group.station, group.opens, group.closes
-    merged.earliest, merged.latest = group.earliest, group.latest
+    merged.earliest, merged.latest, merged.home = group.earliest, group.latest, group.home
     groups.first, groups.size, groups.least_seats, groups.uniform = group.first, group.size, NEVER, True
     row, candidates, seats = group.first, 0, 0
     merged.persons = merged.wait_weight = 0

@@ -1,13 +1,25 @@
 """The cheapest way to add the selected riders to an existing trip, at O(1) for each position and stop."""
 
 from drt_engine._kernels.annealing.groups import selected
+from drt_engine._kernels.annealing.surroundings import bound_positions, survey
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.duties import cost_after, duration_from, kind_of
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Candidate, Request, VehicleKind, metres_between
+from drt_engine._kernels.core.calls import add_up_calls
+from drt_engine._kernels.core.drafts import spare_row, splice, suits_stations, unsplice
+from drt_engine._kernels.core.duties import kind_of
+from drt_engine._kernels.core.pricing import busy_seconds, cost_in_place
+from drt_engine._kernels.core.problem import (
+    IMPOSSIBLE,
+    NONE,
+    WHOLE_DAY,
+    Candidate,
+    Request,
+    VehicleKind,
+    metres_between,
+)
 from drt_engine._kernels.core.rng import uniform
-from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.core.rules import driving_cost, excess_seats, fits, riders_cost, suitable_arrivals
-from drt_engine._kernels.core.visits import revisits
+from drt_engine._kernels.core.visits import off_before_on, revisits
 from drt_engine._kernels.jit import kernel, pick
 
 TYPICAL_DETOUR = 200
@@ -16,12 +28,19 @@ TYPICAL_DETOUR = 200
 
 @kernel
 def insertion_cost(routing: Routing, request: Request, chosen: Candidate, before: int) -> float:
-    """The exact change in cost if a request boards at a candidate's stop, just ahead of the visit `before`.
+    """The exact change in cost if a request uses a candidate's stop, just ahead of the visit `before`.
 
     Covers every rule but the seats and a stop's second visit, which `revisits` tells.
     """
     problem, after, draft = routing.problem, routing.visits[before], routing.draft
     trip = routing.trips[after.trip]
+    if WHOLE_DAY:
+        splice(routing, spare_row(routing), request, chosen, before)
+        draft.terminus = trip.terminus
+        add_up_calls(routing, draft)
+        cost = cost_in_place(routing, draft, trip)
+        unsplice(routing, spare_row(routing))
+        return cost
     ride = problem.seconds[chosen.stop, after.stop] + after.ride
     if after.stop == trip.first_stop:
         draft.first_stop, detour, further = chosen.stop, ride - after.ride, 0
@@ -43,8 +62,7 @@ def insertion_cost(routing: Routing, request: Request, chosen: Candidate, before
     draft.own_cost += driving_cost(problem, detour, further)
     draft.earliest, draft.latest, draft.wait_weight = earliest, latest, trip.wait_weight + request.wait_weight
     draft.seconds, draft.metres = trip.seconds + detour, trip.metres + further
-    kind = kind_of(routing, trip.vehicle)
-    return cost_after(routing, draft, trip.previous, kind, trip.deadline) - trip.cost
+    return cost_in_place(routing, draft, trip)
 
 
 @kernel
@@ -67,20 +85,47 @@ def with_split(request: Request, cost: float, factor: float) -> float:
 
 
 @kernel
+def load_price(worker: Worker, request: Request, taken: int, trip: Trip) -> tuple[float, float]:
+    """The penalty and the `split_factor` for riding where `taken` seats of a trip are."""
+    kind = kind_of(worker.routing, trip.vehicle)
+    factor = split_factor(worker, request, taken, kind)
+    if factor < IMPOSSIBLE:
+        return 0.0, factor
+    excess = excess_seats(taken + request.seats, kind) - trip.excess
+    return worker.routing.excess_penalty * excess if excess > 0 else 0.0, 1.0
+
+
+@kernel
+def seats_taken(routing: Routing, home: bool, before: int) -> int:
+    """The most seats that others take during a ride to or from just ahead of the visit `before`."""
+    after = routing.visits[before]
+    if WHOLE_DAY:
+        return after.peak_before if home else after.peak_from
+    return routing.trips[after.trip].seats
+
+
+@kernel
 def consider(
     worker: Worker, request: Request, chosen: Candidate, before: int, penalty: float, factor: float
 ) -> None:
     routing, choice = worker.routing, worker.choice
+    if WHOLE_DAY:  # the load differs from leg to leg
+        before = off_before_on(routing, chosen.stop, request.home, before)
+        taken = seats_taken(routing, request.home, before)
+        penalty, factor = load_price(worker, request, taken, routing.trips[routing.visits[before].trip])
+        if penalty >= IMPOSSIBLE or revisits(routing, chosen.stop, before):
+            return
     cost = insertion_cost(routing, request, chosen, before) + penalty
     if worker.time_price and cost < choice.cost:
         trip = routing.trips[routing.visits[before].trip]
-        longer = duration_from(routing.problem, routing.draft, trip.origin) - (trip.arrival - trip.departure)
+        longer = busy_seconds(routing, routing.draft, trip)
+        longer -= busy_seconds(routing, trip, trip) if WHOLE_DAY else trip.arrival - trip.departure
         # Capped, as a first trip may start from another depot than the one that it has now.
         cost += worker.time_price * min(longer, 10 * TYPICAL_DETOUR)
     cost = with_split(request, cost, factor)
     if cost >= choice.cost or uniform(worker.rng) < worker.blink:
         return
-    if not revisits(routing, chosen.stop, before):
+    if WHOLE_DAY or not revisits(routing, chosen.stop, before):
         choice.cost, choice.stop, choice.before = cost, chosen.stop, before
 
 
@@ -132,6 +177,22 @@ def consider_all(
 
 
 @kernel
+def consider_rest(
+    worker: Worker, request: Request, chosen: Candidate, index: int, penalty: float, factor: float, done: int
+) -> None:
+    """The positions other than `done`. On a whole day a price takes a pass, so each bound is tested first."""
+    if not WHOLE_DAY:
+        consider_all(worker, request, chosen, index, penalty, factor, done)
+        return
+    around = worker.around
+    base = around.floor + worker.routing.problem.walk * chosen.walk_seconds
+    for place in range(around.count):
+        position = around.positions[place]
+        if position.before != done and base + position.bound < worker.choice.cost:
+            consider(worker, request, chosen, position.before, penalty, factor)
+
+
+@kernel
 def shared_arrivals(routing: Routing, request: Request, index: int) -> tuple[int, int]:
     """A trip's earliest and latest arrival that suit its duty, its riders' trains and a request's."""
     terminus, deadline = routing.visits[terminus_of(routing, index)], routing.trips[index].deadline
@@ -139,16 +200,54 @@ def shared_arrivals(routing: Routing, request: Request, index: int) -> tuple[int
 
 
 @kernel
+def could_share(worker: Worker, request: Request, index: int) -> bool:
+    """A quick test of a trip's stations and times, with no branch. The trip may have been discarded."""
+    trip = worker.routing.trips[index]
+    if not WHOLE_DAY:
+        earliest, latest = shared_arrivals(worker.routing, request, index)
+        return suits_stations(trip, request) & (earliest <= latest)
+    shortcut = trip.seconds * worker.thorough
+    by = pick(request.home, trip.start_by + shortcut, trip.latest)
+    since = pick(request.home, trip.ready, trip.earliest - shortcut)
+    in_time = (request.earliest <= by) & (request.latest >= since)
+    in_time &= max(request.earliest, request.opens) <= trip.deadline
+    return suits_stations(trip, request) & in_time & (min(request.latest, request.closes) >= trip.free_from)
+
+
+@kernel
+def survey_for(worker: Worker, request: Request, trip: Trip, time_price: float) -> bool:
+    around, groups = worker.around, worker.groups
+    around.time_price, around.seats = time_price, request.seats if groups.size == 1 else groups.least_seats
+    return survey(worker.routing, around, request, trip)
+
+
+@kernel
+def survey_rigid(worker: Worker, request: Request, index: int, penalty: float) -> bool:
+    """The `floor`, `slack` and `push` of `worker.around` for a rigid trip. False if no arrival suits."""
+    routing, problem, trip, around = (
+        worker.routing,
+        worker.routing.problem,
+        worker.routing.trips[index],
+        worker.around,
+    )
+    earliest, arrival = shared_arrivals(routing, request, index)
+    waited = request.wait_weight * (request.latest - arrival) + trip.wait_weight * (trip.arrival - arrival)
+    around.floor, around.slack, around.push = penalty + problem.wait * waited, 0, 0.0
+    if trip.previous != NONE:
+        previous = routing.trips[trip.previous]
+        around.slack = arrival - (trip.arrival - trip.departure) - problem.layover - previous.arrival
+        around.push = problem.wait * previous.wait_weight
+    return earliest <= arrival
+
+
+@kernel
 def scan_trip(worker: Worker, index: int) -> None:
     """Improve `worker.choice` with the selected riders on a trip, pricing only what a bound lets pass."""
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
     (request, candidates), trip = selected(problem, worker.groups), routing.trips[index]
-    kind, (earliest, arrival) = kind_of(routing, trip.vehicle), shared_arrivals(routing, request, index)
-    penalty, factor = 0.0, split_factor(worker, request, trip.seats, kind)
-    if factor == IMPOSSIBLE:
-        excess = excess_seats(trip.seats + request.seats, kind) - trip.excess
-        penalty, factor = routing.excess_penalty * excess if excess else 0.0, 1.0
-    if arrival < earliest or penalty == IMPOSSIBLE:
+    kind, around = kind_of(routing, trip.vehicle), worker.around
+    penalty, factor = (0.0, 1.0) if WHOLE_DAY else load_price(worker, request, trip.seats, trip)
+    if penalty == IMPOSSIBLE:
         return
     # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
     dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]
@@ -156,19 +255,24 @@ def scan_trip(worker: Worker, index: int) -> None:
         for candidate in range(request.first_candidate, request.end_candidate):
             consider_all(worker, request, candidates[candidate], index, penalty, factor, NONE)
         return
-    waited = request.wait_weight * (request.latest - arrival) + trip.wait_weight * (trip.arrival - arrival)
-    floor, slack, push = penalty + problem.wait * waited, 0.0, 0.0
-    if trip.previous != NONE:
-        previous = routing.trips[trip.previous]
-        slack = arrival - (trip.arrival - trip.departure) - problem.layover - previous.arrival
-        push = problem.wait * previous.wait_weight
+    if not (
+        survey_for(worker, request, trip, worker.time_price)
+        if WHOLE_DAY
+        else survey_rigid(worker, request, index, penalty)
+    ):
+        return
     for candidate in range(request.first_candidate, request.end_candidate):
         chosen = candidates[candidate]
-        if floor + chosen.direct_cost >= choice.cost:
+        if around.floor + chosen.direct_cost >= choice.cost:
             return
-        base = floor + problem.walk * chosen.walk_seconds
-        best, lowest, second = lowest_bounds(worker, chosen.stop, request.persons, index, slack, push)
+        base = around.floor + problem.walk * chosen.walk_seconds
+        if WHOLE_DAY:
+            best, lowest, second = bound_positions(routing, around, request, chosen, trip)
+        else:
+            best, lowest, second = lowest_bounds(
+                worker, chosen.stop, request.persons, index, float(around.slack), around.push
+            )
         if base + lowest < choice.cost:
             consider(worker, request, chosen, best, penalty, factor)
             if base + second < choice.cost:
-                consider_all(worker, request, chosen, index, penalty, factor, best)
+                consider_rest(worker, request, chosen, index, penalty, factor, best)

@@ -1,15 +1,25 @@
 """The cheapest way to give the selected riders a trip of their own."""
 
 from drt_engine._kernels.annealing.groups import selected
-from drt_engine._kernels.annealing.insertion import split_factor, with_split
+from drt_engine._kernels.annealing.insertion import split_factor, survey_for, with_split
+from drt_engine._kernels.annealing.surroundings import bound_positions, sketch_gap
 from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.drafts import clear_draft, extend_draft
 from drt_engine._kernels.core.duties import deadline_before, kind_of
 from drt_engine._kernels.core.edits import trip_before
 from drt_engine._kernels.core.gaps import last_gap, running_cost_in_gap
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Candidate, Request, VehicleKind, metres_between
+from drt_engine._kernels.core.problem import (
+    IMPOSSIBLE,
+    NONE,
+    WHOLE_DAY,
+    Candidate,
+    Request,
+    VehicleKind,
+    metres_between,
+)
 from drt_engine._kernels.core.rng import below, uniform
+from drt_engine._kernels.core.routing import Trip
 from drt_engine._kernels.core.rules import driving_cost, excess_seats
-from drt_engine._kernels.core.trips import prepend_request, start_draft
 from drt_engine._kernels.jit import kernel
 
 GAPS_TRIED = 12
@@ -30,8 +40,8 @@ def consider_new_trip(
     routing, choice, draft = worker.routing, worker.choice, worker.routing.draft
     kind, duty = kind_of(routing, vehicle), routing.vehicles[vehicle]
     factor = split_factor(worker, request, 0, kind)
-    start_draft(draft, request.station)
-    if factor == IMPOSSIBLE or not prepend_request(routing.problem, draft, request, chosen):
+    clear_draft(routing, request.station)
+    if factor == IMPOSSIBLE or not extend_draft(routing, request, chosen):
         return
     draft.seats -= excess_seats(draft.seats, kind)  # the rest of a group stays behind
     cost = running_cost_in_gap(routing, draft, vehicle, following)
@@ -47,6 +57,31 @@ def consider_new_trip(
 @kernel
 def scan_gap(worker: Worker, vehicle: int, following: int) -> None:
     """Improve `worker.choice` with a new trip just ahead of the trip `following`."""
+    if not WHOLE_DAY:
+        scan_rigid_gap(worker, vehicle, following)
+        return
+    routing, problem, around, sketch = worker.routing, worker.routing.problem, worker.around, worker.sketch
+    (request, candidates), duty, floor = selected(problem, worker.groups), routing.vehicles[vehicle], 0.0
+    if not worker.thorough:
+        floor = sketch_gap(
+            routing, sketch, request.station, vehicle, trip_before(routing, vehicle, following), following
+        )
+        if not survey_for(worker, request, sketch, 0.0):
+            return
+        floor += around.floor + duty.trip_penalty + (0.0 if duty.trips else opening_cost(worker, duty.kind))
+    for candidate in range(request.first_candidate, request.end_candidate):
+        chosen = candidates[candidate]
+        if not worker.thorough:
+            if floor + chosen.direct_cost >= worker.choice.cost:
+                return
+            _, bound, _ = bound_positions(routing, around, request, chosen, sketch)
+            if floor + problem.walk * chosen.walk_seconds + bound >= worker.choice.cost:
+                continue
+        consider_new_trip(worker, request, chosen, vehicle, following)
+
+
+@kernel
+def scan_rigid_gap(worker: Worker, vehicle: int, following: int) -> None:
     routing, problem, choice = worker.routing, worker.routing.problem, worker.choice
     (request, candidates), kind = selected(problem, worker.groups), kind_of(routing, vehicle)
     arrival = min(deadline_before(routing, following, kind, request.station), request.latest)
@@ -87,16 +122,27 @@ def could_serve(worker: Worker, request: Request, kind: VehicleKind) -> bool:
 
 
 @kernel
+def starts_before(trip: Trip, request: Request) -> bool:
+    """Whether a trip has to start before one for the request can be over."""
+    if WHOLE_DAY:
+        return min(trip.start_by, trip.deadline - trip.seconds) < max(request.earliest, request.opens)
+    return trip.departure < request.earliest
+
+
+@kernel
 def scan_duty(worker: Worker, vehicle: int) -> None:
     """Improve `worker.choice` with a new trip in some gap of a duty."""
     routing, kind = worker.routing, kind_of(worker.routing, vehicle)
     request, _ = selected(routing.problem, worker.groups)
     if routing.vehicles[vehicle].trips >= kind.max_trips or not could_serve(worker, request, kind):
         return
-    following, tried = last_gap(routing, vehicle, request.latest), 0
+    following, tried = (
+        last_gap(routing, vehicle, min(request.latest, request.closes) if WHOLE_DAY else request.latest),
+        0,
+    )
     while True:
         earlier = trip_before(routing, vehicle, following)
-        is_earliest = earlier == NONE or routing.trips[earlier].departure < request.earliest
+        is_earliest = earlier == NONE or starts_before(routing.trips[earlier], request)
         if tried < GAPS_TRIED or is_earliest or worker.choice.stop == NONE:
             scan_gap(worker, vehicle, following)
         if is_earliest:
@@ -133,6 +179,7 @@ def scan_idle_vehicles(worker: Worker, most_kinds: int) -> None:
         limit = worker.choice.cost - routing.vehicles[vehicle].trip_penalty
         if (
             worker.thorough
+            or WHOLE_DAY
             or least_opening_cost(worker, request, candidates[request.first_candidate].stop, index) < limit
         ):
             scan_gap(worker, vehicle, NONE)

@@ -1,11 +1,12 @@
 """Finds and makes the cheapest insertion of the selected riders, on the trips and vehicles worth trying."""
 
 from drt_engine._kernels.annealing.groups import selected
-from drt_engine._kernels.annealing.insertion import scan_trip, shared_arrivals, split_factor
+from drt_engine._kernels.annealing.insertion import could_share, scan_trip, seats_taken, split_factor
 from drt_engine._kernels.annealing.new_trips import could_serve, scan_duty, scan_idle_vehicles
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.duties import kind_of, retime
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import open_trip, schedule_trip
+from drt_engine._kernels.core.pricing import retime_trip
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import terminus_of
@@ -62,9 +63,8 @@ def scan_trips(worker: Worker, neighbours: int) -> None:
     request, _ = selected(routing.problem, worker.groups)
     for place in range(gather_trips(worker, neighbours)):
         index = worker.nearby[place]
-        earliest, latest = shared_arrivals(routing, request, index)
         worker.nearby[suiting] = index
-        suiting += (routing.trips[index].station == request.station) & (latest >= earliest)
+        suiting += could_share(worker, request, index)
     for place in range(suiting):
         scan_trip(worker, worker.nearby[place])
 
@@ -91,8 +91,7 @@ def scan_vehicle(worker: Worker, vehicle: int) -> None:
     request, _ = selected(routing.problem, worker.groups)
     scan_duty(worker, vehicle)
     while index != NONE and (tried < TRIPS_TRIED or worker.choice.stop == NONE):
-        earliest, latest = shared_arrivals(routing, request, index)
-        if routing.trips[index].station == request.station and earliest <= latest:
+        if could_share(worker, request, index):
             scan_trip(worker, index)
             tried += fits(routing.trips[index].seats + request.seats, kind_of(routing, vehicle))
         index = routing.trips[index].next
@@ -156,7 +155,8 @@ def make_choice(worker: Worker) -> bool:
         schedule_trip(routing, index)
     else:
         index = routing.visits[choice.before].trip
-        board(worker, index, routing.trips[index].seats, choice.before)
+        home = routing.problem.requests[worker.groups.first].home
+        board(worker, index, seats_taken(routing, home, choice.before), choice.before)
         summarise(routing, index)
-        retime(routing, index, routing.trips[index].deadline)
+        retime_trip(routing, index)
     return True

@@ -2,9 +2,9 @@
 
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.edits import repair_trip
-from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.problem import NONE, WHOLE_DAY
 from drt_engine._kernels.core.rng import below, uniform
-from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.core.visits import link, remove_visits, revisits, tidy_pool
 from drt_engine._kernels.jit import kernel
 
@@ -55,6 +55,15 @@ def swap_openings(worker: Worker, one: int, other: int) -> None:
 
 
 @kernel
+def same_stations(one: Trip, other: Trip) -> bool:
+    """Whether the riders of two trips could be mixed."""
+    if not WHOLE_DAY:
+        return one.station == other.station
+    arrivals = one.station == other.station or min(one.station, other.station) == NONE
+    return arrivals and (one.boarding == other.boarding or min(one.boarding, other.boarding) == NONE)
+
+
+@kernel
 def relink(worker: Worker, one: int) -> None:
     routing = worker.routing
     other = worker.neighbours[one, below(worker.rng, min(PARTNERS, worker.tuning.ruin_neighbours))]
@@ -67,7 +76,7 @@ def relink(worker: Worker, one: int) -> None:
     if first == second:
         reverse_stretch(worker, one, other)
     elif (
-        routing.trips[first].station == routing.trips[second].station
+        same_stations(routing.trips[first], routing.trips[second])
         and routing.trips[first].vehicle != routing.trips[second].vehicle
     ):
         swap_openings(worker, one, other)

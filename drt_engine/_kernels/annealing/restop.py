@@ -5,11 +5,15 @@ run on every promising move. `colony.stops` is the exact one.
 """
 
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.duties import cost_after, kind_of, retime
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, metres_between
+from drt_engine._kernels.core.calls import joined
+from drt_engine._kernels.core.drafts import clear_draft, extend_draft_by
+from drt_engine._kernels.core.duties import kind_of
+from drt_engine._kernels.core.pricing import cost_in_place, retime_trip
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY, Problem, metres_between
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.rules import second_cost
-from drt_engine._kernels.core.trips import prepend, start_draft, summarise
+from drt_engine._kernels.core.timing import next_place
+from drt_engine._kernels.core.trips import summarise
 from drt_engine._kernels.core.visits import empty_trip, link
 from drt_engine._kernels.jit import kernel
 
@@ -24,14 +28,14 @@ def leg_cost(problem: Problem, origin: int, target: int, aboard: int) -> float:
 
 
 @kernel
-def label_request(worker: Worker, row: int, following: int, aboard: int) -> None:
-    """Give a request's candidates their least cost to the station, by way of `following` (or NONE)."""
+def label_request(worker: Worker, row: int, following: int, aboard: int, target: int) -> None:
+    """Give a request's candidates their least cost to `target` (or NONE), by way of `following` (or NONE)."""
     problem = worker.routing.problem
     request = problem.requests[row]
     for candidate in range(request.first_candidate, request.end_candidate):
         stop, label = problem.candidates[candidate].stop, worker.labels[candidate]
         if following == NONE:
-            lowest, onward = leg_cost(problem, stop, request.station, aboard), NONE
+            lowest, onward = 0.0 if target == NONE else leg_cost(problem, stop, target, aboard), NONE
         else:
             lowest, onward, later = IMPOSSIBLE, NONE, problem.requests[following]
             for other in range(later.first_candidate, later.end_candidate):
@@ -47,11 +51,15 @@ def label_request(worker: Worker, row: int, following: int, aboard: int) -> None
 def label_candidates(worker: Worker, index: int) -> None:
     routing, end = worker.routing, terminus_of(worker.routing, index)
     at, following, aboard = routing.visits[end].previous, NONE, routing.visits[end].aboard
+    trip = routing.trips[index]
+    target = trip.station
+    if WHOLE_DAY and target == NONE:
+        target = next_place(routing, trip.next, kind_of(routing, trip.vehicle))
     while at != end:
         row = routing.visits[at].last_rider
         while row != NONE:
-            label_request(worker, row, following, aboard)
-            aboard -= routing.problem.requests[row].persons
+            label_request(worker, row, following, aboard, target)
+            aboard -= joined(routing.visits[at], routing.problem.requests[row].persons)
             following, row = row, routing.riders[row].previous
         at = routing.visits[at].previous
 
@@ -62,9 +70,12 @@ def list_best_path(worker: Worker, index: int) -> bool:
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
     first = problem.requests[routing.visits[routing.visits[terminus_of(routing, index)].next].first_rider]
     lowest, best, differs = IMPOSSIBLE, NONE, False
+    source, aboard = (
+        (trip.boarding, trip.home_persons) if WHOLE_DAY and trip.boarding != NONE else (trip.origin, 0)
+    )
     for candidate in range(first.first_candidate, first.end_candidate):
         cost = worker.labels[candidate].cost + leg_cost(
-            problem, trip.origin, problem.candidates[candidate].stop, 0
+            problem, source, problem.candidates[candidate].stop, aboard
         )
         if cost < lowest:
             lowest, best = cost, candidate
@@ -81,24 +92,23 @@ def choose_stops_again(worker: Worker, index: int) -> None:
     label_candidates(worker, index)
     if not list_best_path(worker, index):
         return
-    draft = routing.draft
-    start_draft(draft, trip.station)
-    worker.look += 1
+    clear_draft(routing, trip.station)
+    worker.look, last = worker.look + 1, NONE
     for place in range(trip.riders - 1, -1, -1):
         stop = problem.candidates[worker.path[place]].stop
-        if stop != draft.first_stop and worker.seen_stops[stop] == worker.look:
+        if stop != last and worker.seen_stops[stop] == worker.look:
             return
-        worker.seen_stops[stop] = worker.look
-        if not prepend(problem, draft, worker.path[place]):
+        worker.seen_stops[stop], last = worker.look, stop
+        if not extend_draft_by(routing, worker.path[place]):
             return
-    if cost_after(routing, draft, trip.previous, kind_of(routing, trip.vehicle), trip.deadline) < trip.cost:
+    if cost_in_place(routing, routing.draft, trip) < 0:
         size = routing.pool_size
         empty_trip(routing, index)
         for place in range(trip.riders):
             link(routing, worker.path[place], terminus_of(routing, index))
         routing.pool_size = size
         summarise(routing, index)
-        retime(routing, index, trip.deadline)
+        retime_trip(routing, index)
 
 
 @kernel

@@ -5,6 +5,7 @@ minimum mileage or lead round a missing road. No single insertion leads to those
 """
 
 from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.drafts import clear_draft, extend_draft_by, suits_stations
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import open_trip, schedule_trip
 from drt_engine._kernels.core.gaps import best_gap
@@ -12,7 +13,6 @@ from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.rules import fits
-from drt_engine._kernels.core.trips import prepend, start_draft
 from drt_engine._kernels.core.visits import link, tidy_pool
 from drt_engine._kernels.jit import kernel
 
@@ -21,18 +21,20 @@ MOST_UNSERVED = 128
 
 
 @kernel
-def extend_draft(worker: Worker, row: int) -> bool:
+def extend_at_random(worker: Worker, row: int) -> bool:
     """Let a request board first, at a random stop that suits. `worker.path` lists those chosen."""
     problem, draft = worker.routing.problem, worker.routing.draft
     request = problem.requests[row]
     count = request.end_candidate - request.first_candidate
     offset = below(worker.rng, count)
-    for turn in range(count if request.station == draft.station else 0):
+    for turn in range(count if suits_stations(draft, request) else 0):
         candidate = request.first_candidate + (offset + turn) % count
         stop, visited = problem.candidates[candidate].stop, False
         for place in range(draft.riders):
             visited |= problem.candidates[worker.path[place]].stop == stop
-        if (stop == draft.first_stop or not visited) and prepend(problem, draft, candidate):
+        if (
+            not visited or stop == problem.candidates[worker.path[draft.riders - 1]].stop
+        ) and extend_draft_by(worker.routing, candidate):
             worker.path[draft.riders - 1] = candidate
             return True
     return False
@@ -59,8 +61,8 @@ def extend_by_any(worker: Worker, count: int) -> bool:
         other = place + below(worker.rng, count - place)
         sharers[place], sharers[other] = sharers[other], sharers[place]
         if aboard == 0:
-            start_draft(routing.draft, routing.problem.requests[sharers[place]].station)
-        if extend_draft(worker, sharers[place]):
+            clear_draft(routing, routing.problem.requests[sharers[place]].station)
+        if extend_at_random(worker, sharers[place]):
             sharers[aboard], sharers[place] = sharers[place], sharers[aboard]
             return True
     return False

@@ -2,24 +2,15 @@
 
 from drt_engine._kernels.annealing.placement import some_vehicle
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.duties import cost_after, kind_of, push_cost, retime
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import count_trips, join, retime_before, trip_before
 from drt_engine._kernels.core.journal import edit_trip
-from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.pricing import cost_of_tail, retime_duty
+from drt_engine._kernels.core.problem import NONE, WHOLE_DAY
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import Routing
 from drt_engine._kernels.core.rules import excess_seats
 from drt_engine._kernels.jit import kernel
-
-
-@kernel
-def append_tail_cost(routing: Routing, vehicle: int, head: int, tail: int) -> float:
-    """The change in cost if a vehicle goes on from its `head` (or NONE) to another's `tail` (or NONE)."""
-    kind = kind_of(routing, vehicle)
-    if tail == NONE:
-        return push_cost(routing, head, kind, kind.shift_end)
-    trip = routing.trips[tail]
-    return cost_after(routing, trip, head, kind, trip.deadline) - trip.cost
 
 
 @kernel
@@ -42,7 +33,7 @@ def can_take(routing: Routing, vehicle: int, given: int, taken: int) -> bool:
     kind, trips = kind_of(routing, vehicle), routing.vehicles[vehicle].trips - length_of(routing, given)
     while taken != NONE:
         trip = routing.trips[taken]
-        if trip.excess != excess_seats(trip.seats, kind) or trip.arrival > kind.shift_end:
+        if trip.excess != excess_seats(trip.seats, kind) or (not WHOLE_DAY and trip.arrival > kind.shift_end):
             return False
         trips, taken = trips + 1, trip.next
     return trips <= kind.max_trips and (trips > 0 or not routing.problem.use_all_vehicles)
@@ -57,9 +48,9 @@ def append_tail(routing: Routing, vehicle: int, head: int, tail: int) -> int:
         trip = edit_trip(routing, index)
         trip.vehicle, last, index, count = vehicle, index, trip.next, count + 1
     join(routing, vehicle, last, NONE)
-    retime_before(routing, vehicle, tail)
-    if tail != NONE:
-        retime(routing, last, kind_of(routing, vehicle).shift_end)
+    if not WHOLE_DAY:
+        retime_before(routing, vehicle, tail)
+    retime_duty(routing, vehicle)
     return count
 
 
@@ -69,7 +60,7 @@ def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail
     one_head, other_head = trip_before(routing, one, one_tail), trip_before(routing, other, other_tail)
     if one_head == other_head and routing.vehicles[one].kind == routing.vehicles[other].kind:
         return False  # whole duties of one kind: only the numbers would change
-    change = append_tail_cost(routing, other, other_head, one_tail) + append_tail_cost(
+    change = cost_of_tail(routing, other, other_head, one_tail) + cost_of_tail(
         routing, one, one_head, other_tail
     )
     change += fixed_cost_change(routing, other, other_head, one_tail) + fixed_cost_change(

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.assignment import Assignment, new_assignment
 from drt_engine._kernels.annealing.groups import Groups, new_groups
+from drt_engine._kernels.annealing.surroundings import Position, Surroundings, new_sketch
 from drt_engine._kernels.annealing.tuning import Tuning
 from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.rng import Rng
-from drt_engine._kernels.core.routing import Routing, new_routing
+from drt_engine._kernels.core.routing import Routing, Trip, new_routing
 from drt_engine._kernels.core.solution import Solution, new_solution
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
@@ -56,6 +57,8 @@ class Worker(Struct):
     # Scratch for one iteration.
     groups: Groups
     assignment: Assignment
+    around: Surroundings
+    sketch: Trip  # an empty one, which stands for a gap in a duty
     nearby: Array[Int32]  # trips worth scanning
     path: Array[Int32]  # the candidates of a whole trip that is being priced
     sharers: Array[Int32]  # requests that a shared trip may take
@@ -85,6 +88,10 @@ class Worker(Struct):
     focus: int  # where in `requests` the ruins are centred for now
     excess_iterations: int  # those that ended with seats in excess
 
+    @property
+    def whole_day(self) -> bool:
+        return self.routing.problem.whole_day
+
 
 def new_worker(
     problem: Problem, requests: NDArray[np.integer], neighbours: Neighbours, tuning: Tuning, rng: Rng
@@ -112,6 +119,8 @@ def new_worker(
         groups=new_groups(problem),
         assignment=new_assignment(routing),
         alike=neighbours.alike,
+        around=Surroundings(positions=Array(Position, (rows + 1) * problem.whole_day)),
+        sketch=new_sketch(routing),
     )
 
 

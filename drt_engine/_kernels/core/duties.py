@@ -1,11 +1,18 @@
-"""A vehicle's trips in time.
+"""A vehicle's rigid trips in time, and the prices that `timing` shares with them.
 
 Arriving later only shortens waits, so a duty is timed backwards: each trip as late as its riders and the
 next trip allow. A change therefore reaches only earlier trips, and only until some slack absorbs it.
 """
 
 from drt_engine._kernels.core.journal import edit_trip, edit_visit
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem, VehicleKind, metres_between
+from drt_engine._kernels.core.problem import (
+    IMPOSSIBLE,
+    NONE,
+    Problem,
+    VehicleKind,
+    empty_seconds,
+    metres_between,
+)
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.core.rules import driving_cost, excess_seats
 from drt_engine._kernels.jit import kernel
@@ -21,7 +28,7 @@ def approach_cost(routing: Routing, trip: Trip, origin: int) -> float:
     """The cost of the empty drive to the first stop, under the limits on a trip's duration and mileage."""
     problem = routing.problem
     seconds, metres = (
-        problem.seconds[origin, trip.first_stop],
+        empty_seconds(problem, origin, trip.first_stop),
         metres_between(problem, origin, trip.first_stop),
     )
     if seconds + trip.seconds > problem.max_trip_seconds or metres + trip.metres > problem.max_trip_metres:
@@ -36,7 +43,7 @@ def approach_cost(routing: Routing, trip: Trip, origin: int) -> float:
 
 @kernel
 def duration_from(problem: Problem, trip: Trip, origin: int) -> int:
-    return problem.seconds[origin, trip.first_stop] + trip.seconds
+    return empty_seconds(problem, origin, trip.first_stop) + trip.seconds
 
 
 @kernel
@@ -123,9 +130,18 @@ def count_excess(routing: Routing, trip: Trip, kind: VehicleKind) -> None:
 
 
 @kernel
+def set_cost(routing: Routing, trip: Trip, cost: float) -> None:
+    problem, totals = routing.problem, routing.totals
+    short = metres_between(problem, trip.origin, trip.first_stop) + trip.metres < problem.min_trip_metres
+    totals.running_cost += cost - trip.cost
+    totals.short_trips += short - trip.short
+    trip.cost, trip.short = cost, short
+
+
+@kernel
 def retime(routing: Routing, index: int, deadline: int) -> None:
     """Time and price a changed trip and those that it pushes. `cost_after` must have found it possible."""
-    problem, totals = routing.problem, routing.totals
+    problem = routing.problem
     kind = kind_of(routing, routing.trips[index].vehicle)
     while True:
         trip = edit_trip(routing, index)
@@ -136,14 +152,10 @@ def retime(routing: Routing, index: int, deadline: int) -> None:
         else:
             trip.origin = routing.trips[trip.previous].station
         trip.departure = trip.arrival - duration_from(problem, trip, trip.origin)
-        cost = cost_at(routing, trip, trip.origin, trip.arrival)
-        approach = metres_between(problem, trip.origin, trip.first_stop)
+        set_cost(routing, trip, cost_at(routing, trip, trip.origin, trip.arrival))
         if problem.metre:
+            approach = metres_between(problem, trip.origin, trip.first_stop)
             edit_visit(routing, routing.visits[terminus_of(routing, index)].next).leg_metres = approach
-        short = approach + trip.metres < problem.min_trip_metres
-        totals.running_cost += cost - trip.cost
-        totals.short_trips += short - trip.short
-        trip.cost, trip.short = cost, short
         index, deadline = trip.previous, trip.departure - problem.layover
         if index == NONE:
             return

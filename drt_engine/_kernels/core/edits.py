@@ -1,8 +1,9 @@
 """Changes that leave a routing whole: opening a trip, and repairing one after a removal."""
 
-from drt_engine._kernels.core.duties import cost_after, kind_of, retime
+from drt_engine._kernels.core.duties import kind_of, retime
 from drt_engine._kernels.core.journal import edit_trip, edit_vehicle, edit_visit, sort_idle_first
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.pricing import cost_in_place, retime_trip
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY
 from drt_engine._kernels.core.routing import Routing, terminus_of
 from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import summarise
@@ -46,7 +47,7 @@ def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> i
     index = routing.totals.free_trip
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
     routing.totals.free_trip = trip.next
-    trip.vehicle, trip.station, trip.arrival = vehicle, station, NONE
+    trip.vehicle, trip.station, trip.arrival, trip.terminus = vehicle, station, NONE, end
     terminus = edit_visit(routing, end)
     terminus.stop, terminus.trip, terminus.previous, terminus.next = station, index, end, end
     join(routing, vehicle, trip_before(routing, vehicle, following), index)
@@ -57,7 +58,7 @@ def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> i
 
 @kernel
 def retime_before(routing: Routing, vehicle: int, following: int) -> None:
-    """Time a duty backwards from where `following` (NONE: its end) has got a new predecessor."""
+    """Time a rigid duty backwards from where `following` (NONE: its end) has got a new predecessor."""
     if following != NONE:
         retime(routing, following, routing.trips[following].deadline)
     elif routing.vehicles[vehicle].last != NONE:
@@ -68,7 +69,10 @@ def retime_before(routing: Routing, vehicle: int, following: int) -> None:
 def schedule_trip(routing: Routing, index: int) -> None:
     """Time a trip that has been opened and filled. `cost_in_gap` must have found it possible."""
     summarise(routing, index)
-    retime_before(routing, routing.trips[index].vehicle, routing.trips[index].next)
+    if WHOLE_DAY:
+        retime_trip(routing, index)
+    else:
+        retime_before(routing, routing.trips[index].vehicle, routing.trips[index].next)
 
 
 @kernel
@@ -82,6 +86,7 @@ def discard(routing: Routing, index: int) -> None:
     totals.excess -= trip.excess
     trip.excess = 0
     trip.vehicle, trip.station, trip.riders, trip.cost, trip.short = NONE, NONE, 0, 0.0, False
+    trip.boarding, trip.deadline = NONE, -1  # no request could share it
     trip.next, totals.free_trip = totals.free_trip, index
 
 
@@ -90,7 +95,8 @@ def repair_trip(routing: Routing, index: int) -> None:
     """Time a trip that has lost riders, moving more of them to the pool until every rule holds.
 
     A shorter ride can pick the others up too late, or need a road that is missing. A trip that vanishes
-    gives the next one another origin, so that one is repaired in turn.
+    gives the next one another origin, or the last one another way to the depot, so that one is
+    repaired in turn.
     """
     vehicle = routing.trips[index].vehicle
     kind = kind_of(routing, vehicle)
@@ -100,14 +106,18 @@ def repair_trip(routing: Routing, index: int) -> None:
         if trip.riders == 0:
             following = trip.next
             discard(routing, index)
-            index = following
+            index = routing.vehicles[vehicle].last if WHOLE_DAY and following == NONE else following
         elif not fits(trip.seats, kind) and routing.excess_penalty == IMPOSSIBLE:
             unlink(routing, routing.visits[first].first_rider)
-        elif cost_after(routing, trip, trip.previous, kind, trip.deadline) == IMPOSSIBLE:
-            remove_visit(routing, first)
+        elif cost_in_place(routing, trip, trip) == IMPOSSIBLE:
+            last = routing.visits[trip.terminus].previous
+            remove_visit(routing, last if WHOLE_DAY and trip.station == NONE else first)
         else:
             break
-    retime_before(routing, vehicle, index)
+    if not WHOLE_DAY:
+        retime_before(routing, vehicle, index)
+    elif index != NONE:
+        retime_trip(routing, index)
 
 
 @kernel

@@ -1,8 +1,9 @@
 """Where in a duty a new trip fits."""
 
-from drt_engine._kernels.core.duties import cost_after, cost_at, deadline_before, kind_of
+from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import trip_before
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.pricing import cost_of_adding
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY
 from drt_engine._kernels.core.routing import Routing, Trip
 from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.jit import kernel
@@ -14,12 +15,7 @@ def running_cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: 
     kind = kind_of(routing, vehicle)
     if not fits(draft.seats, kind) or routing.vehicles[vehicle].trips >= kind.max_trips:
         return IMPOSSIBLE
-    deadline = deadline_before(routing, following, kind, draft.station)
-    change = cost_after(routing, draft, trip_before(routing, vehicle, following), kind, deadline)
-    if following != NONE and change < IMPOSSIBLE:
-        trip = routing.trips[following]
-        change += cost_at(routing, trip, draft.station, trip.arrival) - trip.cost
-    return change
+    return cost_of_adding(routing, draft, trip_before(routing, vehicle, following), following, kind)
 
 
 @kernel
@@ -39,6 +35,12 @@ def last_gap(routing: Routing, vehicle: int, latest: int) -> int:
 
 
 @kernel
+def ends_before(trip: Trip, time: int) -> bool:
+    """Whether a trip is sure to be over by then."""
+    return (min(trip.latest, trip.deadline) if WHOLE_DAY else trip.arrival) < time
+
+
+@kernel
 def best_gap(routing: Routing, draft: Trip, vehicle: int) -> tuple[float, int]:
     """The cheapest place for `draft` in a duty: its `cost_in_gap`, and the trip that would follow."""
     lowest, best = IMPOSSIBLE, NONE
@@ -48,5 +50,5 @@ def best_gap(routing: Routing, draft: Trip, vehicle: int) -> tuple[float, int]:
         if cost < lowest:
             lowest, best = cost, following
         following = trip_before(routing, vehicle, following)
-        if following == NONE or routing.trips[following].arrival < draft.earliest:
+        if following == NONE or ends_before(routing.trips[following], draft.earliest):
             return lowest, best

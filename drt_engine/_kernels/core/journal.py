@@ -1,6 +1,17 @@
 """Undo from a log. Whoever changes a row of a routing gets it through an `edit_` kernel."""
 
-from drt_engine._kernels.core.routing import COMMITTED, NOW, Rider, Routing, Trip, Vehicle, Visit
+from drt_engine._kernels.core.problem import WHOLE_DAY
+from drt_engine._kernels.core.routing import (
+    COMMITTED,
+    HINGES,
+    NOW,
+    Curve,
+    Rider,
+    Routing,
+    Trip,
+    Vehicle,
+    Visit,
+)
 from drt_engine._kernels.jit import kernel
 
 
@@ -49,6 +60,19 @@ def edit_vehicle(routing: Routing, index: int) -> Vehicle:
 
 
 @kernel
+def edit_curve(routing: Routing, index: int) -> Curve:
+    row, journal = routing.curves[index], routing.journal
+    if not row.saved:
+        for place in range(row.count):
+            journal.hinges[journal.curve_count * HINGES + place] = routing.hinges[row.first + place]
+        journal.curves[journal.curve_count] = row
+        journal.curve_ids[journal.curve_count] = index
+        journal.curve_count += 1
+        row.saved = True
+    return row
+
+
+@kernel
 def sort_idle_first(routing: Routing, index: int) -> None:
     """Keep a vehicle among the idle ones of its kind exactly while it has no trip."""
     vehicle, place = routing.vehicles[index], routing.idle_first_place[index]
@@ -69,7 +93,7 @@ def sort_idle_first(routing: Routing, index: int) -> None:
 def forget_changes(routing: Routing) -> None:
     journal = routing.journal
     journal.rider_count = journal.visit_count = journal.trip_count = journal.vehicle_count = 0
-    routing.pool_size = 0
+    journal.curve_count = routing.pool_size = 0
 
 
 @kernel
@@ -84,6 +108,8 @@ def commit(routing: Routing) -> None:
         routing.trips[journal.trip_ids[entry]].saved = False
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]].saved = False
+    for entry in range(journal.curve_count if WHOLE_DAY else 0):
+        routing.curves[journal.curve_ids[entry]].saved = False
     routing.totals.gained = 0.0
     journal.totals[COMMITTED] = routing.totals
     forget_changes(routing)
@@ -102,5 +128,9 @@ def undo(routing: Routing) -> None:
     for entry in range(journal.vehicle_count):
         routing.vehicles[journal.vehicle_ids[entry]] = journal.vehicles[entry]
         sort_idle_first(routing, journal.vehicle_ids[entry])
+    for entry in range(journal.curve_count if WHOLE_DAY else 0):
+        routing.curves[journal.curve_ids[entry]] = curve = journal.curves[entry]
+        for place in range(curve.count):
+            routing.hinges[curve.first + place] = journal.hinges[entry * HINGES + place]
     journal.totals[NOW] = journal.totals[COMMITTED]
     forget_changes(routing)

@@ -6,7 +6,10 @@ t is `seconds`, d is `metres`, and T_max, D_min and D_max are the limits in `Pro
 
 import math
 
-from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, Switch, kernel
+
+WHOLE_DAY = Switch("whole_day")
+"""Whether some ride home, hold or return to a depot. If not, every trip is rigid and ends at a station."""
 
 NONE = -1
 IMPOSSIBLE = math.inf
@@ -14,6 +17,9 @@ IMPOSSIBLE = math.inf
 
 NO_ROAD = 1_000_000
 """Driving seconds that no service day has room for, so a missing road needs no test of its own."""
+
+HORIZON = 48 * 3600
+"""The end of the service day."""
 
 NEVER = 1_000_000_000
 """Later than any time, with room left in 32 bits to add a few legs."""
@@ -85,10 +91,18 @@ class Problem(Struct):
     max_trip_metres: int
     use_all_vehicles: bool
     counts_metres: bool  # distance has a price or a limit
-    whole_day: bool  # some ride home, hold or return to a depot, so not every trip is rigid
+    whole_day: bool  # the value of WHOLE_DAY
 
 
 @kernel
 def metres_between(problem: Problem, origin: int, target: int) -> int:
     """Zero where distance does not matter, which keeps a whole matrix out of the cache."""
     return problem.metres[origin, target] if problem.counts_metres else 0
+
+
+@kernel
+def empty_seconds(problem: Problem, origin: int, target: int) -> int:
+    """The drive between two trips. The first may have ended at a stop, with its dwell."""
+    if WHOLE_DAY and origin != target:
+        return problem.seconds[origin, target] - problem.dwell[origin]
+    return problem.seconds[origin, target]

@@ -25,19 +25,21 @@ class Rider(Struct):
 
 
 class Visit(Struct):
-    """A trip's call at one stop. A terminus stands for the station.
+    """The riders who get on at one stop, or those who get off there. A terminus stands for the trip's end.
 
-    The bus never waits, so each window is an interval on the trip's arrival. A detour just before this
-    visit shifts the `before` interval and leaves the `from` interval alone.
+    Where some get off and others on, the trip has two visits in a row at that stop, in this order.
+
+    Each window is an interval on the time at which the trip would end if it held no more. A detour just
+    before this visit shifts the `before` interval and leaves the `from` interval alone.
     """
 
     # Its place in the trip.
     stop: Int32
     next: Int32  # also links the free rows
-    ride: Int32  # seconds from here to the station
+    ride: Int32  # seconds from here to the trip's end, without holds
     leg_metres: Int32  # from the previous stop, or from the origin
     second_cost: float  # of each second's detour just before: for those aboard, and for the bus
-    aboard: Int32  # persons who boarded before
+    aboard: Int32  # persons, on the way here
     earliest_before: Int32
     latest_before: Int32
     earliest_from: Int32  # from here on, with everybody's trains
@@ -56,23 +58,28 @@ class Visit(Struct):
     latest: Int32
     seats: int
     walk_seconds: int
-    due: int  # the sum of wait_weight * latest
+    due: int  # the sum of wait_weight * latest, or on the way home wait_weight * earliest
     saved: bool
+    # On a whole day only.
+    home: bool
+    station: Int32
+    peak_before: Int32  # the most seats taken on any leg up to the one that leads here
+    peak_from: Int32  # and from that one on
 
 
 class Trip(Struct):
-    # What its visits add up to, from the first stop on.
-    station: Int32
+    # What its visits add up to, from the first call on.
+    station: Int32  # where it arrives; NONE if it ends at a stop
     visits: Int32
     riders: Int32
     wait_weight: Int32
-    first_stop: Int32
+    first_stop: Int32  # or the station at which riders board
     earliest: Int32
     latest: Int32
     seconds: int
-    seats: int
+    seats: int  # the most that are taken at once
     metres: int
-    own_cost: float  # were it to arrive at `latest`
+    own_cost: float  # were it to board at `ready`, hold nowhere and arrive at `latest`
     # Its place in a duty.
     vehicle: Int32
     previous: Int32
@@ -85,6 +92,41 @@ class Trip(Struct):
     short: bool  # of the minimum mileage
     saved: bool
     cost: float  # all but the vehicle's fixed cost
+    terminus: Int32
+    # On a whole day only, where `departure` and `arrival` are rough until `timetable` sets them.
+    boarding: Int32  # the station, or NONE
+    last_place: Int32
+    ready: Int32  # the earliest boarding
+    start_by: Int32  # the latest first call
+    free_from: Int32  # what the previous trip, or the shift, allows
+    home_persons: Int32
+    home_weight: Int32  # as `wait_weight`, for those who board
+    onward_cost: float  # of going on to the next trip or to the depot
+    delay_cost: float  # of all the waits and holds that are due to this trip, or to going on
+
+
+class Hinge(Struct):
+    """A cost of `weight` for each second before `time`."""
+
+    time: int
+    weight: float
+
+
+class Curve(Struct):
+    """A convex, piecewise linear cost of a time from `lo` to `hi`: a straight line, plus some hinges."""
+
+    lo: int
+    hi: int
+    offset: int  # the real time, less the times here
+    value: float  # at `hi`
+    slope: float  # just before `hi`
+    first: Int32  # its rows of `Routing.hinges`, in order of time
+    count: Int32
+    saved: bool
+
+
+HINGES = 8
+"""That a trip's curve keeps. Further ones are merged, which blurs the price of a long push but no rule."""
 
 
 class Vehicle(Struct):
@@ -120,6 +162,10 @@ class Journal(Struct):
     visits: Array[Visit]
     trips: Array[Trip]
     vehicles: Array[Vehicle]
+    curves: Array[Curve]
+    hinges: Array[Hinge]
+    curve_ids: Array[Int32]
+    curve_count: int
     rider_ids: Array[Int32]
     visit_ids: Array[Int32]
     trip_ids: Array[Int32]
@@ -133,12 +179,16 @@ class Journal(Struct):
 class Routing(Struct):
     problem: Problem
     riders: Array[Rider]  # by request
-    visits: Array[Visit]  # as many as there are requests, then a terminus for each trip
+    visits: Array[Visit]  # as many as there are requests, then a terminus for each trip, then the draft's
     trips: Array[Trip]
     vehicles: Array[Vehicle]
     totals: Totals
     journal: Journal
     draft: Trip  # a trip that is only being priced
+    curves: Array[Curve]  # two for each trip on a whole day; see `timing`
+    hinges: Array[Hinge]
+    curve: Curve  # the one that is being carried along a duty
+    wall: Curve  # allows any time from 0 on, for nothing
     pool: Array[Int32]  # requests taken off their trips
     pool_size: int
     urgency: Array[float]  # by request: what leaving it unserved weighs
@@ -148,6 +198,10 @@ class Routing(Struct):
     idle: Array[Int32]
     excess_penalty: float  # of each seat in excess; IMPOSSIBLE makes seats a hard rule
     shortfall_penalty: float  # of missing the whole minimum mileage; IMPOSSIBLE makes it a hard rule
+
+    @property
+    def whole_day(self) -> bool:
+        return self.problem.whole_day
 
 
 @kernel
@@ -178,10 +232,12 @@ def new_routing(problem: Problem) -> Routing:
     following = np.arange(1, requests + 1)
     following[-1:] = NONE
     totals: Array[Totals] = Array(Totals, 2)
+    curves, drafted = (2 * requests, requests + 2) if problem.whole_day else (0, 0)
+    free_visits = np.concatenate((following, following, np.zeros(drafted, int)))
     return Routing(
         problem=problem,
         riders=Array.of(Rider, requests, trip=NONE, candidate=problem.requests.array["first_candidate"]),
-        visits=Array.of(Visit, 2 * requests, next=np.tile(following, 2)),
+        visits=Array.of(Visit, len(free_visits), next=free_visits),
         trips=Array.of(Trip, requests, next=following, vehicle=NONE, station=NONE),
         vehicles=Array.of(Vehicle, vehicles, kind=kind_of, first=NONE, last=NONE),
         totals=totals[NOW],
@@ -191,12 +247,19 @@ def new_routing(problem: Problem) -> Routing:
             visits=Array(Visit, 2 * requests),
             trips=Array(Trip, requests),
             vehicles=Array(Vehicle, vehicles),
+            curves=Array(Curve, curves),
+            hinges=Array(Hinge, curves * HINGES),
+            curve_ids=Array(Int32, curves),
             rider_ids=Array(Int32, requests),
             visit_ids=Array(Int32, 2 * requests),
             trip_ids=Array(Int32, requests),
             vehicle_ids=Array(Int32, vehicles),
         ),
         draft=Trip(),
+        curves=Array.of(Curve, curves, first=np.arange(curves) * HINGES),
+        hinges=Array(Hinge, (curves + 2) * HINGES + 2 * drafted),
+        curve=Curve(first=curves * HINGES),
+        wall=Curve(),
         pool=Array(Int32, requests),
         urgency=Array(float, requests, problem.requests.array["persons"]),
         idle_first=Array(Int32, vehicles, np.arange(vehicles)),

@@ -3,7 +3,7 @@
 Each is plain arithmetic, so `_solver.rules` can apply the same code to whole NumPy columns.
 """
 
-from drt_engine._kernels.core.problem import Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.problem import WHOLE_DAY, Candidate, Problem, Request, VehicleKind
 from drt_engine._kernels.jit import kernel
 
 
@@ -21,7 +21,7 @@ def excess_seats(seats: int, kind: VehicleKind) -> int:
 
 @kernel
 def shifted_window(opens: int, closes: int, ride: int) -> tuple[int, int]:
-    """A window at a stop, as the arrivals at the station that keep it. The bus never waits on the way."""
+    """A window at a stop, as the arrivals at the station that keep it with no hold on the way."""
     return opens + ride, closes + ride
 
 
@@ -30,6 +30,12 @@ def suitable_arrivals(request: Request, candidate: Candidate, ride: int) -> tupl
     """The earliest and the latest arrival that suit both a request's window and its train."""
     opens, closes = shifted_window(candidate.opens, request.closes, ride)
     return max(opens, request.earliest), min(closes, request.latest)
+
+
+@kernel
+def waits_from(request: Request) -> int:
+    """The call at its station at which a request would not wait at all."""
+    return request.earliest if WHOLE_DAY and request.home else request.latest
 
 
 @kernel

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from drt_engine._kernels.core.duties import kind_of
-from drt_engine._kernels.core.edits import cancel_duty, cancel_trip, open_trip, repair_trip, schedule_trip
+from drt_engine._kernels.core.edits import cancel_duty, cancel_trip, open_trip, repair_trip
 from drt_engine._kernels.core.journal import commit
-from drt_engine._kernels.core.problem import NONE, Problem
+from drt_engine._kernels.core.pricing import cost_of_duty, retime_duty
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY, Problem
 from drt_engine._kernels.core.routing import COMMITTED, Routing, terminus_of
+from drt_engine._kernels.core.rules import fits
+from drt_engine._kernels.core.trips import summarise
 from drt_engine._kernels.core.visits import link
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
@@ -139,25 +142,60 @@ def board_trip(routing: Routing, solution: Solution, first: int) -> int:
 
 
 @kernel
+def board_duty(routing: Routing, solution: Solution, row: int) -> int:
+    """Open all trips of the vehicle whose entries start at `row`, untimed. Returns the entry after them."""
+    vehicle = solution.entries[row].vehicle
+    while row < solution.size and solution.entries[row].vehicle == vehicle:
+        row = board_trip(routing, solution, row)
+        summarise(routing, routing.vehicles[vehicle].last)
+    return row
+
+
+@kernel
+def load_whole(routing: Routing, solution: Solution, row: int) -> int:
+    """Load the duty that starts at `row` if it keeps every rule. Returns the first entry not loaded."""
+    vehicle, end = solution.entries[row].vehicle, board_duty(routing, solution, row)
+    duty, kind = routing.vehicles[vehicle], kind_of(routing, vehicle)
+    index = duty.first
+    while index != NONE and fits(routing.trips[index].seats, kind):
+        index = routing.trips[index].next
+    if (
+        index == NONE
+        and duty.trips <= kind.max_trips
+        and cost_of_duty(routing, duty.first, duty.last, kind) < IMPOSSIBLE
+    ):
+        retime_duty(routing, vehicle)
+        return end
+    cancel_duty(routing, vehicle)
+    routing.pool_size = 0
+    return row
+
+
+@kernel
 def load(routing: Routing, solution: Solution) -> None:
     """Make a routing follow a solution that keeps every rule, and commit."""
     clear(routing)
     row = 0
     while row < solution.size:
-        row = board_trip(routing, solution, row)
-        schedule_trip(routing, routing.vehicles[solution.entries[row - 1].vehicle].last)
+        vehicle, row = solution.entries[row].vehicle, board_duty(routing, solution, row)
+        retime_duty(routing, vehicle)
     commit(routing)
 
 
 @kernel
 def load_and_repair(routing: Routing, solution: Solution) -> None:
-    """Like `load`, but leaves out riders until times, seats and limits hold. Each trip has one station,
-    and visits no stop twice.
+    """Like `load`, but leaves out riders until times, seats and limits hold. Each trip has one station
+    for each direction, and visits no stop twice.
     """
     clear(routing)
     row = 0
     while row < solution.size:
         vehicle = solution.entries[row].vehicle
+        # With the return to the depot, a duty may keep the rules although its first part does not.
+        if WHOLE_DAY and (row == 0 or solution.entries[row - 1].vehicle != vehicle):
+            first, row = row, load_whole(routing, solution, row)
+            if row > first:
+                continue
         kind, row = kind_of(routing, vehicle), board_trip(routing, solution, row)
         index = routing.vehicles[vehicle].last
         routing.trips[index].deadline = kind.shift_end

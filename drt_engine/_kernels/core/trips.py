@@ -1,7 +1,16 @@
-"""One trip on its own: the windows, trains and seats that its visits add up to."""
+"""One rigid trip on its own: the windows, trains and seats that its visits add up to."""
 
+from drt_engine._kernels.core.calls import add_up_calls, mark_positions
 from drt_engine._kernels.core.journal import edit_trip, edit_visit
-from drt_engine._kernels.core.problem import NEVER, NO_ROAD, Candidate, Problem, Request, metres_between
+from drt_engine._kernels.core.problem import (
+    NEVER,
+    NO_ROAD,
+    WHOLE_DAY,
+    Candidate,
+    Problem,
+    Request,
+    metres_between,
+)
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
 from drt_engine._kernels.core.rules import (
     driving_cost,
@@ -17,8 +26,11 @@ from drt_engine._kernels.jit import kernel
 def summarise(routing: Routing, index: int) -> None:
     """Recompute what a trip and its visits know about each other."""
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
-    add_up(routing, trip, end)
-    carry_forward(routing, end)
+    if WHOLE_DAY:
+        mark_positions(routing, trip, add_up_calls(routing, trip))
+    else:
+        add_up(routing, trip, end)
+        carry_forward(routing, end)
 
 
 @kernel

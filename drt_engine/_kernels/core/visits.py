@@ -1,8 +1,9 @@
 """Putting riders on visits and taking them off. `summarise` must follow, for each trip that has changed."""
 
 from drt_engine._kernels.core.journal import edit_rider, edit_visit
-from drt_engine._kernels.core.problem import NEVER, NONE
+from drt_engine._kernels.core.problem import NEVER, NONE, WHOLE_DAY, Candidate
 from drt_engine._kernels.core.routing import Routing, Visit, terminus_of
+from drt_engine._kernels.core.rules import waits_from
 from drt_engine._kernels.jit import kernel
 
 
@@ -37,23 +38,42 @@ def count_rider(routing: Routing, visit: Visit, row: int, sign: int) -> None:
     visit.persons += sign * request.persons
     visit.seats += sign * request.seats
     visit.wait_weight += sign * request.wait_weight
-    visit.due += sign * request.wait_weight * request.latest
+    visit.due += sign * request.wait_weight * waits_from(request)
     visit.walk_seconds += sign * chosen.walk_seconds
     routing.totals.served += sign * request.persons
     routing.totals.gained += sign * routing.urgency[row]
 
 
 @kernel
-def link(routing: Routing, candidate: int, before: int) -> int:
-    """Let a candidate's request board just ahead of the visit `before`, and return its visit.
+def off_before_on(routing: Routing, stop: int, home: bool, before: int) -> int:
+    """The position `before`, moved ahead of any visits at `stop` for a rider home, and else behind them."""
+    while home and routing.visits[routing.visits[before].previous].stop == stop:
+        before = routing.visits[before].previous
+    while not home and routing.visits[before].stop == stop:
+        before = routing.visits[before].next
+    return before
 
-    It joins that visit or the one before if either is at its stop.
-    """
-    chosen, index = routing.problem.candidates[candidate], before
-    if routing.visits[index].stop != chosen.stop:
-        index = routing.visits[index].previous
-        if routing.visits[index].stop != chosen.stop:
+
+@kernel
+def visit_for(routing: Routing, chosen: Candidate, before: int) -> int:
+    """The visit beside a position that a candidate can join, or else a new one there."""
+    if WHOLE_DAY:
+        request = routing.problem.requests[chosen.request]
+        before = off_before_on(routing, chosen.stop, request.home, before)
+        index = before if request.home else routing.visits[before].previous
+        if routing.visits[index].stop != chosen.stop or routing.visits[index].home != request.home:
             index = open_visit(routing, chosen.stop, before)
+            routing.visits[index].home, routing.visits[index].station = request.home, request.station
+        return index
+    index = before if routing.visits[before].stop == chosen.stop else routing.visits[before].previous
+    return index if routing.visits[index].stop == chosen.stop else open_visit(routing, chosen.stop, before)
+
+
+@kernel
+def link(routing: Routing, candidate: int, before: int) -> int:
+    """Let a candidate's request get on or off just ahead of the visit `before`, and return its visit."""
+    chosen = routing.problem.candidates[candidate]
+    index = visit_for(routing, chosen, before)
     rider, visit = edit_rider(routing, chosen.request), edit_visit(routing, index)
     rider.trip, rider.visit, rider.candidate = visit.trip, index, candidate
     rider.previous, rider.next = visit.last_rider, NONE
@@ -148,8 +168,13 @@ def tidy_pool(routing: Routing) -> None:
 
 @kernel
 def revisits(routing: Routing, stop: int, before: int) -> bool:
-    """Whether boarding at `stop` just ahead of the visit `before` makes its trip call there twice."""
+    """Whether a call at `stop` just ahead of the visit `before` makes its trip call anywhere twice."""
     last = routing.visits[before].previous
+    if WHOLE_DAY:
+        if routing.visits[last].stop == stop or routing.visits[before].stop == stop:
+            return False
+        if last != before and routing.visits[last].stop == routing.visits[before].stop:
+            return True
     index = routing.visits[before].next
     while index != last and index != before:
         if routing.visits[index].stop == stop:

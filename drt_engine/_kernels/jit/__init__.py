@@ -2,7 +2,18 @@
 
 from drt_engine._kernels.jit import lowering as _lowering  # noqa: F401  (registers with Numba)
 from drt_engine._kernels.jit.branchless import pick
-from drt_engine._kernels.jit.decorator import Kernel, kernel, watch_compilation
+from drt_engine._kernels.jit.decorator import Kernel, Switch, kernel, watch_compilation
 from drt_engine._kernels.jit.structs import Array, Int32, Matrix, Struct, UInt64
 
-__all__ = ["Array", "Int32", "Kernel", "Matrix", "Struct", "UInt64", "kernel", "pick", "watch_compilation"]
+__all__ = [
+    "Array",
+    "Int32",
+    "Kernel",
+    "Matrix",
+    "Struct",
+    "Switch",
+    "UInt64",
+    "kernel",
+    "pick",
+    "watch_compilation",
+]

@@ -4,9 +4,10 @@ import functools
 import importlib
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from types import ModuleType
+from dataclasses import dataclass
+from types import FunctionType, ModuleType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
@@ -37,13 +38,55 @@ def back_end() -> ModuleType:
     return importlib.import_module(f"drt_engine._kernels.jit.{name}")
 
 
+@dataclass(frozen=True)
+class Switch:
+    """A global that is a constant in compiled code, so that the branch not taken costs no time.
+
+    A kernel that reads one is compiled once for each value that it meets. From Python, that value is the
+    attribute of this name of the kernel's first argument.
+    """
+
+    name: str
+
+    def __bool__(self) -> bool:
+        return False
+
+
 class Kernel(Generic[P, R]):
     """A compiled function. Called from Python, it releases the GIL and is cached on disk."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
         self._run: Any = None
+        self._variants: dict[frozenset[Switch], Kernel[P, R]] = {}
         functools.update_wrapper(self, function)
+
+    def _globals(self) -> dict[str, Any]:
+        known = self.function.__globals__
+        return {name: known[name] for name in self.function.__code__.co_names if name in known}
+
+    @functools.cached_property
+    def switches(self) -> frozenset[Switch]:
+        """Those that it reads, or that a kernel does which it calls."""
+        used = self._globals().values()
+        own = frozenset(value for value in used if isinstance(value, Switch))
+        return own.union(*(value.switches for value in used if isinstance(value, Kernel)))
+
+    def variant(self, on: Iterable[Switch] = ()) -> "Kernel[P, R]":
+        """The same kernel with the switches `on` true and the others false."""
+        if not self.switches:
+            return self
+        on = self.switches.intersection(on)
+        if on not in self._variants:
+            fixed = {name: _fixed(value, on) for name, value in self._globals().items()}
+            old = self.function
+            # Machine code and cache files are known by the name.
+            name = "__".join((old.__name__, *sorted(switch.name for switch in on)))
+            code = old.__code__.replace(co_name=name, co_qualname=name)
+            new = FunctionType(code, old.__globals__ | fixed, name, old.__defaults__, old.__closure__)
+            new.__annotations__ = old.__annotations__
+            self._variants.setdefault(on, Kernel(new))
+        return self._variants[on]
 
     @functools.cached_property
     def callee(self) -> Any:
@@ -54,11 +97,13 @@ class Kernel(Generic[P, R]):
     def entry(self) -> Any:
         """Numba's dispatcher for calls from Python."""
         self.load()
-        return self._entry
+        return self.variant()._entry
 
     def load(self) -> None:
         """Compile for the annotated argument types, or load from the cache, without running."""
-        if self._run is not None:
+        if self.switches:
+            self.variant().load()
+        if self.switches or self._run is not None:
             return
         with _LOADING:
             if self._run is not None:
@@ -73,6 +118,9 @@ class Kernel(Generic[P, R]):
                 self._run = back_end().caller(self._entry)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self.switches:
+            on = (switch for switch in self.switches if getattr(args[0], switch.name, False))
+            return self.variant(on)(*args, **kwargs)
         self.load()
         # The tuned back end would take any address for the declared one.
         for place, kind in self._links:
@@ -84,9 +132,15 @@ class Kernel(Generic[P, R]):
 kernel = Kernel
 
 
+def _fixed(value: Any, on: frozenset[Switch]) -> Any:
+    if isinstance(value, Switch):
+        return value in on
+    return value.variant(on) if isinstance(value, Kernel) else value
+
+
 @typeof_impl.register(Kernel)
 def _type_of_kernel(value: Kernel[..., Any], _: Any) -> Any:
-    return numba.typeof(value.callee)
+    return numba.typeof(value.variant().callee)
 
 
 class _FirstCompilation(event.Listener):

@@ -11,6 +11,7 @@ from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 
 class _Piece(JITCodeLibrary):
@@ -55,6 +56,10 @@ class Callee(CPUDispatcher):
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         options = options | {"nopython": True, "no_cpython_wrapper": True}
         super().__init__(function, targetoptions=options, pipeline_class=PieceCompiler)
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """Numba would compile the kernel again for each constant that it is called with."""
+        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
 
     def add_overload(self, result: Any) -> None:
         key = object()  # in place of the machine code that Numba would know it by

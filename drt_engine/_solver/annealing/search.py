@@ -22,7 +22,7 @@ from drt_engine._solver.annealing.fewest_vehicles import shrink_fleet
 from drt_engine._solver.annealing.fleet_size import fleet_size_matters
 from drt_engine._solver.annealing.shortage import bus_seconds, serve_most
 from drt_engine._solver.budget import Budget
-from drt_engine._solver.neighbours import neighbours_of
+from drt_engine._solver.neighbours import neighbours_of, spans
 from drt_engine._solver.threads import Threads
 from drt_engine._solver.variants import with_local_stops
 
@@ -57,7 +57,7 @@ def search(
     settings = tuning.new_tuning(len(servable), bool(alone[servable].all()))
     neighbours = neighbours_of(problem, servable, settings.ruin_neighbours)
     requests = problem.requests.array[servable]
-    by_station = servable[np.lexsort((requests["latest"], requests["station"]))]
+    by_station = servable[np.lexsort((spans(problem, servable)[1], requests["station"]))]
 
     def make_worker(number: int) -> Worker:
         return new_worker(problem, by_station, neighbours, settings, new_rng(seed, number))
@@ -92,7 +92,10 @@ def _buses_return(problem: Problem) -> bool:
 
 
 def first_plan(worker: Worker, start: Solution | None) -> Solution:
-    """Insert the last train's requests first, as duties are timed backwards, and the farthest first."""
+    """Insert the last train's requests first, as duties are timed backwards, and the farthest first.
+
+    Where most ride home, time runs the other way.
+    """
     if start is not None:
         load_and_repair(worker.routing, start)
         record_solution(worker)
@@ -100,7 +103,8 @@ def first_plan(worker: Worker, start: Solution | None) -> Solution:
     requests = problem.requests.array[listed.array]
     stop = problem.candidates.array["stop"][requests["first_candidate"]]
     ride = problem.seconds.array[stop, requests["station"]] % NO_ROAD
-    order = np.lexsort((-ride, -np.minimum(requests["latest"], requests["closes"] + _LONGEST_LEAD)))
+    due = np.minimum(spans(problem, listed.array)[1], requests["closes"] + _LONGEST_LEAD)
+    order = np.lexsort((-ride, due if requests["home"].mean() > 0.5 else -due))
     worker.requests = Array(Int32, len(order), listed.array[order])
     returning = _buses_return(problem)  # if not, a new trip is the last resort, or the fleet would run out
     time_price = tuning.FIRST_TIME_PRICE * requests["direct_cost"].sum() / max(ride.sum(), 1)

@@ -1,0 +1,80 @@
+"""Carries the least cost of waits and holds through a trip, as a curve over the time of the latest call.
+
+Backwards it is the same with all times negated.
+"""
+
+from drt_engine._kernels.core.calls import final_leg, joined
+from drt_engine._kernels.core.curves import allow_hold, narrow, settle, tilt
+from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.routing import Routing, Trip
+from drt_engine._kernels.jit import kernel
+
+
+@kernel
+def pass_leg(routing: Routing, origin: int, target: int, aboard: int) -> None:
+    """A drive to a stop, before which the bus may hold."""
+    problem = routing.problem
+    routing.curve.offset += problem.seconds[origin, target]
+    if problem.max_hold and origin != target:
+        allow_hold(routing, problem.max_hold, problem.ride * aboard)
+
+
+@kernel
+def first_call(trip: Trip, longest: int) -> tuple[int, int]:
+    """When it may be, if the trip may take `longest` from there on.
+
+    That limit ties two calls that are no neighbours, which no curve can do. Narrowing both of their windows
+    by it is enough to tell whether some timing keeps it, though the cheapest timing found may not.
+    """
+    return max(trip.ready, trip.earliest - longest), trip.start_by
+
+
+@kernel
+def last_call(trip: Trip, longest: int) -> tuple[int, int]:
+    return trip.earliest, min(trip.latest, trip.start_by + longest)
+
+
+@kernel
+def pass_forward(routing: Routing, trip: Trip, longest: int) -> bool:
+    """From a settled curve over the first call to one over the trip's end. False if no timing is left."""
+    problem, curve = routing.problem, routing.curve
+    opens, closes = first_call(trip, longest)
+    if not narrow(routing, opens, closes):
+        return False
+    tilt(curve, problem.wait * trip.home_weight, trip.ready)
+    place, aboard, at = trip.first_stop, trip.home_persons, routing.visits[trip.terminus].next
+    while at != trip.terminus:
+        visit = routing.visits[at]
+        pass_leg(routing, place, visit.stop, aboard)
+        if not narrow(routing, visit.opens, visit.closes):
+            return False
+        place, aboard, at = visit.stop, aboard + joined(visit, visit.persons), visit.next
+    curve.offset += final_leg(problem, place, trip.station)
+    opens, closes = last_call(trip, longest)
+    if not narrow(routing, opens, closes):
+        return False
+    tilt(curve, -problem.wait * trip.wait_weight, trip.latest)
+    settle(routing)
+    return True
+
+
+@kernel
+def pass_backward(routing: Routing, trip: Trip, longest: int) -> None:
+    """From the trip's end to its first call, for a trip of the routing that can be timed."""
+    problem, curve, after = routing.problem, routing.curve, routing.visits[trip.terminus]
+    opens, closes = last_call(trip, longest)
+    narrow(routing, -closes, -opens)
+    tilt(curve, problem.wait * trip.wait_weight, -trip.latest)
+    place = routing.visits[after.previous].stop
+    curve.offset += final_leg(problem, place, trip.station)
+    while after.previous != trip.terminus:
+        visit = routing.visits[after.previous]
+        pass_leg(routing, visit.stop, place, after.aboard)
+        narrow(routing, -visit.closes, -visit.opens)
+        place, after = visit.stop, visit
+    if trip.boarding != NONE:
+        pass_leg(routing, trip.boarding, place, after.aboard)
+    opens, closes = first_call(trip, longest)
+    narrow(routing, -closes, -opens)
+    tilt(curve, -problem.wait * trip.home_weight, -trip.ready)
+    settle(routing)
