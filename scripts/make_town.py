@@ -5,7 +5,7 @@ import csv
 import random
 from pathlib import Path
 
-from town.demand import make_bookings, make_fleet
+from town.demand import make_bookings, make_day_bookings, make_day_fleet, make_fleet
 from town.extract import write_extract
 from town.feed import Table, make_feed, place_bus_stops
 from town.streets import lay_streets
@@ -30,6 +30,8 @@ def make_town(folder: Path) -> None:
         write_table(folder / "gtfs" / f"{name}.txt", rows)
     write_table(folder / "bookings.csv", make_bookings(streets, stops, rng))
     write_table(folder / "fleet.csv", make_fleet(streets))
+    write_table(folder / "day_bookings.csv", make_day_bookings(streets, stops, rng))
+    write_table(folder / "day_fleet.csv", make_day_fleet(streets))
 
 
 if __name__ == "__main__":

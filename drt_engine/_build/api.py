@@ -62,6 +62,7 @@ def build(
     values: Mapping[str, str | Sequence[str]] | None = None,
     strict_columns: bool = False,
     on_columns: "Callable[[ColumnReport], object] | None" = None,
+    return_to_depot: bool = False,
 ) -> Instance:
     """Make an instance from an operator's bookings, fleet, timetable and street map.
 
@@ -91,9 +92,9 @@ def build(
         default 3,000 m, as long as the instance has no more than 1,000 places.
     rules, weights
         As in the instance format. The rules start from ``sync="soft"``, ``max_wait_seconds=900`` and
-        ``dwell_seconds=20``; None lifts a limit.
+        ``dwell_seconds=20``; None lifts a limit. ``max_hold_seconds`` lets buses wait at stops.
     transfer_seconds
-        From the bus to the platform.
+        Between the bus and the platform.
     walk_speed_kmh, max_walk_metres
         How fast and how far riders walk to a stop.
     speed_factor
@@ -116,6 +117,8 @@ def build(
     on_columns
         Called for each table with what became of its columns: ``used``, ``unused`` and ``defaults``.
         ``on_columns=print`` shows what the command shows.
+    return_to_depot
+        Each vehicle ends its day at its own depot, within its shift.
 
     Raises
     ------
@@ -142,6 +145,7 @@ def build(
         values=values,
         strict_columns=strict_columns,
         on_columns=on_columns,
+        return_to_depot=return_to_depot,
     )
     notes: list[str] = []
     try:

@@ -14,6 +14,7 @@ from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.stations import find_stations
 from drt_engine._sources.spreadsheets.booking_times import (
     DAY_FIELDS,
+    NIGHT_ENDS,
     OVERNIGHT,
     Dating,
     Stamp,
@@ -24,9 +25,6 @@ from drt_engine._sources.spreadsheets.bookings import Booking
 from drt_engine._sources.spreadsheets.dates import ORDERS, WrittenDate
 from drt_engine._sources.spreadsheets.table import list_rows
 from drt_engine._sources.spreadsheets.times import DAY
-
-NIGHT_ENDS = 4 * 3600
-"""A train before this on the next date is one of the service day's last."""
 
 _FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _HALF_DAY = re.compile(r"\d\W?[ap]\.? ?m\b", re.IGNORECASE)
@@ -63,7 +61,7 @@ def keep_to_the_day(
     ]:
         notes.append(
             f"{register.label}: the time of booking is missing or after the train's day in "
-            f"{list_rows(unused)}; it is not used"
+            f"{list_rows(sorted(set(unused)))}; it is not used"
         )
     # Ids may repeat from date to date, but a service day reaches into the next.
     first: dict[str, int] = {}

@@ -12,6 +12,7 @@ from drt_engine._build.places import Site, positions_of
 from drt_engine._build.rail import Rail
 from drt_engine._build.register import BookingRegister
 from drt_engine._build.walks import straight_metres
+from drt_engine._sources.spreadsheets.bookings import Key
 
 SAME_STOP_METRES = 300
 """Stops of one name within this distance are the sides of one stop."""
@@ -23,8 +24,8 @@ MOST_COMPARED = 5000
 """Names, in looking for one that a booking misspells."""
 
 
-def place_at_stops(register: BookingRegister, rail: Rail, stops: Sequence[Site]) -> dict[int, list[Site]]:
-    """Give such bookings their stop's position, and return the sides of that stop by the booking's row."""
+def place_at_stops(register: BookingRegister, rail: Rail, stops: Sequence[Site]) -> dict[Key, list[Site]]:
+    """Give such bookings their stop's position, and return the sides of that stop by the booking's key."""
     bookings = [booking for booking in register.bookings if booking.stop is not None]
     by_id, by_name = defaultdict(list), defaultdict(list)
     for stop in stops if bookings else ():
@@ -48,10 +49,10 @@ def place_at_stops(register: BookingRegister, rail: Rail, stops: Sequence[Site])
 
     sides = {}
     for booking in bookings:
-        found = find(booking.stop, stations[rail.booked[booking.row]["station"]])
+        found = find(booking.stop, stations[rail.booked[booking.key]["station"]])
         if isinstance(found, str):
             register.reject(booking, f'column "stop": {found}')
         else:
-            sides[booking.row] = found
+            sides[booking.key] = found
             register.amend(booking._replace(lat=found[0].lat, lon=found[0].lon))
     return sides

@@ -28,6 +28,7 @@ OPTIONS = {
     "strict": values.FLAG,
     "strict_columns": values.FLAG,
     "stations": values.IDS,
+    "return_to_depot": values.FLAG,
 }
 
 
@@ -52,6 +53,7 @@ class Settings(NamedTuple):
     speed_kmh: float = 25.0
     speed_factor: float = 1.0
     strict: bool = False
+    return_to_depot: bool = False
 
 
 def read_settings(

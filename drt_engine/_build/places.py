@@ -66,9 +66,14 @@ def positions_of(sites: Iterable[Site | StopRow]) -> Positions:
 
 
 def fleet_rows(
-    fleet: Sequence[FleetRow], label: str, stations: Positions, ids: UniqueIds, notes: list[str]
+    fleet: Sequence[FleetRow],
+    label: str,
+    stations: Positions,
+    ids: UniqueIds,
+    notes: list[str],
+    returning: bool,
 ) -> tuple[list[Site], list[dict[str, Any]]]:
-    """The depots, and the vehicles as rows of the instance format."""
+    """The depots, and the vehicles as rows of the instance format. If `returning`, each ends at its own."""
     given = np.array([(kind.depot_lat, kind.depot_lon) for kind in fleet]).reshape(-1, 2)
     positions = _checked(given, [kind.row for kind in fleet], stations, label, notes)
     depots: dict[tuple[float, float], Site] = {}
@@ -84,6 +89,7 @@ def fleet_rows(
             depots[lat, lon] = Site(ids.claim("depot"), None, lat, lon)
         fields = {field: getattr(kind, field) for field in ("id", "name", "count", "seats", "max_trips")}
         fields |= {"fixed_cost": kind.fixed_cost, "extra": kind.extra or None}
+        fields |= {"end_depot": depots[lat, lon].id} if returning else {}
         vehicles.append(
             fields | {"depots": [depots[lat, lon].id], "shift": [kind.shift_start, kind.shift_end]}
         )

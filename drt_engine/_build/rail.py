@@ -9,14 +9,16 @@ from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import labelled
+from drt_engine._build.directions import settle_directions
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Site, UniqueIds
 from drt_engine._build.register import BookingRegister
-from drt_engine._build.timetable import AFTER_SHIFT, DepartureBoard, line_of, trains_among, window_for
+from drt_engine._build.timetable import AFTER_SHIFT, Board, line_of, trains_among, window_for
 from drt_engine._sources.gtfs.departures import Departure, departures, doubts
 from drt_engine._sources.gtfs.directory import StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.stations import Station, find_stations
+from drt_engine._sources.spreadsheets.bookings import Key
 from drt_engine._sources.spreadsheets.times import DAY
 
 NIGHT_END = DAY + 4 * 3600
@@ -26,7 +28,7 @@ NIGHT_END = DAY + 4 * 3600
 class Rail(NamedTuple):
     stations: list[Site]
     trains: list[dict[str, Any]]  # as rows of the instance format
-    booked: dict[int, dict[str, Any]]  # by the booking's row
+    booked: dict[Key, dict[str, Any]]
     timezone: str | None
 
     def without(self, lost: Mapping[str, str], register: BookingRegister, notes: list[str]) -> "Rail":
@@ -35,7 +37,7 @@ class Rail(NamedTuple):
             raise InputError(*lost.values())
         notes += lost.values()
         for booking in register.bookings:
-            if cause := lost.get(self.booked[booking.row]["station"]):
+            if cause := lost.get(self.booked[booking.key]["station"]):
                 register.reject(booking, cause)
         return self._replace(
             stations=[station for station in self.stations if station.id not in lost],
@@ -53,31 +55,50 @@ def match_trains(
 ) -> Rail:
     """Rejects the bookings whose station or train does not exist."""
     named = _stations(register, feeds, settings.stations)
-    wholes = _wholes(set(named.values()))
+    directories = {feed: StationDirectory(feed) for feed in {station.feed for station in named.values()}}
+    parts = {booking.key: named[booking.station] for booking in register.bookings}
+    # The train back calls at another platform.
+    parts |= {key: directories[part.feed].whole(part) for key, part in parts.items() if key[1]}
+    wholes = _wholes({*named.values(), *parts.values()}, directories)
     leaving = _trains(register, named, {*wholes, *wholes.values()}, settings)
     last_shift = max(
         (end + AFTER_SHIFT for _, end in shifts if end + AFTER_SHIFT >= DAY and end < HORIZON), default=0
     )
-    night = _next_days_trains(register, leaving, settings.date, last_shift)
-    boards, bases = {}, {}
-    for part in leaving.keys() & wholes.keys():
-        # A station's bus bay stays a place of its own, as the station lists only its trains.
-        bases[part] = base = wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
-        name = part.place.name if part == base else labelled(part.place.id, part.place.name)
-        boards[part] = DepartureBoard(
-            part, name, sorted([*leaving[part], *night[part]], key=_by_time), shifts, settings.date
-        )
+    # A station's bus bay stays a place of its own, as the station lists only its trains.
+    bases = {
+        part: wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
+        for part in leaving.keys() & wholes.keys()
+    }
     stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
     sites = {station: _site(station, ids) for station in stations}
     train_ids = UniqueIds()
-    trains = {station: _rows(leaving[station], sites[station], train_ids) for station in stations}
-    for station in stations:
-        trains[station] |= _rows(night[station], sites[station], train_ids)
+    trains: dict[Station, dict[Departure, dict[str, Any]]] = {station: {} for station in stations}
+    nights: dict[Station, set[Departure]] = defaultdict(set)
+
+    def add_trains(by_day: Mapping[Station, list[Departure]], arriving: bool) -> dict[Station, Board]:
+        night = _next_days_trains(register, by_day, settings.date, last_shift, arriving)
+        for found in by_day, night:
+            for station in stations:
+                trains[station] |= _rows(found[station], sites[station], train_ids)
+        boards = {}
+        for part, base in bases.items():
+            nights[part].update(night[part])
+            name = part.place.name if part == base else labelled(part.place.id, part.place.name)
+            calls = sorted([*by_day[part], *night[part]], key=_by_time)
+            boards[part] = Board(part, name, calls, shifts, settings.date, arriving)
+        return boards
+
+    boards = {False: add_trains(leaving, False)}  # by `Booking.home`
+    settle_directions(
+        register, {booking.key: boards[False][parts[booking.key]] for booking in register.bookings}
+    )
+    if any(booking.home for booking in register.bookings):
+        boards[True] = add_trains(_arrivals(register, parts, leaving, settings.date), True)
     booked, taken = {}, defaultdict(set)
     for booking in register.bookings:
-        part = named[booking.station]
+        part = parts[booking.key]
         try:
-            train = boards[part].find(booking)
+            train = boards[booking.home][part].find(booking)
             earliest, latest = window_for(booking, train.seconds)
         except InputError as error:
             register.reject(booking, str(error))
@@ -85,12 +106,12 @@ def match_trains(
         rows = trains[bases[part]]
         if train not in rows:  # a bus of the next day, from a platform of a station that lists only trains
             rows |= _rows([train], sites[bases[part]], train_ids)
-        booked[booking.row] = rows[train]
+        booked[booking.key] = rows[train]
         taken[bases[part]].add(train)
         register.amend(booking._replace(earliest=earliest, latest=latest))
     for station in stations:
         notes += doubts(station, taken[station] or leaving[station])
-        for train in set(night[station]) - taken[station]:
+        for train in nights[station] - taken[station]:
             if train.seconds > last_shift:
                 del trains[station][train]
     zones = list(dict.fromkeys(filter(None, (station.timezone for station in stations))))
@@ -117,9 +138,10 @@ def _stations(register: BookingRegister, feeds: Sequence[Feed], wanted: Sequence
     return {text: station for text, station in found.items() if isinstance(station, Station)}
 
 
-def _wholes(named: Collection[Station]) -> dict[Station, Station]:
+def _wholes(
+    named: Collection[Station], directories: Mapping[Feed, StationDirectory]
+) -> dict[Station, Station]:
     """Where a table names one station in several ways, such as by its platforms, buses need one place."""
-    directories = {feed: StationDirectory(feed) for feed in {station.feed for station in named}}
     wholes = {part: directories[part.feed].whole(part) for part in named}
     uses = Counter(wholes.values())
     return {part: whole if uses[whole] > 1 else part for part, whole in wholes.items()}
@@ -144,11 +166,30 @@ def _trains(
     return {station: trains_among(found) for station, found in leaving.items()}
 
 
+def _arrivals(
+    register: BookingRegister,
+    parts: Mapping[Key, Station],
+    stations: Collection[Station],
+    date: datetime.date,
+) -> dict[Station, list[Departure]]:
+    """A feed whose arrivals cannot be read costs only the rides home."""
+    arriving: dict[Station, list[Departure]] = {station: [] for station in stations}
+    for feed in dict.fromkeys(station.feed for station in stations):
+        try:
+            arriving |= departures([s for s in stations if s.feed is feed], date, arriving=True)
+        except InputError as error:
+            for booking in register.bookings:
+                if booking.home and parts[booking.key].feed is feed:
+                    register.reject(booking, f"its train cannot be looked up, because of {error.faults[0]}")
+    return {station: trains_among(found) for station, found in arriving.items()}
+
+
 def _next_days_trains(
     register: BookingRegister,
     leaving: Mapping[Station, list[Departure]],
     date: datetime.date,
     last_shift: int,
+    arriving: bool,
 ) -> dict[Station, list[Departure]]:
     """The trains after midnight that a feed counts to the next service day, at 24:00 or more."""
     night: dict[Station, list[Departure]] = {station: [] for station in leaving}
@@ -158,7 +199,9 @@ def _next_days_trains(
         return night
     for feed in dict.fromkeys(station.feed for station in leaving):
         try:
-            found = departures([s for s in leaving if s.feed is feed], date + datetime.timedelta(days=1))
+            found = departures(
+                [s for s in leaving if s.feed is feed], date + datetime.timedelta(days=1), arriving=arriving
+            )
         except InputError as error:
             feed.note(f"the next day's trains after midnight are left out, because of {error.faults[0]}")
             continue
@@ -183,13 +226,17 @@ def _site(station: Station, ids: UniqueIds) -> Site:
 
 
 def _rows(trains: Sequence[Departure], station: Site, ids: UniqueIds) -> dict[Departure, dict[str, Any]]:
+    return {train: _row(train, station, ids) for train in dict.fromkeys(trains)}
+
+
+def _row(train: Departure, station: Site, ids: UniqueIds) -> dict[str, Any]:
+    letter, time, link, end = "T", "departure", " to ", train.headsign
+    if train.arrives:
+        letter, time, link, end = "A", "arrival", " from ", train.onward[-1].name
     return {
-        train: {
-            "id": ids.claim("T" + format_time(train.seconds)[:5].replace(":", "")),
-            "name": " to ".join(filter(None, (train.route, train.headsign))) or None,
-            "station": station.id,
-            "departure": train.seconds,
-            "line": line_of(train),
-        }
-        for train in dict.fromkeys(trains)
+        "id": ids.claim(letter + format_time(train.seconds)[:5].replace(":", "")),
+        "name": link.join(filter(None, (train.route, end))) or None,
+        "station": station.id,
+        time: train.seconds,
+        "line": line_of(train),
     }

@@ -12,7 +12,7 @@ from drt_engine._build.register import BookingRegister
 from drt_engine._build.swaps import NEARBY_METRES, unswapped
 from drt_engine._build.walks import StopFinder, straight_metres
 from drt_engine._model.instance import Walking
-from drt_engine._sources.spreadsheets.bookings import Booking
+from drt_engine._sources.spreadsheets.bookings import Booking, Key
 
 if TYPE_CHECKING:
     from drt_engine._sources.osm.streets import Streets
@@ -26,7 +26,7 @@ def correct_homes(register: BookingRegister, rail: Rail, notes: list[str]) -> No
     bookings, stations = register.bookings, {station.id: station for station in rail.stations}
     rows = [booking.row for booking in bookings]
     homes = unswapped(register.homes, rows, positions_of(rail.stations), register.label, notes)
-    booked = [stations[rail.booked[row]["station"]] for row in rows]
+    booked = [stations[rail.booked[booking.key]["station"]] for booking in bookings]
     distances = straight_metres(homes, positions_of(booked)).tolist()
     for booking, (lat, lon), station, metres in zip(bookings, homes.tolist(), booked, distances, strict=True):
         if abs(lat) > 90:
@@ -45,19 +45,19 @@ def make_requests(
     every_stop: Sequence[Site],
     walking: Walking,
     streets: "Streets | None",
-    named: Mapping[int, Sequence[Site]],
+    named: Mapping[Key, Sequence[Site]],
 ) -> list[dict[str, Any]]:
     """Rows of the instance format. A booking with no stop to walk to is rejected.
 
-    The bookings in `named`, by row, board at one of those stops and nowhere else.
+    The bookings in `named` use one of those stops and no other. A walk is as long in either direction.
     """
     ids_at = {(stop.lat, stop.lon, stop.name): stop.id for stop in stops}  # a stop's id may have changed
     finder = StopFinder([stop.id for stop in stops], positions_of(stops), walking, streets)
     causes = _NoStop(finder, stops, every_stop, walking.max_metres)
     requests = []
     for booking, walks in zip(register.bookings, finder.candidates(register.homes), strict=True):
-        if booking.row in named:
-            places = ((stop.lat, stop.lon, stop.name) for stop in named[booking.row])
+        if booking.key in named:
+            places = ((stop.lat, stop.lon, stop.name) for stop in named[booking.key])
             walks = {ids_at[place]: 0 for place in places if place in ids_at}
         if not walks:
             register.reject(booking, causes.of(booking))
@@ -65,8 +65,9 @@ def make_requests(
         kept = ("id", "name", "lat", "lon", "persons", "seats", "booked_at")
         requests.append(
             {field: getattr(booking, field) for field in kept}
-            | {"window": [booking.earliest, booking.latest], "train": rail.booked[booking.row]["id"]}
+            | {"window": [booking.earliest, booking.latest], "train": rail.booked[booking.key]["id"]}
             | {"stops": walks, "extra": booking.extra or None}
+            | ({"direction": "from_station"} if booking.home else {})
         )
     return requests
 

@@ -60,9 +60,14 @@ def street_travel(
 
 
 def report_unreachable(
-    seconds: NDArray[np.int32], depots: Sequence[Site], stops: Sequence[Site], notes: list[str]
+    seconds: NDArray[np.int32],
+    depots: Sequence[Site],
+    stops: Sequence[Site],
+    notes: list[str],
+    homeward: bool,
+    returning: bool,
 ) -> None:
-    """`seconds` is in the order depots, stops, stations."""
+    """`seconds` is in the order depots, stops, stations. Only the roads that the service needs are missed."""
     first, end = len(depots), len(depots) + len(stops)
     if not stops or end == len(seconds):
         return
@@ -70,6 +75,11 @@ def report_unreachable(
     fetched = roads[:first, first:end].any(axis=0) | roads[end:, first:end].any(axis=0)
     _tell(stops, ~fetched, "without a direct route from any depot or station", notes)
     _tell(stops, ~roads[first:end, end:].any(axis=1), "without a direct route to any station", notes)
+    if homeward:
+        _tell(stops, ~roads[end:, first:end].any(axis=0), "without a direct route from any station", notes)
+    if returning:
+        ways_back = zip(depots, roads[first:, :first].any(axis=0), strict=True)
+        notes += [f"no route leads back to the depot {depot.label}" for depot, back in ways_back if not back]
     for depot, onward in zip(depots, roads[:first, first:end].any(axis=1), strict=True):
         if not onward:
             notes.append(f"no route leads from the depot {depot.label} to any stop")

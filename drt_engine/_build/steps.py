@@ -74,7 +74,9 @@ def make_instance(
     walk, radius = settings.walking.max_metres, settings.radius_metres
     stops = places.stops_in_reach(every_stop, register.homes, walk, stations, radius)
     stops = places.with_own_ids(stops, ids)
-    depots, vehicles = places.fleet_rows(fleet, source_label(sources.fleet, "fleet"), stations, ids, notes)
+    depots, vehicles = places.fleet_rows(
+        fleet, source_label(sources.fleet, "fleet"), stations, ids, notes, settings.return_to_depot
+    )
 
     streets = own_matrix = None
     if sources.osm is not None and rail.stations:
@@ -97,6 +99,7 @@ def make_instance(
     step("Finding the walks")
     requests = make_requests(register, rail, stops, every_stop, settings.walking, streets, named)
     _report_rejected(register, settings.strict, notes)
+    homeward = any(booking.home for booking in register.bookings)
 
     sites = [*depots, *stops, *rail.stations]
     if own_matrix is not None:
@@ -106,7 +109,7 @@ def make_instance(
     else:
         travel = {"speed_kmh": settings.speed_kmh * settings.speed_factor}
     if "seconds" in travel:
-        roads.report_unreachable(travel["seconds"], depots, stops, notes)
+        roads.report_unreachable(travel["seconds"], depots, stops, notes, homeward, settings.return_to_depot)
     _report_estimates(travel, streets, notes)
     return settings.blank.replace(
         date=settings.date.isoformat(),
@@ -115,7 +118,7 @@ def make_instance(
         depots=[site._asdict() for site in depots],
         stops=[site._asdict() for site in stops],
         stations=[site._asdict() | {"transfer_seconds": settings.transfer_seconds} for site in rail.stations],
-        trains=rail.trains,
+        trains=[train for train in rail.trains if homeward or "departure" in train],
         vehicles=vehicles,
         requests=requests,
         rejected=register.rejected,

@@ -29,9 +29,9 @@ def unswapped(
     turned = nearest_metres(positions[:, ::-1], stations)
     swapped = (turned < NEARBY_METRES) & (nearest_metres(positions, stations) > 4 * turned + _CLEARLY_METRES)
     if swapped.any():
-        where = some_of([str(rows[k]) for k in np.flatnonzero(swapped).tolist()])
+        found = list(dict.fromkeys(str(rows[k]) for k in np.flatnonzero(swapped).tolist()))
         notes.append(
-            f"{label}: latitude and longitude are swapped in {counted(int(swapped.sum()), 'row')} ({where}), "
-            "and were read the other way round; correct the table"
+            f"{label}: latitude and longitude are swapped in {counted(len(found), 'row')} "
+            f"({some_of(found)}), and were read the other way round; correct the table"
         )
     return np.where(swapped[:, None], positions[:, ::-1], positions)

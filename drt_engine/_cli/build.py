@@ -100,15 +100,17 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
 @_number("--radius-metres", float, "Keep all stops this near a station.  [default: 3000]")
 @_number("--max-walk-metres", int, "The longest walk to a stop.  [default: 500]")
 @_number("--walk-speed-kmh", float, "[default: 4.5]")
-@_number("--transfer-seconds", int, "From the bus to the platform.  [default: 180]")
+@_number("--transfer-seconds", int, "Between the bus and the platform.  [default: 180]")
 @_number("--speed-factor", float, "Multiplies all driving speeds.  [default: 1]")
 @_number("--speed-kmh", float, "For the estimate without --osm or --matrix.  [default: 25]")
 @click.option(
     "--sync", type=click.Choice(["hard", "soft", "none"]), help="How buses meet trains.  [default: soft]"
 )
-@_number("--max-wait-seconds", int, "The longest wait for the train.  [default: 900]")
+@_number("--max-wait-seconds", int, "The longest wait at the station.  [default: 900]")
 @_number("--dwell-seconds", int, "At each visit.  [default: 20]")
 @_number("--layover-seconds", int, "Between a vehicle's trips.  [default: 0]")
+@_number("--max-hold-seconds", int, "The longest that a bus may wait at a stop.  [default: 0]")
+@click.option("--return-to-depot", is_flag=True, help="Each vehicle ends its day at its depot.")
 @_number("--max-trip-seconds", int, "[default: no limit]")
 @_number("--min-trip-metres", int, "[default: no limit]")
 @_number("--max-trip-metres", int, "[default: no limit]")
@@ -207,15 +209,20 @@ def _steps() -> Iterator["Step"]:
 
 def _summary(instance: "Instance") -> str:
     from drt_engine._base.text import counted, some_of
+    from drt_engine._model.instance import goes_home
     from drt_engine._output.text.summary import aligned, input_rows
 
     persons = sum(request.persons for request in instance.requests)
     stations = some_of([station.name or station.id for station in instance.stations]) or "no station"
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
+    home = sum(map(goes_home, instance.requests))
+    arrivals = sum(train.departure is None for train in instance.trains)
+    requests = f"{len(instance.requests):,}, for {counted(persons, 'person')}"
+    trains = f"{len(instance.trains) - arrivals:,} from {stations}"
     rows = [
         ("Date", f"{instance.date} ({instance.timezone})" if instance.timezone else f"{instance.date}"),
-        ("Requests", f"{len(instance.requests):,}, for {counted(persons, 'person')}"),
-        ("Trains", f"{len(instance.trains):,} from {stations}"),
+        ("Requests", f"{requests}; {home:,} from the station" if home else requests),
+        ("Trains", f"{trains}; {counted(arrivals, 'arrival')}" if arrivals else trains),
         ("Stops", f"{len(instance.stops):,}"),
         ("Fleet", f"{counted(fleet, 'vehicle')} at {counted(len(instance.depots), 'depot')}"),
     ]

@@ -10,14 +10,15 @@ from drt_engine._base.text import printable
 from drt_engine._cli.terminal import note, show
 
 
-@click.command(short_help="List a station's departures from a GTFS feed.")
+@click.command(short_help="List a station's trains from a GTFS feed.")
 @click.option(
     "--gtfs", metavar="FEED", type=click.Path(readable=False), required=True, help="A zip or a folder."
 )
 @click.option("--station", metavar="ID_OR_NAME", required=True, help="A stop_id or a name of stops.txt.")
 @click.option("--date", metavar="YYYY-MM-DD", required=True, help="The day of travel.")
-def trains(gtfs: str, station: str, date: str) -> None:
-    """Print the departures that a rider can board at a station on a date, as CSV.
+@click.option("--arrivals", is_flag=True, help="List the trains that let riders off, not the departures.")
+def trains(gtfs: str, station: str, date: str, arrivals: bool) -> None:
+    """Print the departures that a rider can board at a station on a date, or the arrivals, as CSV.
 
     The day before's train at 25:10 is listed at 01:10:00, and this day's at 25:10:00.
 
@@ -29,7 +30,7 @@ def trains(gtfs: str, station: str, date: str) -> None:
 
     notes: list[str] = []
     try:
-        table = departure_table(gtfs, station, date, notes)
+        table = departure_table(gtfs, station, date, notes, arrivals)
     finally:
         for warning in notes:
             note(f"Warning: {warning}")
@@ -39,4 +40,5 @@ def trains(gtfs: str, station: str, date: str) -> None:
     writer.writerows([spreadsheet_safe(printable(cell)) for cell in row] for row in table.to_numpy())
     show(text.getvalue().encode())
     if table.empty:
-        note(f"Nothing can be boarded at {station} on {date}; try another date or platform")
+        nothing = "Nothing lets riders off" if arrivals else "Nothing can be boarded"
+        note(f"{nothing} at {station} on {date}; try another date or platform")

@@ -1,5 +1,6 @@
-"""The operator's own tables: a morning's bookings and the fleet."""
+"""The operator's own tables: the bookings and the fleet, for a morning and for a whole day."""
 
+import math
 import random
 
 from town import land
@@ -9,17 +10,65 @@ from town.streets import Streets
 BOOKINGS = 120
 LONGEST_WALK = 330  # metres along streets, which leaves room for the garden path within 400
 WRONG_TRAIN, FAR_HOME = 41, 87  # the numbers of the two bookings that cannot be planned
+DAY_BOOKINGS = 100
+HOUR = 3600
 
 
 def make_bookings(streets: Streets, stops: list[BusStop], rng: random.Random) -> Table:
     calls = [call for call in train_calls() if 7 * 3600 <= call.time <= 9 * 3600]
     bookings = []
     for number, home in enumerate(rng.sample(_homes(streets, stops), BOOKINGS), 1):
-        near_millbrook = abs(home - land.STATIONS["Millbrook"]) < 0.6 * abs(home - land.STATIONS["Central"])
-        station = "Millbrook" if near_millbrook else "Central"
-        trains = [call for call in calls if call.station == station]
+        trains = [call for call in calls if call.station == _station(home)]
         train = rng.choices(trains, [_popularity(call) for call in trains])[0]
         bookings.append(_booking(number, home, train, rng))
+    return _spoilt(bookings)
+
+
+def make_day_bookings(streets: Streets, stops: list[BusStop], rng: random.Random) -> Table:
+    """Commuters who book their return too, and others who go one way at any hour."""
+    calls = [call for call in train_calls() if 7 * HOUR <= call.time <= 19.5 * HOUR]
+    bookings = []
+    for number, home in enumerate(rng.sample(_homes(streets, stops), DAY_BOOKINGS), 1):
+        trains = [call for call in calls if call.station == _station(home)]
+        kind = rng.choices(["commuter", "leaving", "arriving"], [2, 1, 1])[0]
+        kind = "leaving" if number in (WRONG_TRAIN, FAR_HOME) else kind
+        train = _around(rng, trains, *{"commuter": (8, 0.6), "leaving": (15, 3), "arriving": (12, 4)}[kind])
+        row = _booking(number, home, train, rng)
+        row |= {"direction": "to station", "coming_from": "", "return_train": ""}
+        if kind == "commuter":
+            back = _around(rng, [call for call in trains if call.direction != train.direction], 17.5, 0.8)
+            row |= {"return_train": clock(back.time)[:5]}
+        elif kind == "arriving":
+            origin = terminus("west" if train.direction == "east" else "east")
+            row |= {
+                "direction": "from station",
+                "coming_from": origin,
+                "toward": "",
+                "earliest": "",
+                "latest": "",
+            }
+        bookings.append({column: row[column] for column in _DAY_COLUMNS})
+    return _spoilt(bookings)
+
+
+_DAY_COLUMNS = (
+    *("id", "name", "lat", "lon", "persons", "station", "direction", "toward", "coming_from"),
+    *("train", "return_train", "earliest", "latest"),
+)
+
+
+def _around(rng: random.Random, trains: list[Call], hour: float, spread: float) -> Call:
+    return rng.choices(
+        trains, [math.exp(-(((call.time / HOUR - hour) / spread) ** 2) / 2) for call in trains]
+    )[0]
+
+
+def _station(home: complex) -> str:
+    near_millbrook = abs(home - land.STATIONS["Millbrook"]) < 0.6 * abs(home - land.STATIONS["Central"])
+    return "Millbrook" if near_millbrook else "Central"
+
+
+def _spoilt(bookings: Table) -> Table:
     bookings[WRONG_TRAIN - 1] |= {"train": "07:41", "earliest": "", "latest": ""}
     bookings[FAR_HOME - 1] |= dict(zip(("lat", "lon"), land.lat_lon(-2150 + 1450j), strict=True))
     return bookings
@@ -35,6 +84,10 @@ def make_fleet(streets: Streets) -> Table:
         row = {"id": kind, "count": count, "seats": seats, "depot_lat": lat, "depot_lon": lon}
         fleet.append(row | shift | {"fixed_cost": cost})
     return fleet
+
+
+def make_day_fleet(streets: Streets) -> Table:
+    return [kind | {"shift_end": "20:30"} for kind in make_fleet(streets)]
 
 
 def _homes(streets: Streets, stops: list[BusStop]) -> list[complex]:

@@ -50,7 +50,7 @@ def elements(folder):
 
 def test_the_script_reproduces_the_shipped_files(root, town, tmp_path):
     subprocess.run([sys.executable, root / "scripts" / "make_town.py", tmp_path], check=True)
-    assert len(tables(town)) == 9
+    assert len(tables(town)) == 11
     assert tables(tmp_path) == tables(town)
     assert elements(tmp_path) == elements(town)
 

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("departure", "route", "headsign", "next_stop", "platform", "mode", "timing", "trip", "stop_id")
+FOR_ARRIVALS = {"departure": "arrival", "next_stop": "previous_stop"}
 
 
 def trains(
-    gtfs: "str | os.PathLike[str] | Mapping[str, pd.DataFrame]", station: str | int, date: str | datetime.date
+    gtfs: "str | os.PathLike[str] | Mapping[str, pd.DataFrame]",
+    station: str | int,
+    date: str | datetime.date,
+    arrivals: bool = False,
 ) -> "pd.DataFrame":
-    """List the departures that a rider can board at a station on a date.
+    """List the departures that a rider can board at a station on a date, or the arrivals.
 
     Parameters
     ----------
@@ -28,6 +32,9 @@ def trains(
         A ``stop_id``, or a name in any case and with or without accents.
     date
         A date, or ``"YYYY-MM-DD"``.
+    arrivals
+        List the trains that let riders off instead, with ``arrival`` and ``previous_stop`` in place of
+        ``departure`` and ``next_stop``.
 
     Returns
     -------
@@ -48,21 +55,26 @@ def trains(
     """
     notes: list[str] = []
     try:
-        return departure_table(gtfs, station, date, notes)
+        return departure_table(gtfs, station, date, notes, arrivals)
     finally:
         for note in notes:
             warnings.warn(note, stacklevel=2)
 
 
-def departure_table(gtfs: object, station: object, date: object, notes: list[str]) -> "pd.DataFrame":
+def departure_table(
+    gtfs: object, station: object, date: object, notes: list[str], arrivals: bool = False
+) -> "pd.DataFrame":
     """As `trains`, with the warnings added to `notes`, also if it fails."""
     import pandas as pd
 
     from drt_engine._base.clock import format_time
+    from drt_engine._formats.options import check_options
+    from drt_engine._formats.values import FLAG
     from drt_engine._sources.gtfs.departures import boardings, doubts, read_date
     from drt_engine._sources.gtfs.feed import open_feed
     from drt_engine._sources.gtfs.stations import find_stations
 
+    check_options({"arrivals": arrivals}, {"arrivals": FLAG}, place="{}")
     day = read_date(date)
     text = _station_text(station)
     feed = open_feed(gtfs)
@@ -71,7 +83,7 @@ def departure_table(gtfs: object, station: object, date: object, notes: list[str
         found = find_stations([feed], [text])[text]
         if isinstance(found, str):
             raise InputError(f"{feed.label}: {found}")
-        leaving = boardings([found], day)[found]
+        leaving = boardings([found], day, arriving=arrivals)[found]
     finally:
         notes += feed.notes
     notes += doubts(found, [boarding.departure for boarding in leaving])
@@ -89,7 +101,8 @@ def departure_table(gtfs: object, station: object, date: object, notes: list[str
         )
         for departure, stop, mode in leaving
     ]
-    return pd.DataFrame(rows, columns=list(COLUMNS), dtype=str)
+    columns = [FOR_ARRIVALS.get(column, column) if arrivals else column for column in COLUMNS]
+    return pd.DataFrame(rows, columns=columns, dtype=str)
 
 
 def _station_text(station: object) -> str:

@@ -1,4 +1,7 @@
-"""What a rider can board at a station on a date."""
+"""What a rider can board at a station on a date, or arrive by.
+
+An arrival is a departure of the same trip run backwards, so one set of rules finds both.
+"""
 
 import datetime
 from collections import defaultdict
@@ -20,7 +23,7 @@ from drt_engine._sources.gtfs.limits import MAX_DEPARTURES
 from drt_engine._sources.gtfs.stop_times import Calls, OnProgress
 from drt_engine._sources.gtfs.stops import Place
 from drt_engine._sources.gtfs.tables import MOST_FAULTS
-from drt_engine._sources.gtfs.timing import leaving_times
+from drt_engine._sources.gtfs.timing import arriving_times, leaving_times
 from drt_engine._sources.gtfs.trips import Mode
 
 
@@ -43,6 +46,9 @@ class Departure(NamedTuple):
         Whether it is a bus that stands in for a train.
     timing
         ``"exact"``, ``"estimated"`` or ``"headway"``.
+    arrives
+        Whether it is a chance to get off instead. `onward` then has the earlier stops, the latest first,
+        and `no_alighting` those of them at which nobody may board.
     """
 
     seconds: int
@@ -54,6 +60,22 @@ class Departure(NamedTuple):
     no_alighting: frozenset[int] = frozenset()
     replacement: bool = False
     timing: str = "exact"
+    arrives: bool = False
+
+
+class Wording(NamedTuple):
+    """How messages speak of departures, or of arrivals."""
+
+    one: str  # before the station, as in "no train leaves Central"
+    many: str
+    times: str
+
+
+WORDING = {
+    False: Wording("leaves", "leave", "departures from"),
+    True: Wording("reaches", "reach", "arrivals at"),
+}
+"""By `Departure.arrives`."""
 
 
 class Boarding(NamedTuple):
@@ -77,21 +99,21 @@ def read_date(value: object) -> datetime.date:
 
 
 def departures(
-    stations: Collection[Station], date: datetime.date, on_progress: OnProgress = None
+    stations: Collection[Station], date: datetime.date, on_progress: OnProgress = None, arriving: bool = False
 ) -> dict[Station, list[Departure]]:
-    """Each station's departures by time, with the late trains of earlier service days.
+    """Each station's departures or arrivals by time, with the late trains of earlier service days.
 
     Raises
     ------
     InputError
         If the date is outside a station's feed, or a trip that is needed cannot be read.
     """
-    found = boardings(stations, date, on_progress)
+    found = boardings(stations, date, on_progress, arriving)
     return {station: [boarding.departure for boarding in found[station]] for station in found}
 
 
 def boardings(
-    stations: Collection[Station], date: datetime.date, on_progress: OnProgress = None
+    stations: Collection[Station], date: datetime.date, on_progress: OnProgress = None, arriving: bool = False
 ) -> dict[Station, list[Boarding]]:
     found: dict[Station, list[Boarding]] = {station: [] for station in stations}
     feeds = list(dict.fromkeys(station.feed for station in found))
@@ -102,7 +124,7 @@ def boardings(
         for station in found:
             for stop_id in station.stop_ids if station.feed is feed else ():
                 owners[feed.stops.index[stop_id]].append(found[station])
-        leaving = list(_DayTimetable(feed, date, owners).boardings())
+        leaving = list(_DayTimetable(feed, date, owners, arriving).boardings())
         if date > feed.calendar.last and not leaving:
             raise feed.calendar.outside(date)
         if doubt := feed.calendar.doubt(date):
@@ -120,22 +142,24 @@ def boardings(
 def doubts(station: Station, taken: Collection[Departure]) -> list[str]:
     """Warnings for whoever would take these departures for trains with a timetable."""
     name, found = escape(labelled(station.place.id, station.place.name)), []
+    words = WORDING[bool(taken) and all(departure.arrives for departure in taken)]
     if taken and all(departure.by_road and not departure.replacement for departure in taken):
+        route = min(departure.route for departure in taken)
         found.append(
-            f"only buses leave {name} on this day, such as route {quote(min(d.route for d in taken))}; "
+            f"only buses {words.many} {name} on this day, such as route {quote(route)}; "
             "if you mean a railway station, give its stop_id, and check the feed and the date"
         )
     if routes := {departure.route for departure in taken if departure.timing == "headway"}:
         found.append(
-            f"route {quote(min(routes))} runs at a headway with no exact times, so its departures from "
-            f"{name} are estimates; allow more time to change"
+            f"route {quote(min(routes))} runs at a headway with no exact times, so its "
+            f"{words.times} {name} are estimates; allow more time to change"
         )
     return found
 
 
 class _DayTimetable:
-    def __init__(self, feed: Feed, date: datetime.date, stops: Collection[int]) -> None:
-        self._feed = feed
+    def __init__(self, feed: Feed, date: datetime.date, stops: Collection[int], arriving: bool) -> None:
+        self._feed, self._arriving = feed, arriving
         self._stop_times = feed.stop_times()
         self._chosen = np.zeros(len(feed.stops.places), dtype=bool)
         self._chosen[list(stops)] = True
@@ -170,17 +194,21 @@ class _DayTimetable:
                 "feed allows for this; compare them with the operator's timetable"
             )
 
-    def _of_trip(self, trip: int, calls: Calls) -> Iterator[Boarding]:
-        trips = self._feed.trips
+    def _of_trip(self, trip: int, forwards: Calls) -> Iterator[Boarding]:
+        trips, stops = self._feed.trips, self._feed.stops
         route = trips.routes[trip]
-        leaves = leaving_times(calls, self._feed.stops).tolist()
+        calls, times = forwards, leaving_times(forwards, stops).tolist()
+        start = times[0]
+        if self._arriving:
+            calls, times = forwards.backwards(), arriving_times(forwards, stops).tolist()[::-1]
         for call in np.flatnonzero((self._chosen[calls.stop] & calls.boards)[:-1]).tolist():
             stop, away = int(calls.stop[call]), self._first_elsewhere(calls, call, route.by_road)
             if away == len(calls.stop) or calls.boards[call + 1 : away].any():
-                continue  # an arrival, written as a call of its own
-            self._require_time(calls, leaves, call)
+                continue  # the other end of the halt, written as a call of its own
+            self._require_time(calls, call, times[call])
             onward, no_alighting = self._onward_from(calls.at(slice(away, None)))
-            headsign = calls.headsign[call] or trips.headsigns[trip] or onward[-1].name
+            last = stops.place(stops.station(int(forwards.stop[-1]))) if self._arriving else onward[-1]
+            headsign = calls.headsign[call] or trips.headsigns[trip] or last.name
             blank = calls.departure[call] == calls.arrival[call] == BLANK
             timing = "estimated" if blank or calls.approximate[call] else "exact"
             about = (
@@ -192,11 +220,10 @@ class _DayTimetable:
                 no_alighting,
                 route.replacement,
             )
-            for times, exact in self._runs(calls, leaves, call):
-                for seconds in self._on_date(trip, stop, times):
-                    yield Boarding(
-                        Departure(seconds, *about, timing if exact else "headway"), stop, route.mode
-                    )
+            for runs, exact in self._runs(forwards, start, times[call]):
+                for seconds in self._on_date(trip, stop, runs):
+                    train = Departure(seconds, *about, timing if exact else "headway", self._arriving)
+                    yield Boarding(train, stop, route.mode)
 
     def _first_elsewhere(self, calls: Calls, call: int, by_road: bool) -> int:
         """The first later call at another station. A bus may well serve two stops of one station."""
@@ -204,14 +231,14 @@ class _DayTimetable:
         same = (stop == here or (not by_road and self._together(here, stop)) for stop in later)
         return call + 1 + sum(takewhile(bool, same))
 
-    def _runs(self, calls: Calls, leaves: list[int], call: int) -> Iterator[tuple[range, bool]]:
+    def _runs(self, calls: Calls, start: int, time: int) -> Iterator[tuple[range, bool]]:
         """The times of a call on the trip's own service day, and whether they follow a timetable."""
         frequencies = self._feed.trips.frequencies.get(int(calls.trip[0]))
         if frequencies is None:
-            yield range(leaves[call], leaves[call] + 1), True
+            yield range(time, time + 1), True
             return
-        self._require_time(calls, leaves, 0)
-        ride = leaves[call] - leaves[0]
+        self._require_time(calls, 0, start)
+        ride = time - start
         for starts, exact in frequencies:
             yield range(starts.start + ride, starts.stop + ride, starts.step), exact
 
@@ -254,10 +281,11 @@ class _DayTimetable:
             self._onward[key] = places, frozenset(np.flatnonzero(~alights).tolist() if alights.any() else ())
         return self._onward[key]
 
-    def _require_time(self, calls: Calls, leaves: list[int], call: int) -> None:
-        if leaves[call] == BLANK:
+    def _require_time(self, calls: Calls, call: int, time: int) -> None:
+        if time == BLANK:
+            column = "arrival_time" if self._arriving else "departure_time"
             raise InputError(
-                f'{self._feed.label}, stop_times.txt, row {calls.row[call]}, column "departure_time": is '
+                f'{self._feed.label}, stop_times.txt, row {calls.row[call]}, column "{column}": is '
                 f"blank and cannot be estimated; give trip {quote(self._feed.trips.ids[calls.trip[0]])} "
                 "a time at its first and last stops"
             )

@@ -54,6 +54,13 @@ class Calls(NamedTuple):
     def at(self, rows: NDArray[Any] | slice) -> "Calls":
         return Calls(*(field[rows] for field in self))
 
+    def backwards(self) -> "Calls":
+        """As a film in reverse shows them: who got off gets on. The times stay those of the clock."""
+        turned = self._replace(
+            arrival=self.departure, departure=self.arrival, boards=self.alights, alights=self.boards
+        )
+        return turned.at(slice(None, None, -1))
+
     def by_trip(self) -> Iterator[tuple[int, "Calls"]]:
         starts = np.flatnonzero(np.diff(self.trip, prepend=BLANK, append=BLANK))
         for start, end in pairwise(starts.tolist()):

@@ -1,4 +1,4 @@
-"""When a trip leaves each of its stops, also where the feed leaves that blank."""
+"""When a trip reaches and leaves each of its stops, also where the feed leaves that blank."""
 
 from typing import Any
 
@@ -12,10 +12,8 @@ from drt_engine._sources.gtfs.stops import Stops, positions
 
 def leaving_times(calls: Calls, stops: Stops) -> NDArray[np.int64]:
     """Seconds for each call of one trip; `BLANK` only before its first or after its last given time."""
-    leaves = np.where(calls.departure == BLANK, calls.arrival, calls.departure).astype(np.int64)
+    leaves = _given(calls.departure, calls.arrival)
     timed = np.flatnonzero(leaves != BLANK)
-    # Against the reference, some feeds go on from 23:58 to 00:03.
-    leaves[timed[1:]] += DAY * np.cumsum(np.diff(leaves[timed]) < -DAY // 2)
     for gap in np.flatnonzero(np.diff(timed) > 1):
         before, after = timed[gap : gap + 2]
         dwell = 0 if calls.arrival[after] == BLANK else (leaves[after] - calls.arrival[after]) % DAY
@@ -23,6 +21,20 @@ def leaving_times(calls: Calls, stops: Stops) -> NDArray[np.int64]:
         shares = _shares(calls.at(slice(before, after + 1)), stops)
         leaves[before + 1 : after] = leaves[before] + np.rint(ride * shares[1:-1])
     return leaves
+
+
+def arriving_times(calls: Calls, stops: Stops) -> NDArray[np.int64]:
+    """As `leaving_times`, for the other end of each halt."""
+    arrives = _given(calls.arrival, calls.departure)
+    return np.where(arrives == BLANK, leaving_times(calls, stops), arrives)
+
+
+def _given(wanted: NDArray[Any], fallback: NDArray[Any]) -> NDArray[np.int64]:
+    times = np.where(wanted == BLANK, fallback, wanted).astype(np.int64)
+    timed = np.flatnonzero(times != BLANK)
+    # Against the reference, some feeds go on from 23:58 to 00:03.
+    times[timed[1:]] += DAY * np.cumsum(np.diff(times[timed]) < -DAY // 2)
+    return times
 
 
 def _shares(calls: Calls, stops: Stops) -> NDArray[Any]:

@@ -14,6 +14,7 @@ from drt_engine._sources.spreadsheets.table import RecordTable, list_rows
 from drt_engine._sources.spreadsheets.times import DAY, Moment, TimeReader
 
 OVERNIGHT = 18 * 3600  # a time this far before the window opens is meant for the next morning
+NIGHT_ENDS = 4 * 3600  # a train before this on the next date is one of the service day's last
 PICKUP_MARGIN = 10 * 60  # either side of a wished pickup time
 
 DAY_FIELDS = ("train", "date", "latest", "earliest")
@@ -65,8 +66,11 @@ class BookingTimes:
         shared = set.intersection(*orders.values())
         self._orders = {column: shared or own for column, own in orders.items()}
 
-    def of(self, record: Record) -> Times | None:
-        """None if the train's time cannot be read. Each fault is added to the record's causes."""
+    def of(self, record: Record, first: Record | None = None) -> Times | None:
+        """None if the train's time cannot be read. Each fault is added to the record's causes.
+
+        `first` is the ride that this one returns from.
+        """
         stamps: Dating = {}
         for field in ("train", "earliest", "latest"):
             read = record.required if field == "train" else record.optional
@@ -77,6 +81,8 @@ class BookingTimes:
             stamps["date"] = self._stamp(record, "date", moment)
         elif not self._has_dates and record.optional("date", bool):
             self._remark(record, "date", "is not a date like 2027-03-10 in {}; it is not used")
+        if first and "train" in stamps:
+            stamps = self._returning(record, stamps, first)
         if text := record.text("booked_at"):
             try:
                 stamps["booked_at"] = self._stamp(record, "booked_at", self._moment(text))
@@ -115,11 +121,50 @@ class BookingTimes:
 
     def _remark(self, record: Record, column: str, remark: str) -> None:
         if not record.causes:
-            self._remarks.setdefault(f"{quote(record.header(column))} {remark}", []).append(record.row)
+            rows = self._remarks.setdefault(f"{quote(record.header(column))} {remark}", [])
+            rows += [record.row] * (record.row not in rows[-1:])  # a row may have two rides
 
     def _stamp(self, record: Record, column: str, moment: Moment) -> Stamp:
         date = moment.date and moment.date.within(self._orders[column])
         return Stamp(record.header(column), str(record.text(column)), moment._replace(date=date))
+
+    def _returning(self, record: Record, stamps: Dating, first: Record) -> Dating:
+        """A return is on the day of the `first` ride unless it has a date, and then it must be the later."""
+        train, day, left = stamps["train"], None, None
+        with suppress(InputError):
+            left = self._moment(first.text("train"))
+        for column in ("train", "date", "latest", "earliest", "window", "pickup"):
+            cell = first.text(column)
+            if _date_in(cell, column) or (column == "date" and self._has_dates and first.filled(column)):
+                day = self._day_stamp(first, column)
+                break
+        own = train.moment.date or ("date" in stamps and stamps["date"].moment.date)
+        if not own and isinstance(day, str):
+            record.blame("train", f"its date is in doubt, because {day}")
+        elif not own and isinstance(day, Stamp):
+            stamps = stamps | {"date": day}
+        same_day = not own or (isinstance(day, Stamp) and own == day.moment.date)
+        if same_day and left and left.offset == train.moment.offset and train.moment.seconds <= left.seconds:
+            if not own and train.moment.seconds < NIGHT_ENDS:
+                night = train.moment._replace(seconds=train.moment.seconds + DAY)
+                return stamps | {"train": train._replace(moment=night)}
+            record.blame(
+                "train",
+                f"{quote(train.cell)} is not after the first train, {quote(first.text('train'))}; "
+                "correct it, or give its date if it is on another day",
+            )
+        return stamps
+
+    def _day_stamp(self, record: Record, column: str) -> Stamp | str:
+        """The date in a cell, even if its time cannot be read; else why there is none."""
+        cell = record.text(column)
+        try:
+            moment = self._date(cell)
+        except InputError as error:
+            if not (date := _date_in(cell, column)) or not date.exists:
+                return str(error)
+            moment = Moment(0, date)
+        return self._stamp(record, column, moment or Moment(0))
 
     def _window(self, record: Record, given: Dating) -> Dating:
         """Its ends from a range, or else from a wished time."""

@@ -39,8 +39,10 @@ class Choices:
 
     def meaning(self, cell: str) -> str | None:
         """Which entry of the vocabulary's values a cell is."""
-        key = fold(cell[:80])
-        return self._values.get(key) or _meanings().get(key)
+        return self.own_meaning(cell) or usual_meaning(cell)
+
+    def own_meaning(self, cell: str) -> str | None:
+        return self._values.get(fold(cell[:80]))
 
     def doubt(self, doubts: Sequence[str], notes: list[str]) -> None:
         """Warn of what may have been misread, or refuse it if the user is strict."""
@@ -66,6 +68,10 @@ class Choices:
                 fix = f"did you mean {quote(like)}?" if like else "correct or remove that mapping"
                 faults.append(f"columns, {quote(name)}: no column is headed {quote(wanted)}; {fix}")
         return faults
+
+
+def usual_meaning(cell: str) -> str | None:
+    return _meanings().get(fold(cell[:80]))
 
 
 def _same(header: str, other: str) -> bool:

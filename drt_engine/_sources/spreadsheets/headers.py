@@ -33,6 +33,7 @@ class Field(NamedTuple):
     tentative: bool = (
         False  # its headers often mean other things, so its cells must suit; they stay in `extra`
     )
+    incidental: bool = False  # over cells that do not suit, its header is no reason to warn
 
 
 class Match(NamedTuple):
@@ -111,7 +112,7 @@ class Columns:
                 filled = sample(column)
                 suits = match.rank == _MAPPED or self.suits(match.field, filled)
                 if suits or not filled or not self.fields[match.field].tentative:
-                    vague = self.fields[match.field].suits is None
+                    vague = not (self.fields[match.field].suits or self.fields[match.field].meanings)
                     claims.append((match.rank != _MAPPED, not suits, vague, match.rank, column, match))
         taken: dict[str, tuple[int, Match, bool]] = {}
         rivals, placed = [], set()
@@ -155,7 +156,7 @@ class Columns:
     def is_known(self, header: str) -> bool:
         """Whether a header names a field that matters, though its cells or a better column kept it out."""
         return bool(names := {match.field for match in self._matches(header)}) and all(
-            self.fields[name].tentative and name not in ("position", "stop") for name in names
+            self.fields[name].tentative and not self.fields[name].incidental for name in names
         )
 
     def _matches(self, header: str) -> list[Match]:

@@ -40,7 +40,7 @@ def coordinates(cell: str) -> tuple[float, float]:
 _is_latitude, _is_longitude = readable_by(latitude), readable_by(longitude)
 
 LATITUDE, LONGITUDE = Field(_is_latitude), Field(_is_longitude)
-POSITION = Field(readable_by(coordinates), tentative=True)
+POSITION = Field(readable_by(coordinates), tentative=True, incidental=True)
 
 
 def read_position(record: Record, lat: str = "lat", lon: str = "lon") -> tuple[float, float] | None:

@@ -1,6 +1,6 @@
 """One row of data under its headers."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import NamedTuple, TypeVar
 
 from drt_engine._base.errors import InputError
@@ -28,6 +28,17 @@ class Record:
     def __init__(self, row: Row, layout: Layout) -> None:
         self.row, self._cells, self._layout = row.number, row.cells, layout
         self.causes = [Cause("", row.fault)] if row.fault else []
+
+    def reading(self, sources: Mapping[str, str | None]) -> "Record":
+        """The same row with some fields read from the columns of others, or from none."""
+        layout = self._layout
+        fields = {field: column for field, column in layout.fields.items() if field not in sources}
+        moved = {field: layout.fields[source] for field, source in sources.items() if source in layout.fields}
+        unread = {layout.fields[field] for field in sources if field in layout.fields}
+        layout = layout._replace(fields=fields | moved, consumed=layout.consumed - unread | {*moved.values()})
+        record = Record(Row(self.row, self._cells), layout)
+        record.causes = list(self.causes)
+        return record
 
     def text(self, field: str) -> str:
         column = self._layout.fields.get(field)

@@ -11,7 +11,7 @@ from drt_engine._sources.spreadsheets.dates import looks_like_date
 from drt_engine._sources.spreadsheets.headers import Columns, Layout
 from drt_engine._sources.spreadsheets.record import Record
 from drt_engine._sources.spreadsheets.times import looks_like_time
-from drt_engine._sources.spreadsheets.vocabulary import header_key, mentions
+from drt_engine._sources.spreadsheets.vocabulary import header_key, keys_of, mentions
 
 Sample = Callable[[int], Sequence[str]]
 """Some filled cells of a column."""
@@ -103,11 +103,21 @@ def _looks(columns: Columns, layout: Layout, header: str, cells: Sequence[str]) 
         return f"it holds times; {advice()}"
     if not meanings.isdisjoint(("active", "cancelled")):
         return f"it holds a status; {advice('status')}"
+    if "direction" in columns.fields and "direction" not in layout.fields:
+        if not meanings.isdisjoint(("from_station", "outbound", "inbound", "return")):
+            return f"it holds directions of travel; {_if_meant('direction', header)}"
+        if header_key(header) in keys_of("bookings", "direction") and _are_choices(cells):
+            return "it may hold directions of travel; give --value from_station=WORD for the way home"
     if meanings <= {"yes", "no"}:
         return f"it holds yes and no; {advice()}"
     if mentions(header, "matters", columns.noun) or columns.is_known(header):
         return f"its header suggests that it matters; {advice()}"
     return None
+
+
+def _are_choices(cells: Sequence[str]) -> bool:
+    """A few words, unlike the addresses that the Spanish for "direction" may also head."""
+    return len(set(cells)) <= 3 and not any(map(str.isdigit, "".join(cells)))
 
 
 def _numbers_the_rows(cells: Sequence[str]) -> bool:

@@ -39,7 +39,7 @@ def read(tmp_path):
 
 
 def assert_clean(bookings):
-    assert [booking[1:-3] for booking in bookings] == EXPECTED
+    assert [booking[1:14] for booking in bookings] == EXPECTED
     assert [booking.extra for booking in bookings] == [{"note": "12"}, {}]
 
 
@@ -206,7 +206,7 @@ def test_bad_value_spoils_one_row(read, old, new, cause):
     bad, good = read(CLEAN.replace(old, new))
     assert cause in bad.cause
     assert (bad.row, bad.id, bad.name, bad.cells["note"]) == (2, "007", "João", "12")
-    assert good[1:-3] == EXPECTED[1]
+    assert good[1:14] == EXPECTED[1]
 
 
 def test_every_cause_is_given(read):
