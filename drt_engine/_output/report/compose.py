@@ -37,7 +37,7 @@ def compose(
     tables = Rows(plan).tables()
     facts = {
         "day": day(instance),
-        "figures": figures(plan, verdict, tables["riders"]),
+        "figures": figures(plan, verdict, tables),
         "notices": notices(instance, geometry),
         "violations": [{"message": found.message, "trip": found.trip} for found in verdict.violations],
         "map": drawing(plan, geometry),

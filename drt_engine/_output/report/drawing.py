@@ -9,7 +9,7 @@ import numpy as np
 from drt_engine._model.instance import Located
 from drt_engine._model.plan import Plan
 from drt_engine._output.geometry import Geometry, Line, position
-from drt_engine._output.report.rows import places_of
+from drt_engine._output.report.rows import places_of, returns_of
 
 STEPS_PER_DEGREE = 100_000  # about a metre
 STEPS_PER_METRE = 1000  # benchmark instances may fit in a unit square
@@ -32,6 +32,7 @@ def drawing(plan: Plan, geometry: Geometry) -> dict[str, Any] | None:
         "places": [encoder.point(place) for place in places],
         "homes": [encoder.point(request) for request in requests],
         "routes": [encoder.line(route) for route in geometry.routes],
+        "returns": [encoder.line(geometry.returns[k]) for k in returns_of(plan)],
         "walks": [encoder.line(geometry.walks.get(request.id)) for request in requests],
         "base": _base_map(plan, geometry, encoder),
     }
@@ -68,7 +69,7 @@ def _base_map(
     instance = plan.instance
     rows = (*instance.stations, *instance.depots, *instance.requests)
     points = [np.array([point]) for point in map(position, rows) if point is not None]
-    shown = [*points, *(route for route in geometry.routes if route is not None)]
+    shown = [*points, *(route for route in (*geometry.routes, *geometry.returns) if route is not None)]
     classes = geometry.streets.base_map(*_surroundings(shown)) if shown else {}
     return {name: [encoder.line(line) for line in lines] for name, lines in _thinned(classes).items()}
 

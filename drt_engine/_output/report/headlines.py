@@ -1,12 +1,12 @@
 """What the top of the page says: the day, the figures, and what a reader should know about them."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from drt_engine._base.text import counted, some_of
 from drt_engine._check.verdict import Verdict
-from drt_engine._model.instance import Instance, travel_of
+from drt_engine._model.instance import Instance, goes_home, travel_of
 from drt_engine._model.plan import Plan
 from drt_engine._model.travel import SpeedModel
 from drt_engine._output.geometry import Geometry
@@ -26,7 +26,9 @@ def title(instance: Instance) -> str:
     stations = list(dict.fromkeys(station.name for station in instance.stations if station.name))
     if not stations:
         return "Feeder bus plan"
-    return f"Feeder buses to {' and '.join(stations) if len(stations) == 2 else some_of(stations, 3)}"
+    ways = {goes_home(request) for request in instance.requests}
+    way = "to and from" if len(ways) == 2 else "from" if True in ways else "to"
+    return f"Feeder buses {way} {' and '.join(stations) if len(stations) == 2 else some_of(stations, 3)}"
 
 
 def day(instance: Instance) -> list[str]:
@@ -39,29 +41,40 @@ def day(instance: Instance) -> list[str]:
     return parts
 
 
-def figures(plan: Plan, verdict: Verdict, riders: Sequence[Entry]) -> list[Figure]:
+def figures(plan: Plan, verdict: Verdict, tables: Mapping[str, Sequence[Entry]]) -> list[Figure]:
     instance, parts = plan.instance, verdict.parts
-    served = [rider for rider in riders if rider["status"] == "served"]
+    served = [rider for rider in tables["riders"] if rider["status"] == "served"]
     carried = sum(rider["persons"] for rider in served)
     persons = sum(request.persons for request in instance.requests)
     moving = len({(trip.vehicle, trip.number) for trip in plan.trips})
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
 
-    requests = f"{len(served):,} of {counted(len(instance.requests), 'request')}"
+    whom = f"{len(served):,} of {counted(len(instance.requests), 'request')}"
+    if any(map(goes_home, instance.requests)):
+        home = sum(rider["persons"] for rider in served if rider["goesHome"])
+        whom = f"{carried - home:,} to the station, {home:,} from it"
     left = counted(len(instance.requests) - len(served), "request")
     rejected = Figure("Bookings rejected", f"{len(instance.rejected):,}", "", "not in the other figures")
     load = f", {carried / len(plan.trips):.1f} persons a trip" if plan.trips else ""
     hours, minutes = divmod(max(0, round(parts.drive)), 60)
     driving = f"{hours:,} h {minutes} min" if hours else f"{minutes} min"
+    return_km = sum(back["metres"] for back in tables["returns"]) / 1000
+    returning = f"; returns {return_km:,.1f} km" if tables["returns"] else ""
     return [
-        Figure("Persons served", f"{carried:,}", f"of {persons:,}", requests),
+        Figure("Persons served", f"{carried:,}", f"of {persons:,}", whom),
         Figure("Persons not served", f"{persons - carried:,}", "", left),
         *([rejected] if instance.rejected else []),
         _journey(served, carried),
         Figure("Vehicles used", f"{moving:,}", f"of {fleet:,}", counted(len(plan.trips), "trip") + load),
-        Figure("Distance driven", f"{parts.km:,.1f}", "km", f"in {driving}"),
+        Figure("Distance driven", f"{parts.km:,.1f}", "km", f"in {driving}{returning}"),
+        *([_holds(tables["trips"])] if instance.rules.max_hold_seconds else []),
         Figure("Cost", f"{verdict.cost:,.2f}", "", "weighted score; lower is better"),
     ]
+
+
+def _holds(trips: Sequence[Entry]) -> Figure:
+    holds = [visit["hold"] for trip in trips for visit in trip["visits"] if visit["hold"]]
+    return Figure("Holds", f"{len(holds):,}", "", f"{sum(holds) / 60:,.1f} min in all")
 
 
 def _journey(served: Sequence[Entry], persons: int) -> Figure:
@@ -86,4 +99,6 @@ def notices(instance: Instance, geometry: Geometry) -> list[str]:
     undrawn = sum(route is None for route in geometry.routes)
     if 0 < undrawn < len(geometry.routes):
         found.append(f"Not on the map, for want of a place's position: {counted(undrawn, 'trip')}.")
+    if undrawn < len(geometry.routes) and (lost := sum(route is None for route in geometry.returns)):
+        found.append(f"Not on the map, for want of a place's position: {counted(lost, 'return')}.")
     return found + geometry.notes

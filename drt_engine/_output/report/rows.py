@@ -1,12 +1,13 @@
 """The page's tables. Rows refer to each other by position, and only the fields named here reach the page."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
 from typing import Any, TypeVar
 
-from drt_engine._model.instance import Located, Rejected, Request, Train
-from drt_engine._model.lookup import Lookup, duties
-from drt_engine._model.plan import Plan, Trip, Unserved, Visit
+from drt_engine._model.instance import Located, Rejected, Request, Train, goes_home
+from drt_engine._model.lookup import Lookup, duties, ride_seconds
+from drt_engine._model.plan import Plan, Return, Trip, Unserved, Visit
 
 Entry = dict[str, Any]
 Key = TypeVar("Key")
@@ -17,13 +18,27 @@ def places_of(plan: Plan) -> tuple[Located, ...]:
     return (*plan.instance.depots, *plan.instance.stops, *plan.instance.stations)
 
 
+def returns_of(plan: Plan) -> dict[int, Return]:
+    """By position in the plan. One whose vehicle makes no trip is a violation, and is not drawn."""
+    moving = duties(plan.trips)
+    return {k: back for k, back in enumerate(plan.returns) if (back.vehicle, back.number) in moving}
+
+
 class Rows:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._lookup = Lookup(plan.instance)
         self._duties = dict(sorted(duties(plan.trips).items()))
         self._place_at = plan.instance.places
-        self._train_at = _positions(self._lookup.trains)
+        # A train's arrival and its departure are a row each, keyed by whether it is the arrival.
+        ways = (False, True) if any(map(goes_home, plan.instance.requests)) else (False,)
+        self._trains = {
+            (train.id, arrives): self._train(train, arrives)
+            for train in plan.instance.trains
+            for arrives in ways
+            if (train.arrival if arrives else train.departure) is not None
+        }
+        self._train_at = _positions(self._trains)
         self._rider_at = _positions(self._lookup.requests)
         self._vehicle_at = _positions(self._duties)
 
@@ -31,9 +46,10 @@ class Rows:
         plan, instance = self._plan, self._plan.instance
         return {
             "places": [self._place(place) for place in places_of(plan)],
-            "trains": [self._train(train) for train in instance.trains],
+            "trains": list(self._trains.values()),
             "vehicles": self._vehicles(),
             "trips": [self._trip(trip) for trip in plan.trips],
+            "returns": [self._return(back) for back in returns_of(plan).values()],
             "riders": [*self._riders(), *map(_rejected, instance.rejected)],
         }
 
@@ -42,12 +58,16 @@ class Rows:
         kind = "stop" if place.id in lookup.stops else "depot" if place.id in lookup.depots else "station"
         return {"name": place.name or place.id, "kind": kind}
 
-    def _train(self, train: Train) -> Entry:
+    def _train(self, train: Train, arrives: bool) -> Entry:
         return {
             "name": train.name or train.id,
             "station": self._place_at[train.station],
-            "departure": train.departure,
+            "time": train.arrival if arrives else train.departure,
+            "arrives": arrives,
         }
+
+    def _train_of(self, request: Request) -> int | None:
+        return None if request.train is None else self._train_at[request.train, goes_home(request)]
 
     def _vehicles(self) -> list[Entry]:
         """Those that move. Two kinds of one name are told apart by their ids."""
@@ -62,25 +82,42 @@ class Rows:
         ]
 
     def _trip(self, trip: Trip) -> Entry:
-        aboard = [request for visit in trip.visits for request in self._lookup.boarding(visit.requests)]
+        parties = [self._lookup.boarding(visit.requests) for visit in trip.visits]
+        riders = [request for party in parties for request in party]
+        drive, boarding = self._lookup.drive(trip), trip.boarding
+        aboard = _loads(parties, lambda request: request.persons)[1:]
         return {
             "vehicle": self._vehicle_at[trip.vehicle, trip.number],
             "origin": self._place_at[trip.origin],
             "departure": trip.departure,
-            "visits": [self._visit(visit) for visit in trip.visits],
-            "station": self._place_at[trip.station],
+            "boarding": boarding and {"station": self._place_at[boarding.station], "time": boarding.time},
+            "visits": list(map(self._visit, trip.visits, drive.holds, aboard)),
+            "station": None if trip.station is None else self._place_at[trip.station],
             "arrival": trip.arrival,
-            "trains": sorted(
-                {self._train_at[request.train] for request in aboard if request.train is not None}
-            ),
-            "persons": sum(request.persons for request in aboard),
-            "seats": sum(request.seats for request in aboard),
-            "metres": self._lookup.drive(trip).metres,
+            "trains": sorted({train for train in map(self._train_of, riders) if train is not None}),
+            "persons": sum(request.persons for request in riders),
+            "seats": max(_loads(parties, lambda request: request.seats)),
+            "metres": drive.metres,
         }
 
-    def _visit(self, visit: Visit) -> Entry:
-        riders = [self._rider_at[key] for key in visit.requests]
-        return {"stop": self._place_at[visit.stop], "time": visit.time, "riders": riders}
+    def _visit(self, visit: Visit, hold: int, aboard: int) -> Entry:
+        return {
+            "stop": self._place_at[visit.stop],
+            "time": visit.time,
+            "riders": [self._rider_at[key] for key in visit.requests],
+            "hold": hold,
+            "aboard": aboard,
+        }
+
+    def _return(self, back: Return) -> Entry:
+        leg = self._lookup.leg(back.origin, back.depot)
+        return {
+            "vehicle": self._vehicle_at[back.vehicle, back.number],
+            "departure": back.departure,
+            "depot": self._place_at[back.depot],
+            "arrival": back.arrival,
+            "metres": 0 if leg is None else leg.metres,
+        }
 
     def _riders(self) -> Iterable[Entry]:
         rides = {
@@ -96,12 +133,15 @@ class Rows:
                 "name": request.name,
                 "persons": request.persons,
                 "station": self._place_at[request.station],
-                "train": None if request.train is None else self._train_at[request.train],
+                "train": self._train_of(request),
+                "goesHome": goes_home(request),
                 **(rides.get(request.id) or _unserved(left.get(request.id))),
             }
 
     def _ride(self, request: Request, position: int, visit: Visit) -> Entry:
-        arrival, due = self._plan.trips[position].arrival, self._lookup.connection(request).due
+        trip = self._plan.trips[position]
+        ride = ride_seconds(request, trip, visit.time)
+        pickup = visit.time - ride if goes_home(request) else visit.time
         marked: Entry = (
             {"name": f"{request.name or request.id} (no-show)"} if request.id in visit.no_shows else {}
         )
@@ -109,11 +149,19 @@ class Rows:
             "status": "served",
             "trip": position,
             "stop": self._place_at[visit.stop],
-            "pickup": visit.time,
+            "pickup": pickup,
+            "dropoff": pickup + ride,
             "walk": request.stops.get(visit.stop),
-            "ride": arrival - visit.time,
-            "wait": None if due is None else due - arrival,
+            "ride": ride,
+            "wait": self._lookup.wait(request, trip),
         }
+
+
+def _loads(parties: Sequence[Sequence[Request]], size: Callable[[Request], int]) -> list[int]:
+    """What is aboard before a trip's first visit, and after each."""
+    boarded = sum(size(request) for party in parties for request in party if goes_home(request))
+    changes = (sum(-size(row) if goes_home(row) else size(row) for row in party) for party in parties)
+    return list(accumulate(changes, initial=boarded))
 
 
 def _positions(keys: Iterable[Key]) -> dict[Key, int]:

@@ -1,7 +1,7 @@
 // The facts that Python wrote into the page, linked to each other, and the words for them.
 
 const facts = JSON.parse(find("#facts").textContent);
-const { places, trains, vehicles, trips, riders } = facts;
+const { places, trains, vehicles, trips, returns, riders } = facts;
 
 // From the palettes of Okabe and Ito and of Paul Tol, for colour-blind readers: [fill, text on it].
 // They repeat in a large fleet, so a vehicle's name always stands beside its colour.
@@ -50,13 +50,25 @@ trips.forEach((trip, k) => {
   trip.route = decode(facts.map?.routes[k]);
   trip.origin = places[trip.origin];
   trip.station = places[trip.station];
-  trip.trains = trip.trains.map((position) => trains[position]).sort((a, b) => a.departure - b.departure);
+  if (trip.boarding) trip.boarding.station = places[trip.boarding.station];
+  trip.stations = [trip.boarding?.station, trip.station].filter(Boolean);
+  trip.trains = trip.trains.map((position) => trains[position]).sort((a, b) => a.time - b.time);
+  trip.trainsIn = trip.trains.filter((train) => train.arrives);
+  trip.trainsOut = trip.trains.filter((train) => !train.arrives);
+  trip.awaited = trip.trainsIn.findLast((train) => train.time <= trip.boarding?.time);
   for (const train of trip.trains) train.met = true;
   for (const visit of trip.visits) {
     visit.stop = places[visit.stop];
     visit.riders = visit.riders.map((position) => riders[position]);
     visit.stop.calls.push({ trip, time: visit.time });
   }
+  trip.riders = trip.visits.flatMap((visit) => visit.riders);
+});
+// A return is shown with the trip that it follows.
+returns.forEach((drive, k) => {
+  const trip = vehicles[drive.vehicle].trips.at(-1);
+  const route = decode(facts.map?.returns[k]);
+  trip.return = Object.assign(drive, { trip, route, depot: places[drive.depot] });
 });
 riders.forEach((rider, k) =>
   Object.assign(rider, {
@@ -72,22 +84,44 @@ riders.forEach((rider, k) =>
 const tripsInOrder = [...trips].sort((a, b) => a.departure - b.departure);
 const stations = places.filter((place) => place.kind === "station");
 const severalStations = new Set(riders.map((rider) => rider.station).filter(Boolean)).size > 1;
+const twoWay = riders.some((rider) => rider.goesHome);
+const goingHome = (parties) => parties.filter((rider) => rider.goesHome);
+const goingToTrain = (parties) => parties.filter((rider) => !rider.goesHome);
+const holdsOf = (trip) => trip.visits.filter((visit) => visit.hold > 0);
 const unserved = riders.filter((rider) => rider.status === "unserved");
 const rejected = riders.filter((rider) => rider.status === "rejected");
 
 const twoDigits = (number) => String(Math.floor(number)).padStart(2, "0");
 const clock = (seconds) => `${twoDigits(seconds / 3600)}:${twoDigits((seconds / 60) % 60)}`;
 const minutes = (seconds) => (seconds == null ? "" : `${(seconds / 60).toFixed(1)}\u00a0min`);
+const duration = (seconds) => (seconds < 60 ? `${seconds}\u00a0s` : minutes(seconds));
 const grouped = new Intl.NumberFormat("en").format;
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 const personsIn = (parties) => parties.reduce((sum, rider) => sum + (rider.persons ?? 0), 0);
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const hoursOf = (trip) => `${clock(trip.departure)}–${clock(trip.arrival)}`;
-const reasonOf = (rider) => REASONS.get(rider.reason) ?? rider.reason;
+const directionOf = (rider) => (rider.goesHome ? "from the station" : "to the station");
+const reasonOf = (rider) =>
+  REASONS.get(rider.reason)?.replace("to the station", directionOf(rider)) ?? rider.reason;
+const trainText = (train) => `${twoWay ? (train.arrives ? "arrives " : "leaves ") : ""}${clock(train.time)}`;
 const riderName = (rider) => rider.name || rider.id;
 const tripName = (trip) => [isolated(trip.vehicle.name), `, trip\u00a0${trip.number}`];
-const tripText = (trip) =>
-  `${trip.vehicle.name}, trip ${trip.number}: ${hoursOf(trip)}, ${counted(trip.persons, "person")} to ${trip.station.name}`;
+const returnText = ({ trip, depot, departure, arrival }) =>
+  `${trip.vehicle.name}, return to ${depot.name}: ${hoursOf({ departure, arrival })}`;
 
+function tripText(trip) {
+  const carried = (parties) => counted(personsIn(parties), "person");
+  const parts = [
+    hoursOf(trip),
+    trip.boarding && `${carried(goingHome(trip.riders))} from ${trip.boarding.station.name}`,
+    trip.station && `${carried(goingToTrain(trip.riders))} to ${trip.station.name}`,
+    holdsOf(trip).length && counted(holdsOf(trip).length, "hold"),
+  ];
+  return `${trip.vehicle.name}, trip ${trip.number}: ${parts.filter(Boolean).join(", ")}`;
+}
+
+// In the timeline the trains run above the buses, so riders come down from a train and go up to one.
+const arrow = (fromTrain) => (fromTrain ? "↓" : "↑");
+const trainSymbol = (train) => element(train.arrives ? "i.symbol.train.arriving" : "i.symbol.train");
 const coloured = (node, vehicle) => styled(node, { "--colour": vehicle.colour, "--ink-on": vehicle.ink });
 const swatch = (vehicle) => coloured(element("i.swatch"), vehicle);

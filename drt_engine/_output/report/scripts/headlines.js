@@ -9,9 +9,17 @@ function showHeadlines() {
   fill(find("#figures"), facts.figures.map(figure));
   const late = (time) => time >= 24 * 3600;
   find("#past-midnight").hidden = !(
-    trips.some((trip) => late(trip.arrival)) || riders.some((rider) => late(rider.train?.departure))
+    [...trips, ...returns].some((drive) => late(drive.arrival)) ||
+    riders.some((rider) => late(rider.train?.time))
   );
   find("#street-credit").hidden = !facts.map?.base;
+  document.body.classList.toggle("two-way", twoWay);
+  const uses = {
+    "two-way": twoWay,
+    holds: trips.some((trip) => holdsOf(trip).length),
+    returns: returns.length,
+  };
+  for (const node of document.querySelectorAll("[data-needs]")) if (!uses[node.dataset.needs]) node.remove();
   if (facts.violations.length) showViolations();
 }
 

@@ -2,8 +2,9 @@
 
 /** The layers for a selection, and the points that the map should show. */
 function highlight({ trip, rider }) {
-  const aboard = trip ? trip.visits.flatMap((visit) => visit.riders) : [];
+  const aboard = trip?.riders ?? [];
   const layers = [
+    ...(trip?.return?.route ? [chosenReturn(trip.return)] : []),
     ...(trip?.route ? chosenRoute(trip) : []),
     ...(find("#show-walks").checked ? aboard : aboard.filter((party) => party === rider)).flatMap(chosenWalk),
     ...(trip ? numberedStops(trip) : []),
@@ -14,6 +15,7 @@ function highlight({ trip, rider }) {
   const points = trip
     ? [
         ...(trip.route ?? []),
+        ...(trip.return?.route ?? []),
         ...trip.visits.map((visit) => visit.stop.point),
         ...aboard.map((party) => party.home),
       ]
@@ -33,6 +35,12 @@ function chosenRoute(trip) {
   ];
 }
 
+function chosenReturn(drive) {
+  const style = { color: drive.trip.vehicle.colour, weight: 4, dashArray: RETURN_DASHES };
+  const line = L.polyline(drive.route, { ...style, className: "chosen-return", bubblingMouseEvents: false });
+  return withTip(line, () => isolated(returnText(drive)));
+}
+
 function chosenWalk(rider) {
   if (!rider.home) return [];
   const style = { radius: 4.5, color: "#fff", weight: 1.5, fillColor: INK, fillOpacity: 1 };
@@ -46,7 +54,10 @@ function numberedStops(trip) {
   return trip.visits.flatMap((visit, order) => {
     if (!visit.stop.point) return [];
     const mark = pin(visit.stop.point, visitNumber(trip, order), 22, { zIndexOffset: 2000 });
-    return withTip(mark, () => [`${clock(visit.time)} · `, isolated(visit.stop.name)]);
+    const [off, on] = [goingHome, goingToTrain].map((those) => personsIn(those(visit.riders)));
+    const exchange = twoWay ? [off && `${off} off`, on && `${on} on`] : [];
+    const hold = visit.hold > 0 && `holds ${duration(visit.hold)}`;
+    return withTip(mark, () => joined([clock(visit.time), isolated(visit.stop.name), ...exchange, hold]));
   });
 }
 

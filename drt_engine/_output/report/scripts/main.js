@@ -5,4 +5,5 @@ showRiders();
 showUnserved();
 showRejected();
 showMap();
+showHours();
 showReminder();

@@ -22,7 +22,7 @@ function showMap() {
 function pointsOfThePlan() {
   const ends = places.filter((place) => place.calls.length || place.kind === "station");
   const points = [
-    ...trips.flatMap((trip) => trip.route ?? []),
+    ...[...trips, ...returns].flatMap((drive) => drive.route ?? []),
     ...ends.map((place) => place.point),
     ...riders.filter((rider) => rider.trip).map((rider) => rider.home),
   ];

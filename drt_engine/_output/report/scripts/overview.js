@@ -1,7 +1,8 @@
-// The whole plan on the map. It is drawn once, on a canvas, and fades as one while something is chosen.
+// The whole plan on the map. It is drawn on a canvas, and fades as one while something is chosen.
 
 const INK = "#1b2733";
 const WALK_COLOUR = "#5a6672";
+const RETURN_DASHES = "7 9";
 const MOST_NAMED_STATIONS = 12;
 
 // Leaflet reads a string as HTML, so tooltips and popups are always given elements.
@@ -21,7 +22,8 @@ const riderTip = (rider) =>
   joined([
     isolated(riderName(rider)),
     counted(rider.persons, "person"),
-    rider.trip ? `pickup ${clock(rider.pickup)}` : isolated(reasonOf(rider)),
+    !rider.trip && isolated(reasonOf(rider)),
+    rider.trip && (rider.goesHome ? `drop-off ${clock(rider.dropoff)}` : `pickup ${clock(rider.pickup)}`),
   ]);
 
 function drawOverview(map) {
@@ -33,13 +35,24 @@ function drawOverview(map) {
     otherStops: L.featureGroup(
       stops.filter((stop) => !stop.calls.length).map((stop) => otherStop(stop, common)),
     ),
-    walks: L.featureGroup(
-      riders.filter((rider) => rider.trip && rider.home).flatMap((rider) => walk(rider, common)),
-    ),
-    routes: L.featureGroup(tripsInOrder.filter((trip) => trip.route).map((trip) => route(trip, common))),
-    stops: L.featureGroup(
-      stops.filter((stop) => stop.calls.length).map((stop) => chosenStop(map, stop, common)),
-    ),
+    ...Object.fromEntries(["walks", "returns", "routes", "stops"].map((name) => [name, L.featureGroup()])),
+  };
+  const draw = (hour) => {
+    const runs = (drive) => drive && runsIn(drive, hour);
+    const drawn = {
+      walks: riders.filter((rider) => runs(rider.trip) && rider.home).flatMap((rider) => walk(rider, common)),
+      returns: returns
+        .filter((drive) => runs(drive) && drive.route)
+        .map((drive) => returnRoute(drive, common)),
+      routes: tripsInOrder.filter((trip) => runs(trip) && trip.route).map((trip) => route(trip, common)),
+      stops: stops
+        .filter((stop) => stop.calls.some(({ trip }) => runs(trip)))
+        .map((stop) => chosenStop(map, stop, common)),
+    };
+    for (const [name, parts] of Object.entries(drawn)) {
+      layers[name].clearLayers();
+      for (const part of parts) layers[name].addLayer(part);
+    }
   };
   const switches = { otherStops: find("#show-other-stops"), walks: find("#show-walks") };
   const restack = () => {
@@ -49,8 +62,14 @@ function drawOverview(map) {
     }
   };
   for (const box of Object.values(switches)) box.addEventListener("change", restack);
+  draw(null);
   restack();
-  scaleWithZoom(map, layers);
+  const rescale = scaleWithZoom(map, layers);
+  onHour((hour) => {
+    draw(hour);
+    restack();
+    rescale();
+  });
   drawPins(map);
 }
 
@@ -62,15 +81,26 @@ function scaleWithZoom(map, layers) {
     const scale = Math.min(1.4, Math.max(0.5, 1.4 ** (map.getZoom() - readableZoom)));
     layers.stops.setStyle({ radius: 4.2 * scale, weight: 1.6 * scale });
     layers.routes.setStyle({ weight: 2.8 * scale });
+    layers.returns.setStyle({ weight: 2.2 * scale });
     layers.walks.setStyle({ radius: 2.2 * scale, weight: 1.3 * scale });
   };
   rescale();
   map.on("zoomend", rescale);
+  return rescale;
 }
 
 function route(trip, common) {
   const line = L.polyline(trip.route, { ...common, color: trip.vehicle.colour });
   return withTip(line, () => [tripName(trip), ` · ${hoursOf(trip)}`]).on("click", () => select(trip));
+}
+
+function returnRoute(drive, common) {
+  const line = L.polyline(drive.route, {
+    ...common,
+    color: drive.trip.vehicle.colour,
+    dashArray: RETURN_DASHES,
+  });
+  return withTip(line, () => isolated(returnText(drive))).on("click", () => select(drive.trip));
 }
 
 function walk(rider, common) {

@@ -73,11 +73,17 @@ function matches(texts, query) {
 function searchText(rider) {
   const { trip, train } = rider;
   const outcome = {
-    served: () => [rider.stop.name, clock(rider.pickup), `${trip.vehicle.name}, trip ${trip.number}`],
+    served: () => [
+      rider.stop.name,
+      clock(rider.pickup),
+      twoWay && clock(rider.dropoff),
+      `${trip.vehicle.name}, trip ${trip.number}`,
+    ],
     unserved: () => ["not served", "unserved", reasonOf(rider), rider.detail],
     rejected: () => ["rejected", rider.row !== null && `row ${rider.row}`, rider.detail],
   }[rider.status]();
-  const booked = [rider.id, rider.name, rider.station?.name, train?.name, train && clock(train.departure)];
+  const booked = [rider.id, rider.name, rider.station?.name, train?.name, train && trainText(train)];
+  if (twoWay && rider.station) booked.push(directionOf(rider));
   return folded([...booked, ...outcome].filter(Boolean).join("\n"));
 }
 
@@ -95,13 +101,15 @@ function riderRow(rider) {
   const { trip } = rider;
   if (!trip) {
     const status = element("span.badge", {}, rider.status === "rejected" ? "Rejected" : "Not served");
-    const why = element("td.wide", { colspan: 7 }, status, " ", whyLeftOut(rider));
+    const why = element("td.wide", { colspan: twoWay ? 9 : 7 }, status, " ", whyLeftOut(rider));
     return bookingRow(rider, why);
   }
   const row = bookingRow(
     rider,
+    twoWay && cell("td.direction", "Direction", arrow(rider.goesHome), ` ${sentence(directionOf(rider))}`),
     cell("td.stop", "Stop", isolated(rider.stop.name)),
     cell("td.time", "Pickup", clock(rider.pickup)),
+    twoWay && cell("td.time", "Drop-off", clock(rider.dropoff)),
     cell("td.trip", "Trip", swatch(trip.vehicle), tripName(trip)),
     cell("td.train", "Train", destination(rider)),
     ["walk", "ride", "wait"].map((part) => cell("td.number", sentence(part), minutes(rider[part]))),
@@ -129,8 +137,9 @@ function bookingRow(rider, ...cells) {
   return row;
 }
 
-function destination({ train, station }) {
-  if (!train) return isolated(station.name);
-  const from = severalStations && [" from ", isolated(station.name)];
-  return [clock(train.departure), element("small", {}, from, " · ", isolated(train.name))];
+function destination(rider) {
+  const { train, station } = rider;
+  if (!train) return [twoWay && (rider.goesHome ? "from " : "to "), isolated(station.name)];
+  const where = severalStations && [train.arrives ? " at " : " from ", isolated(station.name)];
+  return [trainText(train), element("small", {}, where, " · ", isolated(train.name))];
 }

@@ -1,6 +1,7 @@
 // Each station's trains, and under them the vehicles that mostly serve it, against the time of day.
 
 const LEAST_PIXELS_A_MINUTE = 4.5; // below this a short trip cannot be tapped, so the chart scrolls instead
+const TWO_WAY_PIXELS_A_MINUTE = 7; // its bars have more to say
 const TIME_LABEL_PIXELS = 42;
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 240, 480];
 
@@ -9,50 +10,72 @@ function showTimeline() {
   const chart = find("#chart");
   const scale = timeScale();
   const bars = new Map(trips.map((trip) => [trip, tripBar(trip, scale)]));
-  const shown = trains.filter((train) => scale.holds(train.departure));
+  const shown = trains.filter((train) => scale.holds(train.time));
   const marks = new Map(shown.map((train) => [train, trainMark(train, scale)]));
   const axis = element("div.track", { "aria-hidden": "true" });
   const groups = [...vehiclesByStation()].filter(
-    ([station, fleet]) => fleet.length || trips.some((trip) => trip.station === station),
+    ([station, fleet]) => fleet.length || trips.some((trip) => trip.stations.includes(station)),
   );
 
   const group = ([station, fleet]) => {
     const own = shown.filter((train) => train.station === station);
-    const guide = (train) => scale.at(element("i.guide"), train.departure);
+    const guide = (train) => scale.at(element("i.guide"), train.time);
     const lane = (vehicle) =>
       chartRow(
         "lane",
         [swatch(vehicle), isolated(vehicle.name)],
-        vehicle.trips.map((trip) => [transferLine(trip, scale), bars.get(trip)]),
+        vehicle.trips.map((trip) => [
+          element("div.transfers", {}, transferLines(trip, scale)),
+          bars.get(trip),
+          trip.return && returnBar(trip.return, scale),
+        ]),
       );
     return element(
       "div.group",
       {},
-      element("div.guides", {}, own.filter((train) => train.met).map(guide)),
-      chartRow(
-        "trains",
-        isolated(station.name),
-        own.map((train) => marks.get(train)),
-      ),
+      element("div.guides", {}, own.filter((train) => train.met && !train.arrives).map(guide)),
+      trainRows(station, own, marks),
       fleet.map(lane),
     );
   };
   fill(chart, element("div.row.axis", {}, element("div.label"), axis), groups.map(group));
-  styled(chart, { "--least-width": `${(scale.seconds / 60) * LEAST_PIXELS_A_MINUTE}px` });
+  const density = twoWay ? TWO_WAY_PIXELS_A_MINUTE : LEAST_PIXELS_A_MINUTE;
+  styled(chart, { "--least-width": `${(scale.seconds / 60) * density}px` });
+  if (longDay) offerWholeDay(chart);
   rove(
     chart,
     groups.flatMap(([, fleet]) => fleet.map((vehicle) => vehicle.trips.map((trip) => bars.get(trip)))),
   );
 
+  onHour((hour) => {
+    if (hour !== null)
+      chart.parentElement.scrollLeft =
+        ((hour - scale.start) / scale.seconds) * axis.offsetWidth - TIME_LABEL_PIXELS;
+  });
+
   const relabel = () => labelTimes(axis, marks, scale);
   new ResizeObserver(relabel).observe(axis);
   matchMedia("print").addEventListener("change", relabel);
   onSelect(({ trip: chosen, rider }) => {
+    // A bar of the whole day is too small to read, so choosing one goes back to the detail.
+    if (chosen && find("#whole-day input").checked) find("#whole-day input").click();
     for (const [trip, bar] of bars) bar.setAttribute("aria-pressed", trip === chosen);
     for (const [train, mark] of marks)
       mark.classList.toggle("chosen", chosenTrains(chosen, rider).includes(train));
     relabel();
     if (chosen) reveal(chart.parentElement, bars.get(chosen), { top: 64, left: axis.offsetLeft });
+  });
+}
+
+/** A switch that fits a long day to the screen. */
+function offerWholeDay(chart) {
+  const scroller = chart.parentElement;
+  let scrolled = 0;
+  find("#whole-day").hidden = false;
+  find("#whole-day input").addEventListener("change", ({ target }) => {
+    if (target.checked) scrolled = scroller.scrollLeft;
+    chart.classList.toggle("fitted", target.checked);
+    scroller.scrollLeft = target.checked ? 0 : scrolled;
   });
 }
 
@@ -62,7 +85,8 @@ function timeScale() {
   const times = trips.flatMap((trip) => [
     trip.departure,
     trip.arrival,
-    ...trip.trains.map((train) => train.departure),
+    trip.return?.arrival ?? trip.arrival,
+    ...trip.trains.map((train) => train.time),
   ]);
   const [first, last] = [Math.min, Math.max].map((pick) => times.reduce((a, b) => pick(a, b)));
   const margin = Math.max(240, (last - first) / 40);
@@ -82,9 +106,10 @@ function timeScale() {
 function vehiclesByStation() {
   const groups = new Map(stations.map((station) => [station, []]));
   for (const vehicle of vehicles) {
-    const arrivals = new Map();
-    for (const { station } of vehicle.trips) arrivals.set(station, (arrivals.get(station) ?? 0) + 1);
-    const [[commonest]] = [...arrivals].sort((a, b) => b[1] - a[1]);
+    const calls = new Map([[stations[0], 0]]);
+    for (const station of vehicle.trips.flatMap((trip) => trip.stations))
+      calls.set(station, (calls.get(station) ?? 0) + 1);
+    const [[commonest]] = [...calls].sort((a, b) => b[1] - a[1]);
     groups.get(commonest).push(vehicle);
   }
   return groups;
@@ -96,31 +121,29 @@ function chartRow(kind, label, content) {
   return element(`div.row.${kind}`, {}, heading, element("div.track", {}, content));
 }
 
-function tripBar(trip, scale) {
-  const boarded = trip.visits[0]?.time ?? trip.arrival;
-  const share = Math.min(1, (trip.arrival - boarded) / Math.max(1, trip.arrival - trip.departure));
-  const loaded = styled(element("span", {}, String(trip.persons)), { width: `${100 * Math.max(0, share)}%` });
-  const bar = button("bar", () => toggleTrip(trip), loaded);
-  bar.title = tripText(trip);
-  bar.setAttribute("aria-label", bar.title);
-  bar.setAttribute("aria-pressed", false);
-  return scale.between(coloured(bar, trip.vehicle), trip.departure, trip.arrival);
-}
-
-function transferLine(trip, scale) {
-  const next = trip.trains.find((train) => train.departure >= trip.arrival);
-  return next && scale.between(element("i.to-train"), trip.arrival, next.departure);
+/** Arrivals have a row of their own, or their times would crowd out the departures'. */
+function trainRows(station, own, marks) {
+  const marked = (arrives) =>
+    own.filter((train) => train.arrives === arrives).map((train) => marks.get(train));
+  const label = (text) => [isolated(station.name), twoWay && [" ", element("small", {}, text)]];
+  const rows = [
+    (marked(false).length || !marked(true).length) && chartRow("trains", label("departures"), marked(false)),
+    marked(true).length && chartRow("trains", label("arrivals"), marked(true)),
+  ];
+  return element("div.station-rows", {}, rows);
 }
 
 function trainMark(train, scale) {
+  const symbol = trainSymbol(train);
+  symbol.classList.toggle("unmet", !train.met);
   const mark = element(
     "span.departure",
-    { title: `${clock(train.departure)} ${train.name}` },
-    element("time", {}, clock(train.departure)),
-    element(train.met ? "i.symbol.train" : "i.symbol.train.unmet"),
+    { title: `${trainText(train)} ${train.name}` },
+    element("time", {}, clock(train.time)),
+    symbol,
   );
   mark.classList.toggle("met", train.met);
-  return scale.at(mark, train.departure);
+  return scale.at(mark, train.time);
 }
 
 /** As many times as fit the present width, on the axis and over the trains that are met. */
@@ -135,13 +158,13 @@ function labelTimes(axis, marks, scale) {
   fill(axis, ticks);
 
   const chosen = chosenTrains(selection.trip, selection.rider);
-  const labelled = new Map(stations.map((station) => [station, []]));
-  const chosenFirst = (a, b) => chosen.includes(b) - chosen.includes(a) || a.departure - b.departure;
+  const labelled = new Map([...marks.values()].map((mark) => [mark.parentElement, []]));
+  const chosenFirst = (a, b) => chosen.includes(b) - chosen.includes(a) || a.time - b.time;
   for (const train of [...marks.keys()].sort(chosenFirst)) {
-    const taken = labelled.get(train.station);
+    const taken = labelled.get(marks.get(train).parentElement);
     const wanted = train.met || chosen.includes(train);
-    const fits = wanted && taken.every((time) => Math.abs(time - train.departure) >= gap);
-    if (fits) taken.push(train.departure);
+    const fits = wanted && taken.every((time) => Math.abs(time - train.time) >= gap);
+    if (fits) taken.push(train.time);
     marks.get(train).classList.toggle("timed", fits);
   }
 }

@@ -13,6 +13,11 @@ function showTrips() {
     [...entries.values()].map((entry) => [entry]),
   );
 
+  onHour((hour) => {
+    const first = tripsInOrder.find((trip) => runsIn(trip, hour));
+    if (first) scroller.scrollTop = entries.get(first).offsetTop;
+  });
+
   const step = (by) => () =>
     select(tripsInOrder.at((tripsInOrder.indexOf(selection.trip) + by) % trips.length));
   find("#previous-trip").addEventListener("click", step(-1));
@@ -37,19 +42,27 @@ function showTrips() {
 }
 
 function tripEntry(trip) {
-  const [first, ...later] = trip.trains;
-  const met = first && clock(first.departure) + (later.length ? ` +${later.length}` : "");
-  const goal = joined([severalStations && isolated(trip.station.name), met && `for the ${met}`], " ");
+  const goal = (station, met, word) => {
+    const times = met.length && clock(met[0].time) + (met.length > 1 ? ` +${met.length - 1}` : "");
+    return joined([severalStations && isolated(station.name), times && `${word} the ${times}`], " ");
+  };
+  const way = (fromTrain, parties, words) => [`${arrow(fromTrain)}${personsIn(parties)} `, words];
+  const stops = counted(trip.visits.length, "stop");
+  const out = trip.station ? goal(trip.station, trip.trainsOut, "for") : [];
+  const summary = twoWay
+    ? [
+        trip.boarding &&
+          way(true, goingHome(trip.riders), goal(trip.boarding.station, trip.trainsIn, "from")),
+        trip.station && way(false, goingToTrain(trip.riders), out),
+        stops,
+      ]
+    : [counted(trip.persons, "person"), stops, out.length && out];
   const entry = button(
     "trip-entry",
     () => select(trip),
     element("b", {}, tripName(trip)),
     element("span.hours", {}, hoursOf(trip)),
-    element(
-      "small",
-      {},
-      joined([counted(trip.persons, "person"), counted(trip.visits.length, "stop"), goal.length && goal]),
-    ),
+    element("small", {}, joined(summary)),
   );
   return coloured(entry, trip.vehicle);
 }
@@ -59,52 +72,15 @@ function describeTrip(details, trip, chosenRider) {
   fill(details.querySelector("h2"), swatch(vehicle), tripName(trip), ` of ${vehicle.trips.length}`);
   details.querySelector("header p").textContent = [
     counted(trip.persons, "person"),
-    `${trip.seats} of ${counted(vehicle.seats, "seat")}`,
+    `${twoWay ? "up to " : ""}${trip.seats} of ${counted(vehicle.seats, "seat")}`,
     `${(trip.metres / 1000).toFixed(1)} km`,
     `${Math.round((trip.arrival - trip.departure) / 60)} min`,
   ].join(" · ");
 
-  const boarding = (rider) =>
-    element(
-      rider === chosenRider ? "small.marked" : "small",
-      {},
-      joined([
-        isolated(riderName(rider)),
-        rider.persons !== 1 && counted(rider.persons, "person"),
-        rider.walk > 0 && `walks\u00a0${minutes(rider.walk)}`,
-      ]),
-    );
-  const note = (text) => element("small", {}, text);
-  const calls = [
-    call(trip.departure, element("i.end"), trip.origin.name, note(`Leaves the ${trip.origin.kind}`)),
-    trip.visits.map((visit, order) =>
-      call(visit.time, visitNumber(trip, order), visit.stop.name, visit.riders.map(boarding)),
-    ),
-    call(trip.arrival, element("i.end"), trip.station.name, note("Arrives at the station")),
-    trip.trains.map((train) =>
-      call(train.departure, element("i.symbol.train"), train.name, note(connectionText(trip, train))),
-    ),
-  ];
-  const itinerary = coloured(element("ol.itinerary", {}, calls), vehicle);
-  const scroller = fill(details.querySelector(".scroller"), itinerary);
+  const scroller = fill(details.querySelector(".scroller"), itinerary(trip, chosenRider));
   scroller.scrollTop = 0;
   const marked = scroller.querySelector(".marked");
   if (marked) reveal(scroller, marked);
-}
-
-function connectionText(trip, train) {
-  const gap = train.departure - trip.arrival;
-  return `Train leaves ${minutes(Math.abs(gap))} ${gap < 0 ? "before" : "after"} the arrival`;
-}
-
-function call(time, symbol, name, notes) {
-  return element(
-    symbol.classList.contains("train") ? "li.by-train" : "li",
-    {},
-    element("time", {}, clock(time)),
-    element("span.mark", { "aria-hidden": "true" }, symbol),
-    element("div", {}, element("b", {}, isolated(name)), notes),
-  );
 }
 
 function describeUnserved(details, rider) {
