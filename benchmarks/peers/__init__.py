@@ -1,1 +1,1 @@
-"""Compares the engine with OR-Tools and PyVRP: ``python -m benchmarks.peers --help``."""
+"""Compares the engine with OR-Tools, PyVRP and VROOM: ``python -m benchmarks.peers --help``."""

@@ -1,8 +1,8 @@
-"""Compare drt_engine with OR-Tools and PyVRP at equal time limits, on one thread each."""
+"""Compare drt_engine with OR-Tools, PyVRP and VROOM at equal time limits, on one thread each."""
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from benchmarks.peers.runs import SOLVERS, load_solver, run_all
 from benchmarks.peers.table import format_table, write_csv
 from drt_engine import InputError, Instance, generate, read_instance
 from drt_engine._base.clock import HORIZON
+from drt_engine._model.instance import whole_day_fields
 
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
 SHIPPED = [INSTANCES / "feeder" / f"{name}.json" for name in ("paper-3", "paper-5", "hour-100")]
@@ -24,9 +25,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     if options.seeds < 1 or not all(0 < limit < 10**6 for limit in options.seconds):
         parser.error("give --seeds of 1 or more, and --seconds above 0 and below a million")
-    peers = [name for name in options.solvers if name != "engine"]
-    if missing := [package for package in ("matplotlib", *peers) if find_spec(package) is None]:
-        parser.exit(2, f'{", ".join(missing)}: not installed; in the clone, run pip install -e ".[bench]"\n')
     try:
         _compare(options)
     except (InputError, OSError) as error:
@@ -40,7 +38,7 @@ def _parser() -> argparse.ArgumentParser:
     add("files", nargs="*", type=Path, help="instances (default: paper-3, paper-5 and hour-100)")
     add("--generate", nargs="+", type=int, default=[], metavar="REQUESTS", help="towns with one trip a bus")
     add("--distance-only", action="store_true", help="keep seats and stops, and price kilometres alone")
-    add("--solvers", nargs="+", choices=list(SOLVERS), default=list(SOLVERS))
+    add("--solvers", nargs="+", choices=list(SOLVERS), help="default: all, but vroom only for whole days")
     add("--seconds", nargs="+", type=float, default=[0.1, 1.0, 5.0], help="time limits (default: 0.1 1 5)")
     add("--seeds", type=int, default=3, help="runs at each limit (default: 3)")
     add("--best-known", type=Path, default=INSTANCES / "best_known.csv", metavar="CSV")
@@ -49,16 +47,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _compare(options: argparse.Namespace) -> None:
-    from benchmarks.peers.figure import draw
-
     files = options.files or ([] if options.generate else SHIPPED)
     instances = _gather(files, options.generate)
+    names = _choose_solvers(options.solvers, instances.values())
+    from benchmarks.peers.figure import draw  # only now is matplotlib known to be there
+
     known = read_best_known(options.best_known, files)
     if options.distance_only:
         instances = {f"{name}-distance": _distance_only(instance) for name, instance in instances.items()}
         known = {}
     options.output.mkdir(parents=True, exist_ok=True)
-    solvers = {name: load_solver(name) for name in options.solvers}
+    solvers = {name: load_solver(name) for name in names}
     runs = []
     for run in run_all(instances, solvers, sorted(set(options.seconds)), options.seeds):
         runs.append(run)
@@ -72,6 +71,16 @@ def _compare(options: argparse.Namespace) -> None:
     print(f"\nWrote runs.csv and gaps.png to {options.output}")
 
 
+def _choose_solvers(asked: list[str] | None, instances: Iterable[Instance]) -> list[str]:
+    """VROOM's model can express hardly any morning, so mornings do not need it installed."""
+    whole_days = any(map(whole_day_fields, instances))
+    names = asked or [name for name in SOLVERS if name != "vroom" or whole_days]
+    packages = ["matplotlib", *(name for name in names if name != "engine")]
+    if missing := [package for package in packages if find_spec(package) is None]:
+        raise InputError(f'{", ".join(missing)}: not installed; in the clone, run pip install -e ".[bench]"')
+    return names
+
+
 def _gather(files: Sequence[Path], sizes: Sequence[int]) -> dict[str, Instance]:
     named = [(path.stem, read_instance(path)) for path in files]
     named += [(f"generated-{size}", generate(size, max_trips=1)) for size in sizes]
@@ -82,7 +91,7 @@ def _gather(files: Sequence[Path], sizes: Sequence[int]) -> dict[str, Instance]:
 
 
 def _distance_only(instance: Instance) -> Instance:
-    """What is left is the generalized VRP, which all three solvers can express."""
+    """What is left of a morning is the generalized VRP, which OR-Tools and PyVRP can both express."""
     requests = [replace(request, window=(0, HORIZON)) for request in instance.requests]
     rules = dict.fromkeys(("max_trip_seconds", "min_trip_metres", "max_trip_metres", "use_all_vehicles"))
     return instance.replace(requests=requests, rules=rules | {"sync": "none"}, weights=DISTANCE_ONLY)

@@ -16,7 +16,7 @@ from drt_engine.plot._style import COLOURS, LITERAL, MUTED, SMALL, label, prepar
 COLUMNS = 3
 STYLES: dict[str, dict[str, Any]] = {
     solver: {"color": colour, "marker": marker, "fillstyle": "none"}
-    for solver, colour, marker in zip(SOLVERS, COLOURS, "os^", strict=False)
+    for solver, colour, marker in zip(SOLVERS, COLOURS, "os^D", strict=False)
 }
 
 

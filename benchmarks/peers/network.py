@@ -25,7 +25,7 @@ class Node(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """Of a second or a metre, as whole numbers in units of 1 / `scale`: neither peer takes fractions."""
+    """Of a second or a metre, as whole numbers in units of 1 / `scale`: no peer takes fractions."""
 
     scale: int
     walk: int
@@ -41,7 +41,7 @@ class Network:
         self.kinds = [kind for kind in instance.vehicles if kind.count and self.depots(kind)]
         most_seats = max((kind.seats for kind in self.kinds), default=-1)
         self.requests = [row for row in instance.requests if row.stops and row.seats <= most_seats]
-        # OR-Tools' routing search takes no seed, but it does depend on the order of its nodes.
+        # OR-Tools and VROOM take no seed, but they do depend on the order of the nodes.
         random.Random(seed).shuffle(self.requests)
         self.nodes = [Node(request, stop) for request in self.requests for stop in request.stops]
 
@@ -57,10 +57,13 @@ class Network:
         seconds, metres = (
             matrix[np.ix_(rows, columns)].astype(np.int64) for matrix in self.instance.matrices()
         )
-        dwell = np.array([self._dwell(place) for place in origins], np.int64)
+        dwell = np.array([self.dwell(place) for place in origins], np.int64)
         seconds = np.where(seconds < 0, NO_ROAD, seconds + dwell[:, None])
         moves = rows[:, None] != columns
         return seconds * moves, metres * moves
+
+    def dwell(self, place: str) -> int:
+        return self.lookup.dwell(place) if place in self.lookup.stops else 0
 
     def driving_cost(self, seconds: NDArray[np.int64], metres: NDArray[np.int64]) -> NDArray[np.int64]:
         return self.prices.drive * seconds + self.prices.metre * metres
@@ -88,17 +91,17 @@ class Network:
         return any(self.lookup.connection(request) != ANY_TIME for request in self.requests)
 
     @property
+    def prices_rider_time(self) -> bool:
+        weights = self.instance.weights
+        return weights.ride > 0 or (weights.wait > 0 and self.has_trains)
+
+    @property
     def has_shifts(self) -> bool:
         return any(kind.shift != (0, HORIZON) for kind in self.kinds)
 
     @property
     def has_several_trips(self) -> bool:
         return any(kind.max_trips != 1 for kind in self.kinds)
-
-    def _dwell(self, place: str) -> int:
-        if (stop := self.lookup.stops.get(place)) is None:
-            return 0
-        return self.instance.rules.dwell_seconds if stop.dwell_seconds is None else stop.dwell_seconds
 
 
 def _prices(instance: Instance) -> Prices:

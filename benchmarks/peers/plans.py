@@ -1,14 +1,14 @@
 """From a peer's routes to a plan, with the cheapest depot and timing. `check` is left to judge it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from benchmarks.peers.network import NO_ROAD, Network, Node
 from drt_engine._model.cost import measure, weigh
 from drt_engine._model.instance import Vehicle
-from drt_engine._model.plan import Plan, Trip, Unserved, Visit
+from drt_engine._model.plan import Plan, Return, Trip, Unserved, Visit
 
 
 class Duty(NamedTuple):
@@ -22,10 +22,16 @@ def build_plan(network: Network, duties: Iterable[Duty]) -> Plan:
     for duty in duties:
         numbers[duty.kind.id] += 1
         trips += _time_duty(network, duty, numbers[duty.kind.id])
+    return finish_plan(network, trips)
+
+
+def finish_plan(network: Network, trips: Sequence[Trip], returns: Sequence[Return] = ()) -> Plan:
+    """Price the trips, and list whom they leave."""
     instance = network.instance
     served = {request for trip in trips for visit in trip.visits for request in visit.requests}
     unserved = tuple(Unserved(row.id, "no_room") for row in instance.requests if row.id not in served)
-    return Plan(instance, weigh(measure(network.lookup, trips), instance.weights), tuple(trips), unserved)
+    cost = weigh(measure(network.lookup, trips, returns), instance.weights)
+    return Plan(instance, cost, tuple(trips), unserved, returns=tuple(returns))
 
 
 def _time_duty(network: Network, duty: Duty, number: int) -> list[Trip]:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Protocol, cast
 
 from drt_engine import Instance, Plan, check
 
-SOLVERS = {"engine": "drt_engine", "ortools": "OR-Tools", "pyvrp": "PyVRP"}
+SOLVERS = {"engine": "drt_engine", "ortools": "OR-Tools", "pyvrp": "PyVRP", "vroom": "VROOM"}
 
 
 class Solver(Protocol):

@@ -13,14 +13,17 @@ from benchmarks.peers.ortools_fleet import list_buses
 from benchmarks.peers.ortools_model import Model, Routes
 from benchmarks.peers.plans import build_plan
 from drt_engine import Instance, Plan
+from drt_engine._model.instance import whole_day_fields
 
 PACKING_SHARE = 1 / 3  # of the time, at most, for finding room for everybody
 PACKING_WEIGHTS = {"walk": 0, "ride": 0, "wait": 0, "drive": 1, "km": 0}
 PACKING_VEHICLE = 30  # minutes, about one trip: enough to fill a vehicle before the next is taken
+WHOLE_DAY = {"direction": "rides home", "max_hold_seconds": "holding"}
 
 
 def obstacles(instance: Instance) -> list[str]:
-    return ["several trips a vehicle"] if Network(instance).has_several_trips else []
+    several_trips = ["several trips a vehicle"] * Network(instance).has_several_trips
+    return several_trips + [WHOLE_DAY.get(field, field) for field in whole_day_fields(instance)]
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:

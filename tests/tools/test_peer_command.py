@@ -102,3 +102,28 @@ def test_bad_input_ends_with_a_message(tmp_path, capsys, arguments, message):
     with pytest.raises(SystemExit, match="2"):
         compare(tmp_path, *arguments)
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("extra")
+def test_vroom_joins_in_on_a_whole_day(tmp_path, monkeypatch, capsys):
+    pytest.importorskip("vroom")
+    day = {
+        "format": "drt-instance/1",
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "stations": [{"id": "M", "x": 0, "y": 0}],
+        "stops": [{"id": "S", "x": 1000, "y": 0}],
+        "trains": [],
+        "vehicles": [{"id": "bus", "seats": 1, "end_depot": "D"}],
+        "requests": [{"id": "R", "direction": "from_station", "station": "M", "stops": {"S": 0}}],
+        "travel": {"speed_kmh": 30, "detour": 1},
+        "weights": {"ride": 0, "km": 1},
+    }
+    read_instance(day).write(tmp_path / "day.json")
+    monkeypatch.delitem(command.SOLVERS, "engine")
+    rows = compare(tmp_path, tmp_path / "day.json", "--seconds", 0.05, "--seeds", 1)
+    assert [(row["solver"], row["cost"]) for row in rows] == [
+        ("ortools", ""),
+        ("pyvrp", "2.0"),
+        ("vroom", "2.0"),
+    ]
+    assert "The OR-Tools model cannot express: several trips a vehicle; rides home" in capsys.readouterr().out

@@ -6,10 +6,11 @@ from drt_engine import check, read_instance, solve
 
 pywrapcp = pytest.importorskip("ortools.constraint_solver.pywrapcp")
 pytest.importorskip("pyvrp")
+pytest.importorskip("vroom")
 
 from pyvrp.stop import MaxIterations  # noqa: E402
 
-from benchmarks.peers import with_ortools, with_pyvrp  # noqa: E402
+from benchmarks.peers import with_ortools, with_pyvrp, with_vroom  # noqa: E402
 from benchmarks.peers.network import Network  # noqa: E402
 from benchmarks.peers.ortools_fleet import list_buses  # noqa: E402
 from benchmarks.peers.ortools_model import Model  # noqa: E402
@@ -137,3 +138,82 @@ def test_what_a_model_lacks_is_named():
         "windows for a bus that never waits",
         "meeting each rider's train",
     ]
+
+
+def avenue(parties, bus=(), **parts):
+    """Stops A, B and C lie 1, 2 and 3 km from the station and its depot, and a kilometre takes 100 s."""
+    stops = [{"id": stop, "x": 1000 * k, "y": 0} for k, stop in enumerate("ABC", 1)]
+    data = {
+        "format": "drt-instance/1",
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "stations": [{"id": "M", "x": 0, "y": 0}],
+        "stops": stops,
+        "trains": [{"id": f"T{time}", "station": "M", "arrival": time} for time in (0, 1000)],
+        "vehicles": [{"id": "bus", "count": 3, "seats": 2, "max_trips": 1, "end_depot": "D"} | dict(bus)],
+        "requests": [
+            {"id": f"R{stop}", "direction": "from_station", "stops": {stop: 0}}
+            | ({} if "train" in party else {"station": "M"})
+            | party
+            for stop, party in zip("ABC", parties, strict=True)
+        ],
+        "travel": {"speed_kmh": 36, "detour": 1},
+        "weights": {"walk": 0, "ride": 0, "wait": 0, "km": 1},
+    }
+    rules = {"sync": "soft", "dwell_seconds": 10, "max_hold_seconds": 5000} | parts.get("rules", {})
+    return read_instance(data | parts | {"rules": rules})
+
+
+PLAIN, INWARD, RELOADS = [{}] * 3, {"direction": "to_station"}, {"count": 1, "max_trips": None}
+DAYS = {
+    "seats": (avenue(PLAIN), 2 + 6),
+    "a hold": (avenue([{}, {"window": [200, 200]}, {"window": [900, 950]}]), 2 + 6),
+    "windows part two": (avenue([{}, {"window": [300, 300]}, {"window": [300, 300]}]), 4 + 6),
+    "a seat is used twice": (avenue([INWARD, {}, {}], {"count": 1}), 6),
+    "only pickups": (avenue([INWARD] * 3, {"end_depot": None}), 2 + 6),
+    "reloading": (avenue(PLAIN, RELOADS), 2 + 6),
+    "unloading": (avenue([INWARD] * 3, RELOADS), 2 + 6),
+    "a late train": (avenue([{}, {"window": [0, 500]}, {"train": "T1000"}], RELOADS), 4 + 6),
+    "a shift": (avenue(PLAIN, {"shift": [50, 665]}), 4 + 6),
+    "fixed costs and minutes": (
+        avenue(PLAIN, {"fixed_cost": 1000.123457}, weights={"ride": 0, "wait": 0, "drive": 6}),
+        2 * 1000.123457 + (800 + 30) / 10,
+    ),
+}
+
+
+@pytest.mark.parametrize("peer", [with_pyvrp, with_vroom], ids=["pyvrp", "vroom"])
+@pytest.mark.parametrize("case", DAYS)
+def test_a_whole_day(peer, case):
+    instance, cost = DAYS[case]
+    assert peer.obstacles(instance) == []
+    verdict = check(instance, peer.solve(instance, AMPLE_SECONDS, 0))
+    assert (verdict.violations, verdict.unserved_persons, verdict.cost) == ((), 0, pytest.approx(cost))
+
+
+@pytest.mark.parametrize(
+    ("instance", "obstacle"),
+    [
+        (avenue(PLAIN, weights={}), "riders' minutes as a cost"),
+        (avenue([{"stops": {"B": 0}}, {}, {}]), "several parties at one stop"),
+        (avenue(PLAIN, depots=[{"id": "D", "x": 9, "y": 0}]), "a depot away from the station"),
+        (avenue(PLAIN, {"end_depot": None}), "rides home with no end_depot"),
+        (avenue([{"window": [6000, 7000]}, {}, {}]), "windows with limited holding"),
+        (avenue([{"train": "T0"}, {}, {}], RELOADS, rules={"sync": "hard"}), "a deadline at the station"),
+        (avenue([INWARD, {}, {}], RELOADS), "both directions on several trips"),
+        (avenue(PLAIN, RELOADS, rules={"layover_seconds": 1}), "layover_seconds"),
+        (avenue(PLAIN, rules={"max_trip_metres": 9000}), "limits on a trip's length"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_the_models_of_a_day_lack_is_named(instance, obstacle):
+    assert with_pyvrp.obstacles(instance) == with_vroom.obstacles(instance) == [obstacle]
+
+
+def test_only_pyvrp_counts_reloads():
+    instance = avenue(PLAIN, {"max_trips": 2})
+    assert with_pyvrp.obstacles(instance) == []
+    assert with_vroom.obstacles(instance) == ["max_trips, with reloading or trains to wait for"]
+
+
+def test_ortools_takes_no_whole_day():
+    assert with_ortools.obstacles(avenue(PLAIN)) == ["rides home", "end_depot", "holding"]
