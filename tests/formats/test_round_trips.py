@@ -45,13 +45,20 @@ def test_an_instance_survives_a_file_a_dict_frames_and_a_pickle(path, data):
             assert (row.get("name"), row.get("extra")) == (given_row.get("name"), given_row.get("extra"))
 
 
-@given(instances(labels=True), METHODS)
-def test_a_plan_survives_a_file_and_a_pickle(path, data, method):
+def with_methods(*sizes, **options):
+    """A morning with either method, or a whole day, which the ant colony refuses."""
+    whole_days = instances(*sizes, whole_day=True, **options)
+    return st.tuples(instances(*sizes, **options), METHODS) | st.tuples(whole_days, st.just("auto"))
+
+
+@given(with_methods(labels=True))
+def test_a_plan_survives_a_file_and_a_pickle(path, case):
+    data, method = case
     plan = valid_plan(data, iterations=2, method=method)
     assume(plan)
     plan.write(path)
     again = read_plan(path, plan.instance)
-    assert (again.trips, again.unserved) == (plan.trips, plan.unserved)
+    assert (again.trips, again.returns, again.unserved) == (plan.trips, plan.returns, plan.unserved)
     assert again.to_dict() == plan.to_dict()
     assert check(data, path).valid
     assert pickle.loads(pickle.dumps(plan)) == plan
@@ -102,8 +109,9 @@ def sources(document, path, rng):
         yield path
 
 
-@given(instances(1, 3), METHODS, st.randoms(use_true_random=True))
-def test_a_damaged_instance_is_refused_or_solved(path, data, method, rng):
+@given(with_methods(1, 3), st.randoms(use_true_random=True))
+def test_a_damaged_instance_is_refused_or_solved(path, case, rng):
+    data, method = case
     for source in sources(data, path, rng):
         try:
             instance = read_instance(source)
@@ -112,7 +120,7 @@ def test_a_damaged_instance_is_refused_or_solved(path, data, method, rng):
         valid_plan(instance, iterations=2, method=method)
 
 
-@given(instances(1, 4), st.randoms(use_true_random=True))
+@given(instances(1, 4) | instances(1, 4, whole_day=True), st.randoms(use_true_random=True))
 def test_a_damaged_plan_is_refused_or_judged_and_reported(path, data, rng):
     plan = valid_plan(data, iterations=0)
     assume(plan)

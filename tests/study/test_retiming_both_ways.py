@@ -2,11 +2,12 @@
 
 import itertools
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support import village_day
 
-from drt_engine import read_plan
+from drt_engine import check, compare, read_plan
 from drt_engine._model.lookup import Lookup
 from drt_engine._study.trains import retimed_arrivals, transfers
 
@@ -46,3 +47,12 @@ def test_no_timing_of_the_two_trips_is_better(seed):
     arrivals = retimed_arrivals(lookup, trips)
     assert arrivals in timings
     assert transfers(lookup, trips, arrivals) == min(transfers(lookup, trips, ends) for ends in timings)
+
+
+def test_a_comparison_keeps_the_returns_and_counts_the_waits_of_the_cost():
+    with ThreadPoolExecutor(1) as executor:
+        table = compare(village_day.instance(), sync=["hard", "soft"], iterations=200, executor=executor)
+    for row in table.itertuples():
+        assert row.plan.returns
+        assert check(row.plan.instance, row.plan).valid
+        assert (row.missed_persons, row.wait_minutes) == (0, row.plan.parts.wait)
