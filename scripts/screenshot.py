@@ -24,11 +24,13 @@ WINDOW = {"width": 1440, "height": 1000}
 
 def write_report(path: Path) -> None:
     instance = drt_engine.build(
-        bookings=TOWN / "bookings.csv",
-        fleet=TOWN / "fleet.csv",
+        bookings=TOWN / "day_bookings.csv",
+        fleet=TOWN / "day_fleet.csv",
         gtfs=[TOWN / "gtfs"],
         osm=TOWN / "streets.osm.pbf",
         date="2027-03-10",
+        rules={"max_hold_seconds": 180},
+        return_to_depot=True,
     ).replace(name="An invented town")
     drt_engine.report(instance, drt_engine.solve(instance, iterations=20_000, workers=1), path)
 

@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -89,3 +90,16 @@ def test_its_export_follows_the_streets_and_credits_them(instance, plan, tmp_pat
     assert len(routes) == len(plan.trips)
     for route in routes:  # straight lines would have one point for each call
         assert len(route["geometry"]["coordinates"]) > 2 * len(route["properties"]["stops"]) + 2
+
+
+def test_the_fleet_serves_the_whole_day_in_both_directions(town):
+    files = town / "day_bookings.csv", town / "day_fleet.csv", town / "gtfs"
+    options = {"osm": town / "streets.osm.pbf", "rules": {"max_hold_seconds": 180}, "return_to_depot": True}
+    with pytest.warns(UserWarning, match="rejected") as notes:
+        day = drt_engine.build(*files, "2027-03-10", **options)
+    assert ([booking.id for booking in day.rejected], len(notes)) == (["B041", "B087"], 2)
+    assert Counter(request.direction for request in day.requests) == {"to_station": 70, "from_station": 75}
+    plan = drt_engine.solve(day, iterations=2000, seed=0, workers=1)
+    assert drt_engine.check(day, plan).valid
+    assert plan.unserved == ()
+    assert len(plan.returns) == len({(trip.vehicle, trip.number) for trip in plan.trips})
