@@ -5,6 +5,7 @@ Set CHROMIUM to the browser's path if it is not on PATH.
 
 import io
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -36,14 +37,17 @@ def write_report(path: Path) -> None:
 
 
 def photograph(path: Path, chromium: str) -> bytes:
-    """The page down to its timeline, with the trip of the most stops chosen."""
+    """The page down to its timeline, with the longest trip chosen that carries riders both ways."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(viewport=WINDOW)
         page.goto(path.as_uri())
-        stops = page.locator(".trip-entry").evaluate_all(
-            r"entries => entries.map(entry => Number(entry.textContent.match(/(\d+) stop/)[1]))"
-        )
-        page.locator(".trip-entry").nth(stops.index(max(stops))).dispatch_event("click")
+        entries = page.locator(".trip-entry")
+        mixed = {
+            number: int(stops[1])
+            for number, text in enumerate(entries.locator("small").all_text_contents())
+            if "↓" in text and "↑" in text and (stops := re.search(r"(\d+) stop", text))
+        }
+        entries.nth(max(mixed, key=mixed.__getitem__)).dispatch_event("click")
         height = page.locator("#riders").evaluate("section => section.offsetTop")
         return page.screenshot(full_page=True, clip={"x": 0, "y": 0, **WINDOW, "height": height})
 

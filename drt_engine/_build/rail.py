@@ -61,40 +61,13 @@ def match_trains(
     parts |= {key: directories[part.feed].whole(part) for key, part in parts.items() if key[1]}
     wholes = _wholes({*named.values(), *parts.values()}, directories)
     leaving = _trains(register, named, {*wholes, *wholes.values()}, settings)
-    last_shift = max(
-        (end + AFTER_SHIFT for _, end in shifts if end + AFTER_SHIFT >= DAY and end < HORIZON), default=0
-    )
-    # A station's bus bay stays a place of its own, as the station lists only its trains.
-    bases = {
-        part: wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
-        for part in leaving.keys() & wholes.keys()
-    }
-    stations = sorted(set(bases.values()), key=lambda station: (station.place.id, feeds.index(station.feed)))
-    sites = {station: _site(station, ids) for station in stations}
-    train_ids = UniqueIds()
-    trains: dict[Station, dict[Departure, dict[str, Any]]] = {station: {} for station in stations}
-    nights: dict[Station, set[Departure]] = defaultdict(set)
-
-    def add_trains(by_day: Mapping[Station, list[Departure]], arriving: bool) -> dict[Station, Board]:
-        night = _next_days_trains(register, by_day, settings.date, last_shift, arriving)
-        for found in by_day, night:
-            for station in stations:
-                trains[station] |= _rows(found[station], sites[station], train_ids)
-        boards = {}
-        for part, base in bases.items():
-            nights[part].update(night[part])
-            name = part.place.name if part == base else labelled(part.place.id, part.place.name)
-            calls = sorted([*by_day[part], *night[part]], key=_by_time)
-            boards[part] = Board(part, name, calls, shifts, settings.date, arriving)
-        return boards
-
-    boards = {False: add_trains(leaving, False)}  # by `Booking.home`
-    settle_directions(
-        register, {booking.key: boards[False][parts[booking.key]] for booking in register.bookings}
-    )
+    listing = _Listing(leaving, wholes, feeds, shifts, settings.date, ids)
+    boards = {False: listing.add(leaving, register, arriving=False)}  # by `Booking.home`
+    settle_directions(register, {ride.key: boards[False][parts[ride.key]] for ride in register.bookings})
     if any(booking.home for booking in register.bookings):
-        boards[True] = add_trains(_arrivals(register, parts, leaving, settings.date), True)
-    booked, taken = {}, defaultdict(set)
+        arrivals = _arrivals(register, parts, leaving, settings.date)
+        boards[True] = listing.add(arrivals, register, arriving=True)
+    booked = {}
     for booking in register.bookings:
         part = parts[booking.key]
         try:
@@ -103,25 +76,83 @@ def match_trains(
         except InputError as error:
             register.reject(booking, str(error))
             continue
-        rows = trains[bases[part]]
-        if train not in rows:  # a bus of the next day, from a platform of a station that lists only trains
-            rows |= _rows([train], sites[bases[part]], train_ids)
-        booked[booking.key] = rows[train]
-        taken[bases[part]].add(train)
+        booked[booking.key] = listing.take(part, train)
         register.amend(booking._replace(earliest=earliest, latest=latest))
+    stations = list(listing.sites)
     for station in stations:
-        notes += doubts(station, taken[station] or leaving[station])
-        for train in nights[station] - taken[station]:
-            if train.seconds > last_shift:
-                del trains[station][train]
+        notes += doubts(station, listing.taken[station] or leaving[station])
     zones = list(dict.fromkeys(filter(None, (station.timezone for station in stations))))
     if len(zones) > 1:
         notes.append(
             f"the stations are in the time zones {', '.join(map(quote, zones))}; each train keeps the time "
             "on its station's clock, so build one instance for each zone if their clocks differ"
         )
-    listed = [train for rows in trains.values() for train in rows.values()]
-    return Rail(list(sites.values()), listed, booked, zones[0] if zones else feeds[0].timezone)
+    zone = zones[0] if zones else feeds[0].timezone
+    return Rail(list(listing.sites.values()), listing.rows(), booked, zone)
+
+
+class _Listing:
+    """The stations and trains that go into the instance. A part is a station as a booking names it."""
+
+    def __init__(
+        self,
+        leaving: Mapping[Station, list[Departure]],
+        wholes: Mapping[Station, Station],
+        feeds: Sequence[Feed],
+        shifts: Sequence[tuple[int, int]],
+        date: datetime.date,
+        ids: UniqueIds,
+    ) -> None:
+        self._shifts, self._date, self._train_ids = shifts, date, UniqueIds()
+        self._last_shift = max(
+            (end + AFTER_SHIFT for _, end in shifts if end + AFTER_SHIFT >= DAY and end < HORIZON), default=0
+        )
+        # A station's bus bay stays a place of its own, as the station lists only its trains.
+        self._bases = {
+            part: wholes[part] if set(leaving[part]) <= set(leaving[wholes[part]]) else part
+            for part in leaving.keys() & wholes.keys()
+        }
+        stations = sorted(set(self._bases.values()), key=lambda s: (s.place.id, feeds.index(s.feed)))
+        self.sites = {station: _site(station, ids) for station in stations}
+        self.taken: dict[Station, set[Departure]] = defaultdict(set)
+        self._rows: dict[Station, dict[Departure, dict[str, Any]]] = {station: {} for station in stations}
+        self._spare: dict[Station, set[Departure]] = defaultdict(set)  # listed only if they are booked
+
+    def add(
+        self, trains: Mapping[Station, list[Departure]], register: BookingRegister, arriving: bool
+    ) -> dict[Station, Board]:
+        """List the day's departures or arrivals, and the night's. Gives a board for each part."""
+        night = _next_days_trains(register, trains, self._date, self._last_shift, arriving)
+        for found in trains, night:
+            for station in self.sites:
+                for train in found[station]:
+                    self._row(station, train)
+        for station in self.sites:
+            self._spare[station].update(train for train in night[station] if train.seconds > self._last_shift)
+        boards = {}
+        for part, base in self._bases.items():
+            name = part.place.name if part == base else labelled(part.place.id, part.place.name)
+            calls = sorted([*trains[part], *night[part]], key=_by_time)
+            boards[part] = Board(part, name, calls, self._shifts, self._date, arriving)
+        return boards
+
+    def take(self, part: Station, train: Departure) -> dict[str, Any]:
+        """The row of a booked train. A platform may have a bus that its station has not listed."""
+        self.taken[self._bases[part]].add(train)
+        return self._row(self._bases[part], train)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            row
+            for station, rows in self._rows.items()
+            for train, row in rows.items()
+            if train in self.taken[station] or train not in self._spare[station]
+        ]
+
+    def _row(self, station: Station, train: Departure) -> dict[str, Any]:
+        if train not in self._rows[station]:
+            self._rows[station][train] = _train_row(train, self.sites[station], self._train_ids)
+        return self._rows[station][train]
 
 
 def _stations(register: BookingRegister, feeds: Sequence[Feed], wanted: Sequence[str]) -> dict[str, Station]:
@@ -225,11 +256,7 @@ def _site(station: Station, ids: UniqueIds) -> Site:
     return Site(ids.claim(place.id), place.name or None, place.lat or 0.0, place.lon or 0.0)
 
 
-def _rows(trains: Sequence[Departure], station: Site, ids: UniqueIds) -> dict[Departure, dict[str, Any]]:
-    return {train: _row(train, station, ids) for train in dict.fromkeys(trains)}
-
-
-def _row(train: Departure, station: Site, ids: UniqueIds) -> dict[str, Any]:
+def _train_row(train: Departure, station: Site, ids: UniqueIds) -> dict[str, Any]:
     letter, time, link, end = "T", "departure", " to ", train.headsign
     if train.arrives:
         letter, time, link, end = "A", "arrival", " from ", train.onward[-1].name

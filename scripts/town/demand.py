@@ -10,7 +10,7 @@ from town.streets import Streets
 BOOKINGS = 120
 LONGEST_WALK = 330  # metres along streets, which leaves room for the garden path within 400
 WRONG_TRAIN, FAR_HOME = 41, 87  # the numbers of the two bookings that cannot be planned
-DAY_BOOKINGS = 100
+DAY_BOOKINGS = 240
 HOUR = 3600
 
 

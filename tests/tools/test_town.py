@@ -98,8 +98,8 @@ def test_the_fleet_serves_the_whole_day_in_both_directions(town):
     with pytest.warns(UserWarning, match="rejected") as notes:
         day = drt_engine.build(*files, "2027-03-10", **options)
     assert ([booking.id for booking in day.rejected], len(notes)) == (["B041", "B087"], 2)
-    assert Counter(request.direction for request in day.requests) == {"to_station": 70, "from_station": 75}
-    plan = drt_engine.solve(day, iterations=2000, seed=0, workers=1)
+    assert Counter(request.direction for request in day.requests) == {"to_station": 173, "from_station": 179}
+    plan = drt_engine.solve(day, iterations=1000, seed=0, workers=1)
     assert drt_engine.check(day, plan).valid
     assert plan.unserved == ()
     assert len(plan.returns) == len({(trip.vehicle, trip.number) for trip in plan.trips})
