@@ -210,6 +210,11 @@ def test_each_ride_of_a_row_is_planned_or_rejected_by_itself(build, booking, pla
         assert words in causes(instance)[key]
 
 
+def test_a_few_returns_among_many_noes_are_found(build):
+    instance, _ = build(*({"Return": cell} for cell in ("no", "one way", "No", "18:00")))
+    assert list(rides(instance)) == ["R1", "R2", "R3", "R4", "R4-return"]
+
+
 def test_ids_stay_distinct(build):
     rows = {"id": "7", "return_train": "18:00"}, {"id": "7-return"}, HOME | {"id": "8"}, {"id": "8"}
     instance, _ = build(*rows, {"id": "7", "return_train": "18:00"})

@@ -34,6 +34,7 @@ class Field(NamedTuple):
         False  # its headers often mean other things, so its cells must suit; they stay in `extra`
     )
     incidental: bool = False  # over cells that do not suit, its header is no reason to warn
+    blanks: tuple[str, ...] = ()  # the vocabulary's values that stand for an empty cell
 
 
 class Match(NamedTuple):
@@ -102,6 +103,8 @@ class Columns:
         field = self.fields[name]
         if field.meanings and any(self.choices.meaning(cell) in field.meanings for cell in cells):
             return True
+        if field.blanks:
+            cells = [cell for cell in cells if self.choices.meaning(cell) not in field.blanks]
         return mostly(field.suits, cells) if field.suits else not field.meanings
 
     def layout(self, cells: Sequence[str], sample: Callable[[int], Sequence[str]] = lambda _: ()) -> Layout:

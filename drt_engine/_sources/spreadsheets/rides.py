@@ -18,6 +18,7 @@ from drt_engine._sources.spreadsheets.vocabulary import header_key, keys_of, men
 _GOES_HOME = {"to_station": False, "from_station": True, "one_way": False, "round_trip": False}
 _OPPOSITES = {"outbound": "inbound", "inbound": "outbound"}
 _MEANINGS = (*_GOES_HOME, *_OPPOSITES, "return")
+_NO_RETURN = ("no", "one_way")
 
 _PLACE, _WINDOW = ("lat", "lon", "position", "stop"), ("earliest", "latest", "window", "pickup")
 _FOR_THE_WAY_HOME = (
@@ -32,7 +33,7 @@ RIDE_FIELDS = {
     "direction": Field(meanings=_MEANINGS, tentative=True, incidental=True),
     "coming_from": Field(tentative=True, incidental=True),
     "arrival": _TIME,
-    "return_train": _TIME,
+    "return_train": _TIME._replace(blanks=(*_NO_RETURN, "cancelled")),
     "return_date": _TIME._replace(suits=looks_like_date),
     "dropoff_lat": LATITUDE._replace(tentative=True, incidental=True),
     "dropoff_lon": LONGITUDE._replace(tentative=True, incidental=True),
@@ -76,9 +77,8 @@ class Rides:
 
     def of(self, record: Record) -> Iterator[Ride]:
         """The row's own ride, and its return if it has one."""
-        returns = record.filled("return_train") and self._choices.meaning(
-            record.text("return_train")
-        ) not in ("no", "one_way")
+        meaning = self._choices.meaning(record.text("return_train"))
+        returns = record.filled("return_train") and meaning not in _NO_RETURN
         home, direction = self._direction(record, returns)
         if returns and not record.filled("train") and not (home and record.filled("arrival")):
             only = self._way_home(record).reading({"train": "return_train"})
