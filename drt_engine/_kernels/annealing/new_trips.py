@@ -2,7 +2,7 @@
 
 from drt_engine._kernels.annealing.groups import selected
 from drt_engine._kernels.annealing.insertion import split_factor, survey_for, with_split
-from drt_engine._kernels.annealing.surroundings import bound_positions, sketch_gap
+from drt_engine._kernels.annealing.surroundings import bound_positions, least_alone, sketch_gap
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.drafts import clear_draft, extend_draft
 from drt_engine._kernels.core.duties import deadline_before, kind_of
@@ -63,16 +63,20 @@ def scan_gap(worker: Worker, vehicle: int, following: int) -> None:
     routing, problem, around, sketch = worker.routing, worker.routing.problem, worker.around, worker.sketch
     (request, candidates), duty, floor = selected(problem, worker.groups), routing.vehicles[vehicle], 0.0
     if not worker.thorough:
-        floor = sketch_gap(
-            routing, sketch, request.station, vehicle, trip_before(routing, vehicle, following), following
-        )
+        previous, kind = trip_before(routing, vehicle, following), kind_of(routing, vehicle)
+        if least_alone(routing, request, previous, following, kind) >= worker.choice.cost:
+            return
+        floor = sketch_gap(routing, sketch, request.station, vehicle, previous, following)
         if not survey_for(worker, request, sketch, 0.0):
             return
         floor += around.floor + duty.trip_penalty + (0.0 if duty.trips else opening_cost(worker, duty.kind))
+    least = floor
+    if not worker.thorough and around.source == around.target:
+        least += problem.drive * request.round_trip + around.push * max(request.round_trip - around.slack, 0)
     for candidate in range(request.first_candidate, request.end_candidate):
         chosen = candidates[candidate]
         if not worker.thorough:
-            if floor + chosen.direct_cost >= worker.choice.cost:
+            if least + chosen.direct_cost >= worker.choice.cost:
                 return
             _, bound, _ = bound_positions(routing, around, request, chosen, sketch)
             if floor + problem.walk * chosen.walk_seconds + bound >= worker.choice.cost:

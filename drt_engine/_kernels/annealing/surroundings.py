@@ -9,6 +9,7 @@ from drt_engine._kernels.core.problem import (
     Candidate,
     Problem,
     Request,
+    VehicleKind,
     empty_seconds,
     metres_between,
 )
@@ -191,6 +192,31 @@ def bound_positions(
             return best, lowest, second
         at, source, remaining = after.next, after.stop, after.ride
         leg = around.last_metres if at == end else routing.visits[at].leg_metres
+
+
+@kernel
+def least_alone(
+    routing: Routing, request: Request, previous: int, following: int, kind: VehicleKind
+) -> float:
+    """About the least that a trip for a request costs in a gap, from the times alone."""
+    problem, (ahead, lead), (behind, trail) = (
+        routing.problem,
+        curve_before(routing, previous, kind),
+        curve_after(routing, following, kind),
+    )
+    rate, span = problem.wait * request.wait_weight, request.round_trip // 2
+    # The station's end of the trip, and then the other one, whose time runs the other way.
+    ideal = request.earliest if request.home else -request.latest
+    near, near_gap, far, far_gap = (
+        (ahead, lead, behind, trail) if request.home else (behind, trail, ahead, lead)
+    )
+    cost, earliest, best, push = weigh_end(routing, near, near_gap, ideal, rate)
+    if earliest - ideal > request.latest - request.earliest or earliest + far.lo + far_gap > 0:
+        return IMPOSSIBLE
+    late = best + span + cheapest_from(routing, far) + far_gap
+    if late > 0 and far.count:
+        cost += late * min(push, routing.hinges[far.first + far.count - 1].weight)
+    return cost + request.direct_cost
 
 
 @kernel

@@ -5,7 +5,7 @@ Backwards it is the same with all times negated.
 
 from drt_engine._kernels.core.calls import final_leg, joined
 from drt_engine._kernels.core.curves import allow_hold, narrow, settle, tilt
-from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.routing import Routing, Trip
 from drt_engine._kernels.jit import kernel
 
@@ -35,9 +35,39 @@ def last_call(trip: Trip, longest: int) -> tuple[int, int]:
 
 
 @kernel
+def never_holds(problem: Problem, trip: Trip) -> bool:
+    """Whether a trip slides as one piece. In one direction, only a window can make it hold."""
+    if trip.station == NONE:
+        return (problem.max_hold == 0) | (trip.earliest == trip.ready + trip.seconds)
+    unbound = (trip.start_by == trip.latest - trip.seconds) | (trip.visits == 1)
+    return (problem.max_hold == 0) | ((trip.boarding == NONE) & unbound)
+
+
+@kernel
+def slide(routing: Routing, trip: Trip, backward: bool) -> bool:
+    """The pass through a trip that never holds: one window and one slope."""
+    problem, curve = routing.problem, routing.curve
+    early, late = problem.wait * trip.home_weight, problem.wait * trip.wait_weight
+    opens, closes = trip.earliest - trip.seconds, trip.start_by
+    if backward:
+        curve.offset += trip.seconds
+    if not (narrow(routing, -closes, -opens) if backward else narrow(routing, opens, closes)):
+        return False
+    sign = -1 if backward else 1
+    tilt(curve, sign * early, sign * trip.ready)
+    tilt(curve, -sign * late, sign * (trip.latest - trip.seconds))
+    if not backward:
+        curve.offset += trip.seconds
+    settle(routing)
+    return True
+
+
+@kernel
 def pass_forward(routing: Routing, trip: Trip, longest: int) -> bool:
     """From a settled curve over the first call to one over the trip's end. False if no timing is left."""
     problem, curve = routing.problem, routing.curve
+    if never_holds(problem, trip):
+        return slide(routing, trip, False)
     opens, closes = first_call(trip, longest)
     if not narrow(routing, opens, closes):
         return False
@@ -62,6 +92,9 @@ def pass_forward(routing: Routing, trip: Trip, longest: int) -> bool:
 def pass_backward(routing: Routing, trip: Trip, longest: int) -> None:
     """From the trip's end to its first call, for a trip of the routing that can be timed."""
     problem, curve, after = routing.problem, routing.curve, routing.visits[trip.terminus]
+    if never_holds(problem, trip):
+        slide(routing, trip, True)
+        return
     opens, closes = last_call(trip, longest)
     narrow(routing, -closes, -opens)
     tilt(curve, problem.wait * trip.wait_weight, -trip.latest)

@@ -98,10 +98,9 @@ def cost_of_tail(routing: Routing, vehicle: int, head: int, tail: int) -> float:
             cost_after(routing, routing.trips[tail], head, kind, routing.trips[tail].deadline)
             - routing.trips[tail].cost
         )
-    was_last = head != NONE and routing.trips[head].next == NONE
-    before = routing.trips[head].onward_cost if was_last else 0.0
+    before = 0.0 if head == NONE else routing.trips[head].return_cost
     if tail == NONE:
-        return 0.0 if head == NONE else onward_from(routing, head, NONE, kind) - before
+        return 0.0 if head == NONE else onward_from(routing, head, NONE, kind)[0] - before
     trip, own = routing.trips[tail], kind_of(routing, routing.trips[tail].vehicle)
     if own.shift_end == kind.shift_end and own.return_depot == kind.return_depot:
         affected, before = trips_affected(routing.problem), before + present_cost(trip)

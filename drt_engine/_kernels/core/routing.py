@@ -102,6 +102,7 @@ class Trip(Struct):
     home_persons: Int32
     home_weight: Int32  # as `wait_weight`, for those who board
     onward_cost: float  # of going on to the next trip or to the depot
+    return_cost: float  # the part of `cost` that is for going on to the depot
     delay_cost: float  # of all the waits and holds that are due to this trip, or to going on
 
 

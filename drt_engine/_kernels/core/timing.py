@@ -79,6 +79,21 @@ def run_trip(routing: Routing, trip: Trip, origin: int) -> float:
 
 
 @kernel
+def join_duty(
+    routing: Routing, ahead: Curve, place: int, following: int, kind: VehicleKind
+) -> tuple[float, float]:
+    """The cost of driving on from a place to `following` (NONE: the end of the day), and of the delays."""
+    problem, target = routing.problem, next_place(routing, following, kind)
+    (behind, gap), seconds = curve_after(routing, following, kind), seconds_on(problem, place, target)
+    delay = join_curves(routing, ahead, behind, gap + seconds)
+    if following != NONE:
+        return approach_cost(routing, routing.trips[following], place), delay
+    return 0.0 if target == NONE else driving_cost(
+        problem, seconds, metres_between(problem, place, target)
+    ), delay
+
+
+@kernel
 def run_on(routing: Routing, place: int, following: int, kind: VehicleKind, trips: int) -> float:
     """Carry the curve through as many `trips` from `following` on, and join it to the rest of the duty."""
     problem, cost = routing.problem, 0.0
@@ -92,16 +107,9 @@ def run_on(routing: Routing, place: int, following: int, kind: VehicleKind, trip
             routing.trips[following].next,
             trips - 1,
         )
-    target, (behind, gap) = next_place(routing, following, kind), curve_after(routing, following, kind)
-    seconds = seconds_on(problem, place, target)
-    routing.curve.value += join_curves(routing, routing.curve, behind, gap + seconds)
-    if following != NONE:
-        return cost + approach_cost(routing, routing.trips[following], place)
-    return (
-        cost
-        if target == NONE
-        else cost + driving_cost(problem, seconds, metres_between(problem, place, target))
-    )
+    driving, delay = join_duty(routing, routing.curve, place, following, kind)
+    routing.curve.value += delay
+    return cost + driving
 
 
 @kernel
@@ -152,28 +160,32 @@ def cost_between(
 
 @kernel
 def present_cost(trip: Trip) -> float:
-    """The `cost_between` its present neighbours. A last trip's own cost has the return in it."""
-    return trip.cost if trip.next == NONE else trip.cost + trip.onward_cost
+    """The `cost_between` its present neighbours."""
+    return trip.cost - trip.return_cost + trip.onward_cost
 
 
 @kernel
-def onward_from(routing: Routing, index: int, following: int, kind: VehicleKind) -> float:
-    """The cost of going on from a trip of the routing to `following`."""
-    resume(routing, routing.curves[2 * index], 0)
-    cost = run_on(routing, routing.trips[index].last_place, following, kind, trips_affected(routing.problem))
-    return cost + routing.curve.value
+def onward_from(routing: Routing, index: int, following: int, kind: VehicleKind) -> tuple[float, float]:
+    """The cost of going on from a trip of the routing to `following`, and how much of it is for delays."""
+    place, affected = routing.trips[index].last_place, trips_affected(routing.problem)
+    if affected:
+        resume(routing, routing.curves[2 * index], 0)
+        cost = run_on(routing, place, following, kind, affected)
+        return cost + routing.curve.value, routing.curve.value
+    cost, delay = join_duty(routing, routing.curves[2 * index], place, following, kind)
+    return cost + delay, delay
 
 
 @kernel
 def price_onward(routing: Routing, index: int, kind: VehicleKind) -> None:
-    """Bring a trip's costs up to date with its curve and with what follows it."""
-    trip, curve = edit_trip(routing, index), routing.curves[2 * index]
-    trip.onward_cost = onward_from(routing, index, trip.next, kind)
-    trip.delay_cost = curve.value + routing.curve.value
+    """Bring a trip's costs up to date with what follows it."""
+    trip = edit_trip(routing, index)
+    trip.onward_cost, delay = onward_from(routing, index, trip.next, kind)
     behind, gap = curve_after(routing, trip.next, kind)
-    trip.deadline = -behind.lo - gap
-    cost = trip.own_cost + approach_cost(routing, trip, trip.origin) + curve.value
-    set_cost(routing, trip, cost + trip.onward_cost if trip.next == NONE else cost)
+    trip.delay_cost, trip.deadline = routing.curves[2 * index].value + delay, -behind.lo - gap
+    if trip.next == NONE or trip.return_cost:
+        cost, trip.return_cost = trip.cost - trip.return_cost, trip.onward_cost if trip.next == NONE else 0.0
+        set_cost(routing, trip, cost + trip.return_cost)
 
 
 @kernel
@@ -194,8 +206,9 @@ def update_forward(routing: Routing, index: int, kind: VehicleKind) -> bool:
     trip.origin = choose_origin(routing, trip, trip.previous, trip.next, kind, trips_affected(problem))
     ahead, gap = curve_before(routing, trip.previous, kind)
     resume(routing, ahead, gap)
-    run_trip(routing, trip, trip.origin)
-    changed = keep_curve(routing, 2 * index)
+    cost = run_trip(routing, trip, trip.origin)
+    changed, trip.return_cost = keep_curve(routing, 2 * index), 0.0
+    set_cost(routing, trip, cost + routing.curve.value)
     trip.free_from, trip.arrival = ahead.lo + gap, cheapest_from(routing, routing.curves[2 * index])
     trip.departure = trip.arrival - duration_from(problem, trip, trip.origin)
     count_excess(routing, trip, kind)
@@ -222,7 +235,8 @@ def retime_trips(routing: Routing, first: int, last: int) -> None:
     if trips[index].previous == NONE:
         if routing.curves[2 * index + 1].count != UNKNOWN:
             edit_curve(routing, 2 * index + 1).count = UNKNOWN
-        if kind.end_depot - kind.first_depot > 1:  # another of them may suit now
+        trip, affected = trips[index], trips_affected(routing.problem)
+        if index != first and choose_origin(routing, trip, NONE, trip.next, kind, affected) != trip.origin:
             first = index
     index, beyond = first, False
     while index != NONE and (update_forward(routing, index, kind) or not beyond):
