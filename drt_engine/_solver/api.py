@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from time import perf_counter
 from typing import Any, Literal
 
-from drt_engine._base.errors import InputError
-from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._model.instance import Instance, whole_day_fields
+from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Progress
 from drt_engine._solver.colony.parameters import Colony
 from drt_engine._solver.options import read_options
@@ -90,17 +89,13 @@ def run(
     called = perf_counter()
     options = read_options(**given)
     instance = read_instance(instance)
-    beyond = whole_day_fields(instance)
-    if beyond and options.method == "aco":
-        raise InputError(
-            f'method "aco" plans only trips to the station, as in the paper, but the instance uses '
-            f'{" and ".join(map(quote, beyond))}; use method "auto"'
-        )
+    if options.method == "aco":
+        require_morning(instance, 'method "aco"', 'use method "auto"')
     reading = perf_counter() - called
 
     from drt_engine._solver import driver
     from drt_engine._solver.annealing import search as auto
 
     more = () if options.start is None else auto.START_KERNELS
-    driver.load_kernels(options.method, on_compile, *more, whole_day=bool(beyond))
+    driver.load_kernels(options.method, on_compile, *more, whole_day=bool(whole_day_fields(instance)))
     return driver.make_plan(instance, options, perf_counter() - reading, on_tick)

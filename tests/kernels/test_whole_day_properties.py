@@ -1,0 +1,52 @@
+"""Whole searches on any instance with rides home, holds or returns, against `check` and an LP."""
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from support.outcome import valid_plan
+from support.strategies import SEEDS, instances
+from support.timing_lp import cheapest_timing
+
+from drt_engine import InfeasibleError, read_instance, solve
+from drt_engine._model.instance import whole_day_fields
+
+DAYS = instances(most=6, whole_day=True) | instances(7, 30, whole_day=True)
+
+
+def solved(data, **options):
+    assume(whole_day_fields(read_instance(data)))
+    try:
+        return solve(data, workers=1, **options)
+    except InfeasibleError:
+        return assume(False)
+
+
+@given(data=DAYS, seed=SEEDS, workers=st.integers(1, 3), iterations=st.integers(0, 2000))
+def test_every_plan_passes_check_and_repeats(data, seed, workers, iterations):
+    options = {"iterations": iterations, "seed": seed, "workers": workers}
+    assert valid_plan(data, **options) == valid_plan(data, **options)
+
+
+@given(data=DAYS, seed=SEEDS, iterations=st.sampled_from([0, 300]))
+def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(data, seed, iterations):
+    plan = solved(data, seed=seed, iterations=iterations)
+    saving, held, least_held = cheapest_timing(plan)
+    assert saving == pytest.approx(0, abs=1e-6)
+    assert held == pytest.approx(least_held, abs=0.1)
+
+
+@given(data=DAYS, seed=SEEDS, iterations=st.integers(0, 500))
+def test_the_search_knows_the_cost_of_its_plan(data, seed, iterations):
+    """Its curves and the final flow are separate methods. Only a limit on holding trips lets them differ."""
+    data["rules"].pop("max_trip_seconds", None)
+    plan = solved(data, seed=seed, iterations=iterations)
+    assert plan.statistics.history[-1].cost == pytest.approx(plan.cost, rel=1e-4, abs=1e-6)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(data=DAYS, seed=SEEDS)
+def test_a_valid_start_is_kept_whole(data, seed):
+    plan = solved(data, seed=seed, iterations=300)
+    for iterations in (0, 100):
+        again = solve(data, start=plan, iterations=iterations, workers=1)
+        assert (again.unserved_persons, again.cost) <= (plan.unserved_persons, plan.cost * (1 + 1e-9) + 1e-9)
