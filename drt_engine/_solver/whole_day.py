@@ -19,7 +19,11 @@ def timed_plan(
     instance: Instance, problem: Problem, solution: Solution
 ) -> tuple[float, tuple[Trip, ...], tuple[Return, ...]]:
     """The cost, trips and returns. Within a kind, vehicles are numbered by their first departure."""
-    routing, timetable, timed = new_routing(problem), new_timetable(problem), new_solution(problem)
+    routing, timetable, timed = (
+        new_routing(problem),
+        new_timetable(len(problem.requests)),
+        new_solution(problem),
+    )
     load(routing, solution)
     make_timetable(routing, timetable)
     save(routing, timed)

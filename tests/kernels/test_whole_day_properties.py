@@ -37,8 +37,7 @@ def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(data, see
 
 @given(data=DAYS, seed=SEEDS, iterations=st.integers(0, 500))
 def test_the_search_knows_the_cost_of_its_plan(data, seed, iterations):
-    """Its curves and the final flow are separate methods. Only a limit on holding trips lets them differ."""
-    data["rules"].pop("max_trip_seconds", None)
+    """Its curves and the final flow are separate methods."""
     plan = solved(data, seed=seed, iterations=iterations)
     assert plan.statistics.history[-1].cost == pytest.approx(plan.cost, rel=1e-4, abs=1e-6)
 

@@ -131,3 +131,11 @@ def test_a_large_day_split_between_workers_stays_valid():
 def test_the_colony_refuses_what_the_paper_does_not_have():
     with pytest.raises(InputError, match=r'"direction": method "aco" does not cover rides from the station'):
         solve(shuttle(0), method="aco")
+
+
+def test_a_limit_on_trips_that_would_hold_does_not_mislead_the_choice_of_plan():
+    """One trip with a long hold looks free of waits, but may not take so long. Two buses do better."""
+    data = shuttle(600, {"wait": 2, "ride": 0, "drive": 0.1}, max_trip_seconds=300)
+    data["vehicles"][0] |= {"count": 2, "fixed_cost": 1}
+    plan = solved(data)
+    assert (len(plan.trips), plan.parts.wait) == (2, 0)

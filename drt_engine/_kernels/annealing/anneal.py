@@ -3,6 +3,7 @@
 import math
 
 from drt_engine._kernels.annealing.assignment import assign_duties
+from drt_engine._kernels.annealing.best import keep_if_best
 from drt_engine._kernels.annealing.ejection import eject
 from drt_engine._kernels.annealing.groups import NOBODY, SAME_STOP, SAME_TRAIN
 from drt_engine._kernels.annealing.recreate import enforce_mileage, recreate
@@ -17,11 +18,10 @@ from drt_engine._kernels.core.journal import commit, undo
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import below, uniform
 from drt_engine._kernels.core.routing import change_since_commit
-from drt_engine._kernels.core.solution import beats, idle_vehicles, save
+from drt_engine._kernels.core.solution import idle_vehicles
 from drt_engine._kernels.jit import kernel
 
 # The work that each costly step may take for every iteration, which keeps it a small share of the time.
-SAVED_PER_ITERATION = 16  # requests written to the best plan
 PRICED_PER_ITERATION = 16  # pairs of a trip and a vehicle, in assigning the duties
 GROUPED_PER_ITERATION = 24  # riders moved in groups
 RELINKED_PER_VISIT = 3  # riders, beyond which stretches are moved less often
@@ -49,9 +49,8 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
             undo(routing)
         raise_urgency(worker)
         worker.excess_iterations += routing.totals.excess > 0
-        if worker.keeps_best and worker.iterations >= worker.next_save and beats(routing, worker.best):
-            save(routing, worker.best)
-            worker.next_save = worker.iterations + len(worker.requests) // SAVED_PER_ITERATION
+        if worker.keeps_best and worker.iterations >= worker.next_save:
+            keep_if_best(worker)
 
 
 @kernel

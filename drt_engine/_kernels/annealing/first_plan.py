@@ -1,12 +1,12 @@
 """The first plan, by cheapest insertion."""
 
+from drt_engine._kernels.annealing.best import keep_if_best
 from drt_engine._kernels.annealing.groups import select_one
 from drt_engine._kernels.annealing.placement import make_choice, scan_nearby, scan_widely
 from drt_engine._kernels.annealing.recreate import enforce_mileage, start_choice
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
-from drt_engine._kernels.core.solution import beats, save
 from drt_engine._kernels.jit import kernel
 
 
@@ -42,5 +42,4 @@ def record_solution(worker: Worker) -> None:
     """After the routing has been built or loaded: list the unserved, and keep it if it is the best."""
     for place in range(len(worker.requests)):
         update_unserved(worker, worker.requests[place])
-    if beats(worker.routing, worker.best):
-        save(worker.routing, worker.best)
+    keep_if_best(worker)

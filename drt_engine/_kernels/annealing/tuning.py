@@ -8,6 +8,7 @@ class Tuning(Struct):
 
     unit: float  # the cost of a typical request, which sets every scale
     hot: float
+    round: float
     focus: int
     removals: float
     longest_string: float

@@ -9,10 +9,11 @@ from drt_engine._kernels.annealing.assignment import Assignment, new_assignment
 from drt_engine._kernels.annealing.groups import Groups, new_groups
 from drt_engine._kernels.annealing.surroundings import Position, Surroundings, new_sketch
 from drt_engine._kernels.annealing.tuning import Tuning
-from drt_engine._kernels.core.problem import NONE, Problem
+from drt_engine._kernels.core.problem import HORIZON, NONE, Problem
 from drt_engine._kernels.core.rng import Rng
 from drt_engine._kernels.core.routing import Routing, Trip, new_routing
 from drt_engine._kernels.core.solution import Solution, new_solution
+from drt_engine._kernels.core.timetable import Timetable, new_timetable
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
 
@@ -57,6 +58,7 @@ class Worker(Struct):
     # Scratch for one iteration.
     groups: Groups
     assignment: Assignment
+    timetable: Timetable
     around: Surroundings
     sketch: Trip  # an empty one, which stands for a gap in a duty
     nearby: Array[Int32]  # trips worth scanning
@@ -120,6 +122,7 @@ def new_worker(
         assignment=new_assignment(routing),
         alike=neighbours.alike,
         around=Surroundings(positions=Array(Position, (rows + 1) * problem.whole_day)),
+        timetable=new_timetable(rows * (problem.max_hold > 0 and problem.max_trip_seconds < HORIZON)),
         sketch=new_sketch(routing),
     )
 

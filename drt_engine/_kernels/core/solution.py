@@ -103,8 +103,7 @@ def save_trip(routing: Routing, solution: Solution, index: int) -> None:
 
 
 @kernel
-def save(routing: Routing, solution: Solution) -> None:
-    """Write a committed routing down. Its cost is added up afresh, which clears the rounding drift."""
+def write_down(routing: Routing, solution: Solution) -> None:
     totals = routing.totals
     solution.size, solution.running_cost, solution.fixed_cost = 0, 0.0, 0.0
     for vehicle in range(len(routing.vehicles)):
@@ -115,6 +114,13 @@ def save(routing: Routing, solution: Solution) -> None:
             save_trip(routing, solution, index)
             index = routing.trips[index].next
     solution.idle, solution.served, solution.visits = idle_vehicles(routing), totals.served, totals.visits
+
+
+@kernel
+def save(routing: Routing, solution: Solution) -> None:
+    """Write a committed routing down. Its cost is added up afresh, which clears the rounding drift."""
+    totals = routing.totals
+    write_down(routing, solution)
     totals.running_cost, totals.fixed_cost = solution.running_cost, solution.fixed_cost
     routing.journal.totals[COMMITTED] = totals
 

@@ -12,7 +12,8 @@ from drt_engine._kernels.core.differences import (
     new_system,
 )
 from drt_engine._kernels.core.duties import approach_cost, kind_of, set_cost
-from drt_engine._kernels.core.problem import HORIZON, NONE, Problem, empty_seconds, metres_between
+from drt_engine._kernels.core.journal import edit_trip
+from drt_engine._kernels.core.problem import HORIZON, NONE, empty_seconds, metres_between
 from drt_engine._kernels.core.routing import Routing, Trip
 from drt_engine._kernels.core.rules import driving_cost
 from drt_engine._kernels.core.timing import seconds_on
@@ -27,8 +28,7 @@ class Timetable(Struct):
     times: Array[Int32]  # by request: when its visit is
 
 
-def new_timetable(problem: Problem) -> Timetable:
-    requests = len(problem.requests)
+def new_timetable(requests: int) -> Timetable:
     return Timetable(
         system=new_system(2 * requests + 1, 10 * requests + 2),
         first_event=Array(Int32, requests),
@@ -129,7 +129,7 @@ def add_preferences(routing: Routing, timetable: Timetable, vehicle: int) -> Non
 @kernel
 def note_times(routing: Routing, timetable: Timetable, index: int) -> None:
     """Give a trip and its riders their times, and the trip its cost at those."""
-    problem, events, trip = routing.problem, timetable.system.events, routing.trips[index]
+    problem, events, trip = routing.problem, timetable.system.events, edit_trip(routing, index)
     event, at, held = timetable.first_event[index], routing.visits[trip.terminus].next, 0
     start, trip.arrival = events[event].time - trip.seconds, events[event + trip.visits].time
     trip.departure = start - empty_seconds(problem, trip.origin, trip.first_stop)
@@ -157,7 +157,7 @@ def note_times(routing: Routing, timetable: Timetable, index: int) -> None:
 def make_timetable(routing: Routing, timetable: Timetable) -> None:
     """Time each duty for the least cost, then for the least holding with riders aboard, then by preference.
 
-    The routing is then fit only to be saved.
+    The routing is then fit only to be written down, until this is undone.
     """
     problem, system = routing.problem, timetable.system
     for vehicle in range(len(routing.vehicles)):

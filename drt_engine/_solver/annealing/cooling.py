@@ -12,7 +12,7 @@ from drt_engine._solver.annealing.fleet_size import FleetSizer, fleet_size_matte
 
 def cool_in_rounds(annealer: Annealer) -> None:
     """Spend the rest of the budget: on one round, or on several where the instance is small for it."""
-    budget, length, number = annealer.budget, float(tuning.ROUND * len(annealer.requests) ** 2), 0
+    budget, length, number = annealer.budget, float(annealer.tuning.round * len(annealer.requests) ** 2), 0
     annealer.step(tuning.SHORTEST_STEP, tuning.COLD)  # shows the pace
     while not budget.over:
         several = budget.share(1 - budget.fraction) >= tuning.FEWEST_ROUNDS * length or number > 0

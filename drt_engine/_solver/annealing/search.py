@@ -137,6 +137,12 @@ def fit(settings: Tuning, problem: Problem, first: Solution) -> None:
         settings.replacement = tuning.REPLACEMENT
     if _buses_return(problem):
         settings.time_price = tuning.TIME_PRICE * first.running_cost / max(bus_seconds(first), 1)
+        if problem.whole_day and problem.wait:
+            settings.insert_neighbours = min(tuning.DAY_INSERT_NEIGHBOURS, settings.ruin_neighbours)
+            settings.fill_first = tuning.DAY_FILL_FIRST
+        elif problem.whole_day and len(requests) > tuning.SMALL:
+            settings.hot, settings.round = tuning.UNTIMED_HOT, tuning.UNTIMED_ROUND
+            settings.time_price *= tuning.UNTIMED_TIME_PRICE
     else:
         settings.hot = tuning.SINGLE_TRIP_HOT
         settings.removals, settings.relink = tuning.SINGLE_TRIP_REMOVALS, tuning.SINGLE_TRIP_RELINK

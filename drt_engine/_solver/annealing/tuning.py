@@ -41,6 +41,11 @@ SINGLE_TRIP_RELINK = 0.5  # longer stretches are further from what insertion can
 SINGLE_TRIP_INSERT_NEIGHBOURS = 24  # as more of them share a trip
 SINGLE_TRIP_HOT = 0.9  # only duties need more
 
+# Whole days with several trips a bus
+DAY_INSERT_NEIGHBOURS, DAY_FILL_FIRST = 10, 0.25  # each trip and each gap takes longer to price
+UNTIMED_HOT, UNTIMED_TIME_PRICE = 0.7, 0.3  # where no wait counts, shifting a duty in time costs nothing
+UNTIMED_ROUND = 50  # but windows make it slow to take its shape
+
 # Rules that greedy insertion handles badly
 SMALL = 12  # requests up to which iterations are so cheap that half of them can be thorough
 THOROUGH, THOROUGH_WHEN_SMALL = 0.002, 0.5  # share of iterations that trust no bound and try every vehicle
@@ -128,6 +133,7 @@ def new_tuning(requests: int, all_ride_alone: bool) -> Tuning:
     return Tuning(
         unit=1.0,
         hot=HOT,
+        round=ROUND,
         focus=FOCUS,
         removals=REMOVALS,
         longest_string=LONGEST_STRING,

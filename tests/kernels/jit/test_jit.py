@@ -5,7 +5,7 @@ import copy
 import numba
 import pytest
 
-from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel, watch_compilation
+from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, Switch, kernel, watch_compilation
 from drt_engine._kernels.jit.decorator import back_end
 
 tuned_only = pytest.mark.skipif(back_end().__name__.endswith("plain"), reason="needs the tuned back end")
@@ -120,3 +120,24 @@ def test_an_unknown_back_end_is_refused(monkeypatch):
     monkeypatch.setenv("DRT_ENGINE_BACK_END", "fast")
     with pytest.raises(ValueError, match="DRT_ENGINE_BACK_END is 'fast'; set it to 'plain' or 'tuned'"):
         back_end.__wrapped__()
+
+
+DOUBLING = Switch("doubling")
+
+
+class Setting(Struct):
+    doubling: bool
+
+
+@kernel
+def factor() -> int:
+    return 2 if DOUBLING else 1
+
+
+@kernel
+def scaled(setting: Setting, value: int) -> int:
+    return factor() * value
+
+
+def test_a_switch_follows_the_first_argument_into_the_kernels_called():
+    assert [scaled(Setting(doubling=on), 7) for on in (False, True, False)] == [7, 14, 7]
