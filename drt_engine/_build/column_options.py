@@ -5,6 +5,7 @@ from typing import Any
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest
+from drt_engine._base.fold import fold
 from drt_engine._base.quote import quote
 from drt_engine._formats.options import CALLBACK, check_options
 from drt_engine._sources.spreadsheets import bookings, fleet, matrix_tables, stops
@@ -20,12 +21,14 @@ def read_choices(columns: Any, values: Any, strict: bool, on_columns: Any) -> Ch
     check_options({"on_columns": on_columns}, {"on_columns": CALLBACK}, place='"{}"')
     fields = list(dict.fromkeys(field for own in TABLES.values() for field in own))
     fields += [f"{table}.{field}" for table, own in TABLES.items() for field in own]
-    return Choices(
-        _texts_by_name("columns", flattened(columns), fields),
-        _texts_by_name("values", values, list(vocabulary()["values"])),
-        strict,
-        on_columns,
-    )
+    headers = _texts_by_name("columns", flattened(columns), fields)
+    words = _texts_by_name("values", values, list(vocabulary()["values"]))
+    meanings: dict[str, str] = {}
+    for meaning, texts in words.items():
+        for text in texts:
+            if (other := meanings.setdefault(fold(text), meaning)) != meaning:
+                raise InputError(f'"values": {quote(text)} is given for both {other} and {meaning}; keep one')
+    return Choices(headers, words, strict, on_columns)
 
 
 def flattened(columns: Any) -> Any:
@@ -45,13 +48,16 @@ def _texts_by_name(option: str, given: Any, known: list[str]) -> dict[str, list[
         raise InputError(f'"{option}": {quote(given)} cannot be used; give a dict')
     checked, faults = {}, []
     for name, value in given.items():
-        checked[name] = texts = list(value) if isinstance(value, list | tuple) else [value]
+        texts = list(value) if isinstance(value, list | tuple) else [value]
+        if option == "values":  # a status may be a code
+            texts = [str(text) if type(text) is int else text for text in texts]
+        checked[name] = texts
         if name not in known:
             like = closest(name, known)
             plain = ", ".join(name for name in known if "." not in name)
             fix = f"did you mean {quote(like)}?" if like else f"give one of {plain}"
             faults.append(f'"{option}": {quote(name)} is unknown; {fix}')
-        elif not texts or not all(isinstance(text, str) and text for text in texts):
+        elif not texts or not all(isinstance(text, str) and text.strip() for text in texts):
             faults.append(f'"{option}", {quote(name)}: {quote(value)} cannot be used; give a text in quotes')
     if faults:
         raise InputError(*faults)

@@ -120,7 +120,7 @@ def test_a_dwell_has_the_unit_of_its_cell_or_header(header, cell, seconds):
         ({"matrix": CASES / "matrix-square-header-case.csv"}, "differ in case"),
         ({"columns": {"persons": "person"}}, 'no column is headed "person"; did you mean "persons"'),
         ({"columns": {"persns": "size"}}, '"persns" is unknown; did you mean "persons"'),
-        ({"values": {"cancelled": 3}}, "give a text in quotes"),
+        ({"values": {"cancelled": None}}, "give a text in quotes"),
     ],
 )
 def test_a_refusal_names_its_cause(options, cause):

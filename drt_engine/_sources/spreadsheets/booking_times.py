@@ -57,12 +57,13 @@ class BookingTimes:
             column: {record.text(column) for record in records}
             for column in (*_CLOCK_COLUMNS, "window", "date", "booked_at")
         }
-        dates = {
-            column: [date for cell in cells[column] if (date := _date_in(cell, column))] for column in cells
+        self._dates = dates = {
+            column: {cell: date for cell in cells[column] if (date := _date_in(cell, column))}
+            for column in cells
         }
         self._has_dates = bool(dates["date"])
         # A column's own dates settle the order of day and month, and failing that the other columns'.
-        orders = {column: common_orders(dates[column]) for column in dates}
+        orders = {column: common_orders(list(dates[column].values())) for column in dates}
         shared = set.intersection(*orders.values())
         self._orders = {column: shared or own for column, own in orders.items()}
 
@@ -108,7 +109,7 @@ class BookingTimes:
     def day_of(self, record: Record) -> Hashable:
         """Equal for the rows of one date, and None for a row that has none."""
         for column in ("date", "train", "latest", "earliest", "window", "pickup"):
-            if date := _date_in(record.text(column), column):
+            if date := self._dates[column].get(record.text(column)):
                 readings = date.within(self._orders[column]).readings
                 return readings[0][1] if readings else date.weekdays or date.text
         return None

@@ -8,7 +8,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PERSONS, MAX_REQUESTS
 from drt_engine._base.quote import quote
 from drt_engine._sources.spreadsheets.booking_times import BookingTimes, Dating
-from drt_engine._sources.spreadsheets.cells import is_count, is_range, is_text, may_be_date
+from drt_engine._sources.spreadsheets.cells import all_differ, is_count, is_range, is_text, may_be_date
 from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.headers import Columns, Field
 from drt_engine._sources.spreadsheets.numbers import whole
@@ -20,7 +20,7 @@ from drt_engine._sources.spreadsheets.statuses import STATUS_FIELDS, withdrawn
 from drt_engine._sources.spreadsheets.table import RecordTable, list_rows, read_table
 from drt_engine._sources.spreadsheets.times import looks_like_time
 
-_GROWN_UP, _ACCOMPANYING = ("adults", "seniors"), ("children", "infants", "companions")
+_PARTS = ("adults", "seniors", "children", "infants", "companions")
 _TIME = Field(looks_like_time)
 _NO_POSITION = (
     "Coordinates in one cell, or the name of a stop, will do too; an address must be geocoded first"
@@ -35,14 +35,14 @@ COLUMNS = Columns(
         ("train", "arrival"),
     ),
     fields={
-        "id": Field(default="by row"),
-        "name": Field(is_text),
+        "id": Field(default="by row", vouches=all_differ),
+        "name": Field(lambda cell: is_text(cell) and not cell[0].isdigit()),
         "lat": LATITUDE._replace(advice=_NO_POSITION),
         "lon": LONGITUDE,
         "position": POSITION,
         "stop": Field(tentative=True, incidental=True),
-        "persons": Field(is_count, "1", instead=_GROWN_UP + _ACCOMPANYING),
-        **dict.fromkeys(_GROWN_UP + _ACCOMPANYING, Field(is_count, tentative=True)),
+        "persons": Field(is_count, "1", instead=_PARTS, vouches=lambda cells: "0" not in cells),
+        **dict.fromkeys(_PARTS, Field(is_count, tentative=True, several=True)),
         "seats": Field(is_count, "as persons"),
         "station": Field(advice="If all bookings are for one station, name it with --station"),
         "toward": Field(),
@@ -162,7 +162,8 @@ def read_bookings(
             bookings.append(_booking(ride, key, clock, station, anybody_home))
     reader.warn(anybody_home, notes)
     notes += clock.notes()
-    if differing := [record.row for record in records if _parts_differ(record)]:
+    parted = records if table.layout.all_of(*_PARTS) else ()
+    if differing := [record.row for record in parted if _parts_differ(record)]:
         notes.append(
             f"{table.label}: adults, children and the like do not add up to the party size in "
             f"{list_rows(differing)}; the party size is used."
@@ -240,16 +241,17 @@ def _persons(record: Record) -> int | None:
     """The party size, or else the sum of its parts. Where no column counts adults, one has booked."""
     if record.text("persons"):
         return record.read("persons", _PERSONS)
-    parts = [part for part in _GROWN_UP + _ACCOMPANYING if record.filled(part)]
+    parts = [part for part in record.all_of(*_PARTS) if record.filled(part)]
     total = sum(record.read(part, _PART) or 0 for part in parts)
-    total += not parts or not (record.has("adults") or record.has("seniors"))
+    if not parts or not (record.has("adults") or (total and record.has("seniors"))):
+        total += 1
     if not 1 <= total <= MAX_PERSONS and not record.causes:
         record.blame(parts[0], f"the party adds up to {total:,} persons; give 1 to {MAX_PERSONS:,}")
     return total if 1 <= total <= MAX_PERSONS else None
 
 
 def _parts_differ(record: Record) -> bool:
-    cells = [record.text(part) for part in _GROWN_UP + _ACCOMPANYING if record.has(part)]
+    cells = [record.text(part) for part in record.all_of(*_PARTS)]
     if not any(cells) or not all(is_count(cell) for cell in (record.text("persons"), *filter(None, cells))):
         return False
     total, persons = sum(_PART(cell) for cell in cells if cell), _PART(record.text("persons"))

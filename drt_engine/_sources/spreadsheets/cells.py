@@ -13,12 +13,17 @@ Test = Callable[[str], bool]
 NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat"}
 
 _COUNT = re.compile(r"\+?\d{1,2}([.,]0+)?([eE][+-]?0+)?")
+_PERIOD = re.compile(r"20[2-4]\d ?[-/] ?(\d\d?|20[2-4]\d)")  # 2027-03 is no shift from 20:27
 _DATE_NUMBER = re.compile(r"[4-6]\d{4}([.,]\d+)?|20\d{6}|\d\d?[./]\d\d?\.?")
 
 
 def mostly(test: Test, cells: Sequence[str]) -> bool:
     """Whether at least half of a column's filled `cells` pass."""
     return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+
+
+def all_differ(cells: Sequence[str]) -> bool:
+    return len(set(cells)) == len(cells)
 
 
 def readable_by(parse: Callable[[str], object]) -> Test:
@@ -41,7 +46,7 @@ def is_text(cell: str) -> bool:
 
 
 def is_range(cell: str) -> bool:
-    return readable_by(TimeReader(()).range)(cell)
+    return not _PERIOD.fullmatch(cell) and readable_by(TimeReader(()).range)(cell)
 
 
 def may_be_date(cell: str) -> bool:

@@ -26,8 +26,8 @@ class Choices:
     ) -> None:
         self.columns, self.strict, self.on_columns = dict(columns or {}), strict, on_columns
         self._values = {fold(word): meaning for meaning, words in (values or {}).items() for word in words}
-        self._found: set[str] = set()
-        self._headers: dict[str, list[str]] = {}  # that the tables with such a field have
+        self._found: set[str] = set()  # the names in `columns` whose header some table has
+        self._headers: dict[str, list[str]] = {}  # by those names: all headers of the tables with that field
 
     def fields_of(self, table: str, header: str) -> list[str]:
         """The fields that the user has given to a header of this table."""
@@ -39,7 +39,7 @@ class Choices:
 
     def meaning(self, cell: str) -> str | None:
         """Which entry of the vocabulary's values a cell is."""
-        return self.own_meaning(cell) or usual_meaning(cell)
+        return (self.own_meaning(cell) or usual_meaning(cell)) if cell else None
 
     def own_meaning(self, cell: str) -> str | None:
         return self._values.get(fold(cell[:80]))
@@ -51,6 +51,7 @@ class Choices:
         notes += [doubt for doubt in doubts if doubt not in notes]
 
     def note_table(self, table: str, fields: Sequence[str], headers: Sequence[str]) -> None:
+        """Remember a table's headers for `unmet`."""
         for name, wanted in self.columns.items():
             scope, _, field = name.rpartition(".")
             if scope in ("", table) and field in fields:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_FIXED_COST, MAX_VEHICLE_KINDS, MAX_VEHICLES
-from drt_engine._sources.spreadsheets.cells import is_count, is_range, readable_by
+from drt_engine._sources.spreadsheets.cells import all_differ, is_count, is_range, readable_by
 from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.headers import Columns, Field
 from drt_engine._sources.spreadsheets.numbers import money, whole
@@ -20,7 +20,7 @@ COLUMNS = Columns(
     "fleet",
     required=(("seats",), ("depot_lat", "position"), ("depot_lon", "position")),
     fields={
-        "id": Field(default="by row"),
+        "id": Field(default="by row", vouches=all_differ),
         "name": Field(),
         "count": Field(is_count, "1"),
         "seats": Field(is_count),

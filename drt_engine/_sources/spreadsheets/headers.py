@@ -14,12 +14,15 @@ from drt_engine._sources.spreadsheets.vocabulary import (
     LONGEST_HEADER,
     header_key,
     header_words,
+    is_listed,
     keys_of,
     mentions,
     units_of,
 )
 
 _BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
+_AGE = re.compile(r"(?<![\d.,:])\d\d?(?![\d.,:])")
+_AGES = re.compile(r"\d\D+\d|[<>+]")  # one number alone may count the columns, as in "Child 2"
 _MAPPED = -1  # the rank of a header that the user has named
 
 
@@ -30,17 +33,29 @@ class Field(NamedTuple):
     meanings: tuple[str, ...] = ()  # the vocabulary's values that suit it too
     instead: tuple[str, ...] = ()  # fields that may stand in for it
     advice: str = ""  # for a table that lacks it
-    tentative: bool = (
-        False  # its headers often mean other things, so its cells must suit; they stay in `extra`
-    )
+    tentative: bool = False  # its cells must suit whatever the header, and they stay in `extra`
     incidental: bool = False  # over cells that do not suit, its header is no reason to warn
     blanks: tuple[str, ...] = ()  # the vocabulary's values that stand for an empty cell
+    vouches: Callable[[Sequence[str]], bool] | None = None  # for a whole column under a loose header
+    several: bool = False  # further columns are read too, as "children#2" and so on
 
 
 class Match(NamedTuple):
     field: str
     rank: int
     factor: float | None = None  # the seconds or metres in the unit that the header names
+
+
+class Claim(NamedTuple):
+    """Of a column to a field. They sort from the strongest down."""
+
+    guessed: bool  # not named by the user
+    unsuited: bool
+    untested: bool  # any cells would do for the field
+    loose: bool  # the header often means something else
+    rank: int
+    column: int
+    match: Match
 
 
 class Layout(NamedTuple):
@@ -51,6 +66,10 @@ class Layout(NamedTuple):
     factors: dict[str, float]  # of the fields whose header names a unit
     rivals: list[tuple[str, int]]  # further columns that could hold a field
     consumed: frozenset[int]  # the columns that `extra` leaves out
+
+    def all_of(self, *names: str) -> list[str]:
+        """Those of these fields that have a column, each with its further ones."""
+        return [name for name in self.fields if first_of(name) in names]
 
 
 class Columns:
@@ -109,58 +128,94 @@ class Columns:
 
     def layout(self, cells: Sequence[str], sample: Callable[[int], Sequence[str]] = lambda _: ()) -> Layout:
         """Columns that the user has named come first, then those whose cells suit, then likelier headers."""
-        claims = []
-        for column, cell in enumerate(cells):
-            for match in self._matches(cell):
-                filled = sample(column)
-                suits = match.rank == _MAPPED or self.suits(match.field, filled)
-                if suits or not filled or not self.fields[match.field].tentative:
-                    vague = not (self.fields[match.field].suits or self.fields[match.field].meanings)
-                    claims.append((match.rank != _MAPPED, not suits, vague, match.rank, column, match))
-        taken: dict[str, tuple[int, Match, bool]] = {}
+        headers = _distinct(cells)
+        claims = [
+            claim
+            for column, cell in enumerate(cells)
+            for claim in self._claims(column, cell, headers[column], sample)
+        ]
+        taken: dict[str, Claim] = {}
         rivals, placed = [], set()
-        for _, unsuited, _, _, column, match in sorted(claims):
-            if column in placed:
+        for claim in sorted(claims):
+            name, holder = claim.match.field, taken.get(claim.match.field)
+            if claim.column in placed:
                 continue
-            if match.field not in taken:
-                taken[match.field] = column, match, unsuited
-                placed.add(column)
-            elif taken[match.field][1].rank != _MAPPED and unsuited == taken[match.field][2]:
-                rivals.append((match.field, column))
+            if holder is None:
+                taken[name] = claim
+            elif self.fields[name].several and _adds_to(holder, claim, cells):
+                taken[f"{name}#{1 + sum(first_of(other) == name for other in taken)}"] = claim
+            else:
+                if holder.guessed and claim.unsuited == holder.unsuited and not claim.loose:
+                    rivals.append((name, claim.column))
+                continue
+            placed.add(claim.column)
         return Layout(
-            _distinct(cells),
-            {name: column for name, (column, _, _) in taken.items()},
-            {name: match.factor for name, (_, match, _) in taken.items() if match.factor},
+            headers,
+            {name: claim.column for name, claim in taken.items()},
+            {name: claim.match.factor for name, claim in taken.items() if claim.match.factor},
             [(name, column) for name, column in rivals if column not in placed],
-            frozenset(column for name, (column, _, _) in taken.items() if not self.fields[name].tentative),
+            frozenset(c.column for c in taken.values() if not self.fields[c.match.field].tentative),
         )
+
+    def _claims(
+        self, column: int, cell: str, header: str, sample: Callable[[int], Sequence[str]]
+    ) -> Iterator[Claim]:
+        """`header` is what messages call the column, which differs from a blank or repeated `cell`."""
+        for match in self._matches(header if self.choices.fields_of(self.noun, header) else cell):
+            field, cells, guessed = self.fields[match.field], sample(column), match.rank != _MAPPED
+            loose = guessed and self._is_loose(cell)
+            untested = not (field.suits or field.meanings)
+            suits = not guessed or self.suits(match.field, cells)
+            if loose and field.vouches:
+                suits = suits and field.vouches(cells)
+            if suits or not cells or not (field.tentative or loose):
+                yield Claim(guessed, not suits, untested, loose, match.rank, column, match)
 
     def likely_field(self, header: str, cells: Sequence[str], layout: Layout) -> str | None:
         """The absent field that an unused column looks like, if reading it so would keep its meaning."""
-        if mentions(header, "words", "qualifying"):
+        if mentions(header, "words", "qualifying") or self._is_loose(header):
             return None
-        absent = {
-            key: match.field
-            for key, matches in self._known.items()
-            for match in matches
-            if match.field not in layout.fields and len(key) > 2
-        }
-        words, key = set(header_words(header)), header_key(header)
-        # The comparison is slow, and a slip seldom changes both ends of a header.
-        alike = [name for name in absent if name[0] == key[:1] or name[-1] == key[-1:]]
-        like = closest(key, [name for name in alike if abs(len(name) - len(key)) <= 3], cutoff=0.8)
-        for name in filter(None, (like, *(name for name in absent if name in words and len(name) > 4))):
-            field = self.fields[absent[name]]
-            keeps_meaning = not self.is_qualified(header) or unit_in(header, field.dimension)
-            if keeps_meaning and (not cells or self.suits(absent[name], cells)):
-                return absent[name]
+        for key in self._resembled(header, lambda name: name not in layout.fields):
+            name = [match.field for match in self._known[key] if match.field not in layout.fields][-1]
+            keeps_meaning = not self.is_qualified(header) or unit_in(header, self.fields[name].dimension)
+            if keeps_meaning and (not cells or self.suits(name, cells)):
+                return name
         return None
+
+    def _resembled(self, header: str, wanted: Callable[[str], bool]) -> Iterator[str]:
+        """The known header that this one may misspell, then those that are among its words."""
+
+        def fields(key: str) -> set[str]:
+            return {match.field for match in self._known.get(key, ()) if wanted(match.field)}
+
+        # The comparison is slow, and a slip seldom changes both ends of a header.
+        key = header_key(header)
+        near = [other for end in _ends(key) for other in self._by_end.get(end, ())]
+        alike = [other for other in dict.fromkeys(near) if abs(len(other) - len(key)) <= 3 and fields(other)]
+        if like := closest(key, alike, cutoff=0.8):
+            yield like
+        # Anything may have a name or an id, so those words prove nothing within a longer header.
+        yield from (word for word in header_words(header) if len(word) > 4 and fields(word) - {"id", "name"})
+
+    @cached_property
+    def _by_end(self) -> dict[str, list[str]]:
+        keys = defaultdict(list)
+        for key in self._known:
+            for end in _ends(key) if len(key) > 2 else ():
+                keys[end].append(key)
+        return keys
 
     def is_known(self, header: str) -> bool:
         """Whether a header names a field that matters, though its cells or a better column kept it out."""
-        return bool(names := {match.field for match in self._matches(header)}) and all(
+        return bool(names := self.named_by(header)) and all(
             self.fields[name].tentative and not self.fields[name].incidental for name in names
         )
+
+    def named_by(self, header: str) -> set[str]:
+        return {match.field for match in self._matches(header)}
+
+    def _is_loose(self, header: str) -> bool:
+        return is_listed(_BRACKETS.sub("", header[:LONGEST_HEADER]), "loose", self.noun)
 
     def _matches(self, header: str) -> list[Match]:
         if named := self.choices.columns and self.choices.fields_of(self.noun, header):
@@ -169,10 +224,25 @@ class Columns:
                 return [Match(name, _MAPPED, unit_in(header, self.fields[name].dimension)) for name in own]
         if matches := self._known.get(header_key(header)):
             return matches
+        if is_listed(header, "words", "aside"):
+            return []
         remarks = " ".join(_BRACKETS.findall(header[:LONGEST_HEADER]))
-        if not remarks or self.is_qualified(remarks):
+        if not remarks:
+            return self._age_group(header)
+        if mentions(remarks, "words", "attribute") and not _AGES.search(remarks):
+            return []
+        if self.is_qualified(remarks) and not mentions(remarks, "words", "including"):
             return []
         return self._known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
+
+    def _age_group(self, header: str) -> list[Match]:
+        """As in "Children 5-15" and "Kinder unter 6"."""
+        if len(header) > LONGEST_HEADER or not _AGE.search(header):
+            return []
+        words = header_words(re.sub(r"\d+", " ", header))
+        rest = [word for word in words if word not in keys_of("words", "ages")]
+        matches = self._known.get("".join(rest), []) if rest != words or _AGES.search(header) else []
+        return [match for match in matches if self.fields[match.field].several]
 
     def is_qualified(self, text: str) -> bool:
         """Whether a text changes what a header means, as "per km" and "return" do."""
@@ -180,6 +250,21 @@ class Columns:
             return False
         unit = unit_in(text, "time") or unit_in(text, "length")
         return bool(unit) or mentions(text, "words", "qualifying")
+
+
+def _adds_to(holder: Claim, claim: Claim, cells: Sequence[str]) -> bool:
+    """The user's columns replace the guessed ones, and the same header twice may be a copy."""
+    copy = claim.guessed and header_key(cells[claim.column]) == header_key(cells[holder.column])
+    return claim.guessed == holder.guessed and not claim.unsuited and not copy
+
+
+def _ends(key: str) -> tuple[str, str]:
+    return f"{key[:2]}-", f"-{key[-2:]}"
+
+
+def first_of(name: str) -> str:
+    """The field of which "children#2" is a further column."""
+    return name.partition("#")[0]
 
 
 def unit_in(header: str, dimension: str | None) -> float | None:

@@ -50,8 +50,11 @@ class Record:
     def has(self, field: str) -> bool:
         return field in self._layout.fields
 
+    def all_of(self, *fields: str) -> list[str]:
+        return self._layout.all_of(*fields)
+
     def filled(self, field: str) -> bool:
-        return self.text(field).casefold() not in ("", *NOTHING)
+        return bool(text := self.text(field)) and text.casefold() not in NOTHING
 
     def factor(self, field: str) -> float:
         """The seconds or metres in the unit of a field's column."""
@@ -82,7 +85,7 @@ class Record:
 
     def optional(self, field: str, parse: Callable[[str], T]) -> T | None:
         """As `read`, but a dash or the like also stands for a blank."""
-        return None if self.text(field).casefold() in NOTHING else self.read(field, parse)
+        return self.read(field, parse) if self.filled(field) else None
 
     def cells(self) -> dict[str, str]:
         """Every cell that is not blank, by header."""

@@ -11,7 +11,7 @@ from drt_engine._sources.spreadsheets.dates import looks_like_date
 from drt_engine._sources.spreadsheets.headers import Columns, Layout
 from drt_engine._sources.spreadsheets.record import Record
 from drt_engine._sources.spreadsheets.times import looks_like_time
-from drt_engine._sources.spreadsheets.vocabulary import header_key, keys_of, mentions
+from drt_engine._sources.spreadsheets.vocabulary import header_key, is_listed, mentions
 
 Sample = Callable[[int], Sequence[str]]
 """Some filled cells of a column."""
@@ -48,7 +48,8 @@ class ColumnReport:
 def report(
     label: str, columns: Columns, layout: Layout, records: Sequence[Record], sample: Sample
 ) -> ColumnReport:
-    used = {name: layout.headers[layout.fields[name]] for name in columns.fields if name in layout.fields}
+    names = [name for field in columns.fields for name in layout.all_of(field)]
+    used = {name: layout.headers[layout.fields[name]] for name in names}
     unused = [
         header
         for column, header in enumerate(layout.headers)
@@ -57,7 +58,7 @@ def report(
     defaults = {}
     for name, field in columns.fields.items():
         if field.default:
-            sources = [other for other in (name, *field.instead) if other in layout.fields]
+            sources = layout.all_of(name, *field.instead)
             blank = sum(not any(map(record.text, sources)) for record in records) if sources else None
             if blank != 0:
                 defaults[name] = field.default + (f" in {counted(blank, 'row')}" if blank else "")
@@ -69,7 +70,7 @@ def doubts(columns: Columns, layout: Layout, sample: Sample) -> Iterator[str]:
     rivals = {column: name for name, column in layout.rivals}
     for column, header in enumerate(layout.headers[:MOST_REVIEWED]):
         excused = header in columns.quiet or EXTRA in columns.choices.fields_of(columns.noun, header)
-        if excused or column in layout.fields.values():
+        if excused or is_listed(header, "words", "aside") or column in layout.fields.values():
             continue
         carry = f"or give {mapping(EXTRA, header)} to leave it unused"
         if name := rivals.get(column):
@@ -97,6 +98,8 @@ def _looks(columns: Columns, layout: Layout, header: str, cells: Sequence[str]) 
     uncounted = counters and layout.fields.keys().isdisjoint(counters)
     if uncounted and all(map(is_count, cells)) and not _numbers_the_rows(cells):
         return f"it holds small whole numbers and no column gives {counters[0]}; {advice(counters[0])}"
+    if uncounted and counters[0] in columns.named_by(header) and any(cell[0].isdigit() for cell in cells):
+        return f"it may give {counters[0]}; write each as a plain number"
     if mostly(looks_like_date, cells) and not mostly(looks_like_time, cells):
         return f"it holds dates; {advice('date')}"
     if mostly(looks_like_time, cells) or mostly(is_range, cells):
@@ -106,7 +109,7 @@ def _looks(columns: Columns, layout: Layout, header: str, cells: Sequence[str]) 
     if "direction" in columns.fields and "direction" not in layout.fields:
         if not meanings.isdisjoint(("from_station", "outbound", "inbound", "return")):
             return f"it holds directions of travel; {_if_meant('direction', header)}"
-        if header_key(header) in keys_of("bookings", "direction") and _are_choices(cells):
+        if is_listed(header, "bookings", "direction") and _are_choices(cells):
             return "it may hold directions of travel; give --value from_station=WORD for the way home"
     if meanings <= {"yes", "no"}:
         return f"it holds yes and no; {advice()}"
@@ -148,10 +151,11 @@ def missing(columns: Columns, layout: Layout, sample: Sample) -> list[str]:
     return faults
 
 
-def twins(layout: Layout, cells: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """The pairs of columns that have the same header, for the same field."""
+def twins(columns: Columns, layout: Layout, cells: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """The pairs of columns that have the same header, for a field that cannot do without a choice."""
     for name, column in layout.rivals:
-        if header_key(cells[layout.fields[name]]) == header_key(cells[column]):
+        same = header_key(cells[layout.fields[name]]) == header_key(cells[column])
+        if same and not columns.fields[name].tentative:
             yield layout.fields[name], column
 
 

@@ -19,6 +19,9 @@ _GOES_HOME = {"to_station": False, "from_station": True, "one_way": False, "roun
 _OPPOSITES = {"outbound": "inbound", "inbound": "outbound"}
 _MEANINGS = (*_GOES_HOME, *_OPPOSITES, "return")
 _NO_RETURN = ("no", "one_way")
+_BY_TOWARD = (
+    "where toward suggests a ride to the station; give --value to_station=WORD or --value from_station=WORD"
+)
 
 _PLACE, _WINDOW = ("lat", "lon", "position", "stop"), ("earliest", "latest", "window", "pickup")
 _FOR_THE_WAY_HOME = (
@@ -124,6 +127,15 @@ class Rides:
         home = self._goes_home(meaning, returns)
         if not returns and (meaning == "round_trip" or (meaning == "return" and not home)):
             self._doubt(record, column, "asks for a return in {}, but no return_train is given for it")
+        if home and meaning == "return" and self._meanings <= {"return", None} and not self._mapped:
+            self._doubt(
+                record,
+                column,
+                f"is taken as a ride from the station in {{}}; {how_to_map(cell)}",
+            )
+        if home is None and column == "direction" and record.filled("toward"):  # only departures have one
+            self._doubt(record, column, f"is open to doubt in {{}}, {_BY_TOWARD}")
+            return False, None
         if home is None:
             fault = f"{quote(cell)} could mean to the station or from it; {how_to_map(cell)}"
             return False, Direction(header, cell, True, fault)
@@ -158,7 +170,8 @@ class Rides:
 
     def _note_unused(self, record: Record, returns: bool) -> None:
         unused = [*_FOR_THE_WAY_HOME[1].values(), "arrival"]
-        for field in filter(record.filled, unused if returns else [*unused, "coming_from", "return_date"]):
+        unused += () if returns else ("coming_from", "return_date")
+        for field in filter(record.filled, filter(record.has, unused)):
             advice = f"give --column extra={quote(record.header(field))} to leave it unused"
             self._doubt(record, field, f"is not used in {{}}, as the ride goes to the station; {advice}")
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT
-from drt_engine._sources.spreadsheets.cells import readable_by
+from drt_engine._sources.spreadsheets.cells import all_differ, readable_by
 from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.headers import Columns, Field
 from drt_engine._sources.spreadsheets.numbers import duration, whole
@@ -20,7 +20,7 @@ COLUMNS = Columns(
     "stops",
     required=(("lat", "position"), ("lon", "position")),
     fields={
-        "id": Field(default="by row"),
+        "id": Field(default="by row", vouches=all_differ),
         "name": Field(),
         "lat": LATITUDE,
         "lon": LONGITUDE,

@@ -115,7 +115,7 @@ def _checked_layout(
         )
     columns.choices.note_table(columns.noun, list(columns.fields), layout.headers)
     faults = review.missing(columns, layout, sample)
-    for first, second in review.twins(layout, header.cells):
+    for first, second in review.twins(columns, layout, header.cells):
         letters = f"{column_letters(first)} and {column_letters(second)}"
         faults.append(f"columns {letters} are both headed {quote(header.cells[first])}; rename or remove one")
     if faults:

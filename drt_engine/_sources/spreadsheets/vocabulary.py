@@ -53,6 +53,16 @@ def units_of(dimension: str) -> dict[str, float]:
     return {_key(word): float(size) for size, words in sizes.items() for word in words.split(",")}
 
 
+def is_listed(header: str, section: str, name: str) -> bool:
+    """Whether a whole header is one of an entry's words."""
+    return header_key(header) in _key_set(section, name)
+
+
+@cache
+def _key_set(section: str, name: str) -> frozenset[str]:
+    return frozenset(keys_of(section, name))
+
+
 def mentions(header: str, section: str, name: str) -> bool:
     """Whether a header holds one of an entry's words, or a plural or compound that starts with one."""
     words = header_words(header)
