@@ -104,3 +104,18 @@ def test_a_column_without_a_header_can_be_mapped_by_the_name_in_messages(build):
 def test_a_vehicles_dates_are_no_shift(build, cells):
     (vehicle,) = build({}, fleet=cells)[0].vehicles
     assert (vehicle.shift, vehicle.extra) == ((0, 172800), cells)
+
+
+def test_a_remark_in_brackets_is_judged_by_its_field(build):
+    fleet = {"Shift start (h)": "6:00", "Cost (EUR per day)": 50, "Trips (max)": 3}
+    instance, _ = build({"Latest (hrs)": "07:40", "Telefon": "0711-1230"}, fleet=fleet, strict_columns=True)
+    (vehicle,) = instance.vehicles
+    assert (vehicle.shift[0], vehicle.fixed_cost, vehicle.max_trips) == (21600, 50, 3)
+    assert instance.requests[0].window == (0, 27600)
+
+
+@pytest.mark.parametrize("header", ["Cost (per month)", "Cost (per vehicle km)", "Cost (EUR/h)"])
+def test_a_rate_is_no_fixed_cost(build, header):
+    instance, notes = build({}, fleet={header: 2})
+    assert instance.vehicles[0].fixed_cost == 0
+    assert said(notes, "is not used")

@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from drt_engine._base.faults import closest
-from drt_engine._sources.spreadsheets.cells import NOTHING, Test, mostly
+from drt_engine._sources.spreadsheets.cells import NOTHING, Test, is_range, mostly
 from drt_engine._sources.spreadsheets.choices import EXTRA, Choices
 from drt_engine._sources.spreadsheets.grid import Row, column_letters
+from drt_engine._sources.spreadsheets.times import looks_like_time
 from drt_engine._sources.spreadsheets.vocabulary import (
     LONGEST_HEADER,
     header_key,
@@ -18,6 +19,7 @@ from drt_engine._sources.spreadsheets.vocabulary import (
     keys_of,
     mentions,
     units_of,
+    without,
 )
 
 _BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
@@ -231,9 +233,20 @@ class Columns:
             return self._age_group(header)
         if mentions(remarks, "words", "attribute") and not _AGES.search(remarks):
             return []
-        if self.is_qualified(remarks) and not mentions(remarks, "words", "including"):
-            return []
-        return self._known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
+        bare = self._known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
+        if not bare or not self.is_qualified(remarks) or mentions(remarks, "words", "including"):
+            return bare
+        return [
+            match._replace(factor=unit_in(remarks, self.fields[match.field].dimension) or match.factor)
+            for match in bare
+            if not self.is_qualified(without(remarks, self._harmless(match.field)))
+        ]
+
+    def _harmless(self, name: str) -> set[str]:
+        """The words in brackets that leave a field its meaning, though they would change another's."""
+        field = self.fields[name]
+        hours = keys_of("harmless", "clock") if field.suits in (looks_like_time, is_range) else ()
+        return {*keys_of("harmless", name), *hours, *(units_of(field.dimension) if field.dimension else ())}
 
     def _age_group(self, header: str) -> list[Match]:
         """As in "Children 5-15" and "Kinder unter 6"."""

@@ -2,10 +2,10 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 from drt_engine._base.fold import fold
@@ -73,6 +73,13 @@ def mentions(header: str, section: str, name: str) -> bool:
         or (not key.isascii() and key in header_key(header))
         for key in keys_of(section, name)
     )
+
+
+def without(header: str, keys: Container[str]) -> str:
+    """A header's words, less those and the pairs of them that are among `keys`."""
+    words = header_words(header)
+    paired = {k + step for k, pair in enumerate(pairwise(words)) if "".join(pair) in keys for step in (0, 1)}
+    return " ".join(word for k, word in enumerate(words) if k not in paired and word not in keys)
 
 
 def header_words(header: str) -> list[str]:
