@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from drt_engine._base.faults import closest
 from drt_engine._sources.spreadsheets.cells import NOTHING, Test, is_range, mostly
 from drt_engine._sources.spreadsheets.choices import EXTRA, Choices
 from drt_engine._sources.spreadsheets.grid import Row, column_letters
@@ -92,11 +91,12 @@ class Columns:
         """The same under the user's choices, and with no need for the field `without`."""
         required = [group for group in self.required if without not in group]
         columns = Columns(self.noun, required, self.fields, self.quiet, choices)
-        columns._known = self._known
+        columns.known = self.known
         return columns
 
     @cached_property
-    def _known(self) -> dict[str, list[Match]]:
+    def known(self) -> dict[str, list[Match]]:
+        """The fields that each `header_key` can name."""
         known: dict[str, dict[str, Match]] = defaultdict(dict)
         for name, field in self.fields.items():
             keys = (*keys_of(self.noun, name), *keys_of("any", name))
@@ -165,47 +165,13 @@ class Columns:
         """`header` is what messages call the column, which differs from a blank or repeated `cell`."""
         for match in self._matches(header if self.choices.fields_of(self.noun, header) else cell):
             field, cells, guessed = self.fields[match.field], sample(column), match.rank != _MAPPED
-            loose = guessed and self._is_loose(cell)
+            loose = guessed and self.is_loose(cell)
             untested = not (field.suits or field.meanings)
             suits = not guessed or self.suits(match.field, cells)
             if loose and field.vouches:
                 suits = suits and field.vouches(cells)
             if suits or not cells or not (field.tentative or loose):
                 yield Claim(guessed, not suits, untested, loose, match.rank, column, match)
-
-    def likely_field(self, header: str, cells: Sequence[str], layout: Layout) -> str | None:
-        """The absent field that an unused column looks like, if reading it so would keep its meaning."""
-        if mentions(header, "words", "qualifying") or self._is_loose(header):
-            return None
-        for key in self._resembled(header, lambda name: name not in layout.fields):
-            name = [match.field for match in self._known[key] if match.field not in layout.fields][-1]
-            keeps_meaning = not self.is_qualified(header) or unit_in(header, self.fields[name].dimension)
-            if keeps_meaning and (not cells or self.suits(name, cells)):
-                return name
-        return None
-
-    def _resembled(self, header: str, wanted: Callable[[str], bool]) -> Iterator[str]:
-        """The known header that this one may misspell, then those that are among its words."""
-
-        def fields(key: str) -> set[str]:
-            return {match.field for match in self._known.get(key, ()) if wanted(match.field)}
-
-        # The comparison is slow, and a slip seldom changes both ends of a header.
-        key = header_key(header)
-        near = [other for end in _ends(key) for other in self._by_end.get(end, ())]
-        alike = [other for other in dict.fromkeys(near) if abs(len(other) - len(key)) <= 3 and fields(other)]
-        if like := closest(key, alike, cutoff=0.8):
-            yield like
-        # Anything may have a name or an id, so those words prove nothing within a longer header.
-        yield from (word for word in header_words(header) if len(word) > 4 and fields(word) - {"id", "name"})
-
-    @cached_property
-    def _by_end(self) -> dict[str, list[str]]:
-        keys = defaultdict(list)
-        for key in self._known:
-            for end in _ends(key) if len(key) > 2 else ():
-                keys[end].append(key)
-        return keys
 
     def is_known(self, header: str) -> bool:
         """Whether a header names a field that matters, though its cells or a better column kept it out."""
@@ -216,7 +182,7 @@ class Columns:
     def named_by(self, header: str) -> set[str]:
         return {match.field for match in self._matches(header)}
 
-    def _is_loose(self, header: str) -> bool:
+    def is_loose(self, header: str) -> bool:
         return is_listed(_BRACKETS.sub("", header[:LONGEST_HEADER]), "loose", self.noun)
 
     def _matches(self, header: str) -> list[Match]:
@@ -224,7 +190,7 @@ class Columns:
             own = [name for name in named if name in self.fields]
             if own or EXTRA in named:
                 return [Match(name, _MAPPED, unit_in(header, self.fields[name].dimension)) for name in own]
-        if matches := self._known.get(header_key(header)):
+        if matches := self.known.get(header_key(header)):
             return matches
         if is_listed(header, "words", "aside"):
             return []
@@ -233,7 +199,7 @@ class Columns:
             return self._age_group(header)
         if mentions(remarks, "words", "attribute") and not _AGES.search(remarks):
             return []
-        bare = self._known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
+        bare = self.known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
         if not bare or not self.is_qualified(remarks) or mentions(remarks, "words", "including"):
             return bare
         return [
@@ -254,7 +220,7 @@ class Columns:
             return []
         words = header_words(re.sub(r"\d+", " ", header))
         rest = [word for word in words if word not in keys_of("words", "ages")]
-        matches = self._known.get("".join(rest), []) if rest != words or _AGES.search(header) else []
+        matches = self.known.get("".join(rest), []) if rest != words or _AGES.search(header) else []
         return [match for match in matches if self.fields[match.field].several]
 
     def is_qualified(self, text: str) -> bool:
@@ -269,10 +235,6 @@ def _adds_to(holder: Claim, claim: Claim, cells: Sequence[str]) -> bool:
     """The user's columns replace the guessed ones, and the same header twice may be a copy."""
     copy = claim.guessed and header_key(cells[claim.column]) == header_key(cells[holder.column])
     return claim.guessed == holder.guessed and not claim.unsuited and not copy
-
-
-def _ends(key: str) -> tuple[str, str]:
-    return f"{key[:2]}-", f"-{key[-2:]}"
 
 
 def first_of(name: str) -> str:

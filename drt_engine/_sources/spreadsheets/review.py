@@ -9,6 +9,7 @@ from drt_engine._sources.spreadsheets.cells import is_count, is_range, mostly
 from drt_engine._sources.spreadsheets.choices import EXTRA
 from drt_engine._sources.spreadsheets.dates import looks_like_date
 from drt_engine._sources.spreadsheets.headers import Columns, Layout
+from drt_engine._sources.spreadsheets.hints import likely_field
 from drt_engine._sources.spreadsheets.record import Record
 from drt_engine._sources.spreadsheets.times import looks_like_time
 from drt_engine._sources.spreadsheets.vocabulary import header_key, is_listed, mentions
@@ -76,7 +77,7 @@ def doubts(columns: Columns, layout: Layout, sample: Sample) -> Iterator[str]:
         if name := rivals.get(column):
             taken = quote(layout.headers[layout.fields[name]])
             yield f"{name} is taken from column {taken}, not from {quote(header)}."
-        elif name := columns.likely_field(header, sample(column), layout):
+        elif name := likely_field(columns, layout, header, sample(column)):
             yield f"column {quote(header)} is not used; {_if_meant(name, header)}, {carry}."
         elif looks := _looks(columns, layout, header, sample(column)):
             yield f"column {quote(header)} is not used, though {looks}, {carry}."
@@ -138,7 +139,7 @@ def missing(columns: Columns, layout: Layout, sample: Sample) -> list[str]:
     faults = []
     for name, *others in columns.required:
         if layout.fields.keys().isdisjoint((name, *others)):
-            like = [h for k, h in unused.items() if columns.likely_field(h, sample(k), layout) == name]
+            like = [h for k, h in unused.items() if likely_field(columns, layout, h, sample(k)) == name]
             fix = (
                 f"give {mapping(name, like[0])} if that is it"
                 if like
