@@ -10,8 +10,9 @@ from drt_engine import Plan, Unserved, check, read_instance
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import record_solution
 from drt_engine._kernels.annealing.groups import select_one
-from drt_engine._kernels.annealing.insertion import insertion_cost, scan_trip
+from drt_engine._kernels.annealing.insertion import insertion_cost
 from drt_engine._kernels.annealing.placement import candidate_at
+from drt_engine._kernels.annealing.scan import scan_trip
 from drt_engine._kernels.annealing.worker import Worker, new_worker
 from drt_engine._kernels.core.duties import cost_after, kind_of
 from drt_engine._kernels.core.edits import repair_trip

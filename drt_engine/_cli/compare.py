@@ -82,6 +82,7 @@ def compare(
 
     from drt_engine import read_instance
     from drt_engine._base.files import write_atomically
+    from drt_engine._model.instance import whole_day_fields
     from drt_engine._solver.driver import load_kernels
     from drt_engine._study.batch import option_faults
     from drt_engine._study.compare import run_sweep
@@ -90,8 +91,9 @@ def compare(
     from drt_engine._study.table import encode_csv
 
     with ProgressLine() as line:
-        sweep = read_sweep(read_instance(instance), vehicles, kind, sync, seeds, option_faults(None, options))
-        load_kernels(options["method"], line.compiling)
+        given = read_instance(instance)
+        sweep = read_sweep(given, vehicles, kind, sync, seeds, option_faults(None, options))
+        load_kernels(options["method"], line.compiling, whole_day=bool(whole_day_fields(given)))
         table = run_sweep(sweep, None, options, line.advanced)
 
     CTRL_C.hold()  # ending now would leave a draft file behind

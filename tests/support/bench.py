@@ -10,7 +10,7 @@ from drt_engine import read_instance
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import construct, record_solution
 from drt_engine._kernels.annealing.groups import select_one
-from drt_engine._kernels.annealing.insertion import scan_trip
+from drt_engine._kernels.annealing.scan import scan_trip
 from drt_engine._kernels.annealing.worker import new_worker
 from drt_engine._kernels.core.edits import repair_trip
 from drt_engine._kernels.core.journal import commit

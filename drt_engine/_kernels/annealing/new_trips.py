@@ -1,7 +1,8 @@
 """The cheapest way to give the selected riders a trip of their own."""
 
 from drt_engine._kernels.annealing.groups import selected
-from drt_engine._kernels.annealing.insertion import split_factor, survey_for, with_split
+from drt_engine._kernels.annealing.insertion import split_factor, with_split
+from drt_engine._kernels.annealing.scan import survey_for
 from drt_engine._kernels.annealing.surroundings import bound_positions, least_alone, sketch_gap
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.drafts import clear_draft, extend_draft

@@ -1,8 +1,9 @@
 """Finds and makes the cheapest insertion of the selected riders, on the trips and vehicles worth trying."""
 
 from drt_engine._kernels.annealing.groups import selected
-from drt_engine._kernels.annealing.insertion import could_share, scan_trip, seats_taken, split_factor
+from drt_engine._kernels.annealing.insertion import seats_taken, split_factor
 from drt_engine._kernels.annealing.new_trips import could_serve, scan_duty, scan_idle_vehicles
+from drt_engine._kernels.annealing.scan import could_share, scan_trip
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import open_trip, schedule_trip

@@ -12,9 +12,9 @@ from drt_engine._kernels.annealing.assignment import assign_duties
 from drt_engine._kernels.annealing.ejection import eject
 from drt_engine._kernels.annealing.first_plan import record_solution
 from drt_engine._kernels.annealing.groups import SAME_STOP, SAME_TRAIN, form_groups, select_group
-from drt_engine._kernels.annealing.insertion import scan_trip
 from drt_engine._kernels.annealing.placement import make_choice
 from drt_engine._kernels.annealing.recreate import recreate
+from drt_engine._kernels.annealing.scan import scan_trip
 from drt_engine._kernels.core.edits import cancel_trip
 from drt_engine._kernels.core.journal import undo
 from drt_engine._kernels.core.problem import NONE
