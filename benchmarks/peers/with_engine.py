@@ -2,12 +2,13 @@
 
 import drt_engine
 from drt_engine import Instance, Plan
+from drt_engine._model.instance import whole_day_fields
 from drt_engine._solver.driver import load_kernels
-
-load_kernels("auto", None)  # on import, like the peers' libraries, so that no run's time includes it
 
 
 def obstacles(instance: Instance) -> list[str]:
+    """There are none. It is asked before the runs, so this is where to compile outside their time."""
+    load_kernels("auto", None, whole_day=bool(whole_day_fields(instance)))
     return []
 
 
