@@ -119,3 +119,14 @@ def test_a_rate_is_no_fixed_cost(build, header):
     instance, notes = build({}, fleet={header: 2})
     assert instance.vehicles[0].fixed_cost == 0
     assert said(notes, "is not used")
+
+
+@pytest.mark.parametrize(
+    "cells", [{"Slot": "1-2"}, {"Tag": "60311"}, {"Status": "Cancel if raining"}], ids=str
+)
+def test_cells_that_only_resemble_a_window_a_date_or_a_cancellation_change_nothing_but_are_named(
+    build, cells
+):
+    instance, notes = build(cells)
+    assert [(row.window, row.extra) for row in instance.requests] == [((0, 172800), cells)]
+    assert said(notes, *cells)

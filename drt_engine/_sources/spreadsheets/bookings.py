@@ -8,7 +8,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PERSONS, MAX_REQUESTS
 from drt_engine._base.quote import quote
 from drt_engine._sources.spreadsheets.booking_times import BookingTimes, Dating
-from drt_engine._sources.spreadsheets.cells import all_differ, is_count, is_range, is_text, may_be_date
+from drt_engine._sources.spreadsheets.cells import all_differ, is_count, is_text, is_window, may_be_date
 from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.headers import Columns, Field
 from drt_engine._sources.spreadsheets.numbers import whole
@@ -50,7 +50,7 @@ COLUMNS = Columns(
         "train": _TIME,
         "earliest": _TIME._replace(default="any time", instead=("window", "pickup")),
         "latest": _TIME._replace(default="any time", instead=("window", "pickup")),
-        "window": Field(is_range, tentative=True),
+        "window": Field(is_window, tentative=True),
         "pickup": _TIME._replace(tentative=True),
         "booked_at": _TIME,
         **STATUS_FIELDS,

@@ -14,7 +14,9 @@ NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "n
 
 _COUNT = re.compile(r"\+?\d{1,2}([.,]0+)?([eE][+-]?0+)?")
 _PERIOD = re.compile(r"20[2-4]\d ?[-/] ?(\d\d?|20[2-4]\d)")  # 2027-03 is no shift from 20:27
-_DATE_NUMBER = re.compile(r"[4-6]\d{4}([.,]\d+)?|20\d{6}|\d\d?[./]\d\d?\.?")
+_BARE_RANGE = re.compile(r"\d\d? ?\W ?\d\d?")
+# Serial numbers from 2020 to 2036. Other numbers of five digits are likelier a code.
+_DATE_NUMBER = re.compile(r"4[4-9]\d{3}([.,]\d+)?|20\d{6}|\d\d?[./]\d\d?\.?")
 
 
 def mostly(test: Test, cells: Sequence[str]) -> bool:
@@ -47,6 +49,11 @@ def is_text(cell: str) -> bool:
 
 def is_range(cell: str) -> bool:
     return not _PERIOD.fullmatch(cell) and readable_by(TimeReader(()).range)(cell)
+
+
+def is_window(cell: str) -> bool:
+    """Nobody books a pickup as "1-2", though a shift may be "6-14"."""
+    return not _BARE_RANGE.fullmatch(cell) and is_range(cell)
 
 
 def may_be_date(cell: str) -> bool:
