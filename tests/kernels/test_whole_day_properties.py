@@ -30,6 +30,8 @@ def test_every_plan_passes_check_and_repeats(data, seed, workers, iterations):
 @given(data=DAYS, seed=SEEDS, iterations=st.sampled_from([0, 300]))
 def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(data, seed, iterations):
     plan = solved(data, seed=seed, iterations=iterations)
+    lesser, greater = sorted((plan.instance.weights.wait, plan.instance.weights.ride))
+    assume(lesser == 0 or greater <= 1000 * lesser)  # beyond that, the LP's tolerances blur the lesser
     saving, held, least_held = cheapest_timing(plan)
     assert saving == pytest.approx(0, abs=1e-6)
     assert held == pytest.approx(least_held, abs=0.1)

@@ -139,3 +139,11 @@ def test_a_limit_on_trips_that_would_hold_does_not_mislead_the_choice_of_plan():
     data["vehicles"][0] |= {"count": 2, "fixed_cost": 1}
     plan = solved(data)
     assert (len(plan.trips), plan.parts.wait) == (2, 0)
+
+
+def test_a_wait_still_counts_beside_a_ride_that_costs_a_billion_times_as_much():
+    """The bus is empty between the two stops, so holding there saves the second rider's wait for nothing."""
+    data = shuttle(600, {"ride": 10**9})
+    data["stops"].append(data["stops"][0] | {"id": "B"})
+    data["requests"][1]["stops"] = {"B": 0}
+    assert solved(data).parts.wait == 0

@@ -8,8 +8,9 @@ from drt_engine._kernels.jit import kernel
 
 @kernel
 def flat(problem: Problem) -> float:
-    """A slope that is no more than rounding."""
-    return 1e-9 * (problem.wait + problem.ride)
+    """A slope that is no more than rounding. The lesser of two weights far apart still counts."""
+    rounding, lesser = 1e-9 * (problem.wait + problem.ride), min(problem.wait, problem.ride)
+    return min(rounding, lesser / 4) if lesser else rounding
 
 
 @kernel
