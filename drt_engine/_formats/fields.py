@@ -36,6 +36,8 @@ _VEHICLE = _fields(
     max_trips=values.whole(1, limits.MAX_AMOUNT),
     fixed_cost=values.real(0, limits.MAX_FIXED_COST),
     end_depot=ID,
+    spaces=values.SPACES,
+    breaks=values.BREAKS,
 )
 _REQUEST = _fields(
     **_POSITION,
@@ -47,6 +49,9 @@ _REQUEST = _fields(
     stops=values.WALKS,
     booked_at=values.TIME,
     direction=values.choice("to_station", "from_station"),
+    max_ride_seconds=AMOUNT,
+    spaces=values.SPACES,
+    boarding_seconds=AMOUNT,
 )
 _REJECTED = _fields(
     row=values.whole(1, limits.MAX_AMOUNT), cause=ID, **_POSITION, persons=_REQUEST["persons"]
@@ -75,6 +80,8 @@ RULES = {
     "use_all_vehicles": FLAG,
     "wait_per_request": FLAG,
     "max_hold_seconds": AMOUNT,
+    "max_ride_seconds": AMOUNT,
+    "buffer_seconds": AMOUNT,
 }
 WEIGHTS = dict.fromkeys(("walk", "ride", "wait", "drive", "km"), values.real(0, limits.MAX_AMOUNT))
 SPEED_MODEL = {"speed_kmh": values.POSITIVE, "detour": values.POSITIVE}

@@ -60,6 +60,16 @@ class Train(Row, frozen=True, kw_only=True):
     arrival: int | None = None
 
 
+class Break(Struct, frozen=True, kw_only=True, gc=False):
+    """A driver's rest of `seconds` in a row, anywhere within `window`."""
+
+    window: tuple[int, int] = (0, HORIZON)
+    seconds: int
+
+
+NO_SPACES: Mapping[str, int] = FrozenDict()
+
+
 class Vehicle(Row, frozen=True, kw_only=True):
     """A kind of vehicle, of which there are `count`."""
 
@@ -70,6 +80,8 @@ class Vehicle(Row, frozen=True, kw_only=True):
     max_trips: int | None = None
     fixed_cost: float = 0.0
     end_depot: str | None = None  # where it returns after its last trip
+    spaces: Mapping[str, int] = NO_SPACES  # room beside the seats, by name
+    breaks: tuple[Break, ...] = ()  # in order of time
 
 
 class Request(Located, frozen=True, kw_only=True):
@@ -83,6 +95,9 @@ class Request(Located, frozen=True, kw_only=True):
     stops: Mapping[str, int]
     booked_at: int | None = None
     direction: Literal["to_station", "from_station"] = "to_station"
+    max_ride_seconds: int | None = None  # None: the rule's
+    spaces: Mapping[str, int] = NO_SPACES
+    boarding_seconds: int = 0  # to get on or off, at its stop and at the station
 
 
 class Rejected(Located, frozen=True, kw_only=True):
@@ -106,6 +121,8 @@ class Rules(Struct, frozen=True, kw_only=True):
     use_all_vehicles: bool = False
     wait_per_request: bool = False
     max_hold_seconds: int = 0
+    max_ride_seconds: int | None = None
+    buffer_seconds: int = 0
 
 
 class Weights(Struct, frozen=True, kw_only=True):
@@ -334,6 +351,27 @@ def whole_day_fields(instance: Instance) -> list[str]:
         "max_hold_seconds": instance.rules.max_hold_seconds > 0,
     }
     return [field for field, is_used in used.items() if is_used]
+
+
+def operator_fields(instance: Instance) -> list[str]:
+    """The fields of an operator's rules that bind it. The buffer is none: it only moves the trains."""
+    requests = instance.requests
+    used = {
+        "max_ride_seconds": any(longest_ride(instance.rules, request) is not None for request in requests),
+        "spaces": bool(space_names(instance)),
+        "boarding_seconds": any(request.boarding_seconds for request in requests),
+        "breaks": any(rest.seconds for vehicle in instance.vehicles for rest in vehicle.breaks),
+    }
+    return [field for field, is_used in used.items() if is_used]
+
+
+def space_names(instance: Instance) -> list[str]:
+    """The spaces that some request needs, in alphabetical order."""
+    return sorted({name for request in instance.requests for name, count in request.spaces.items() if count})
+
+
+def longest_ride(rules: Rules, request: Request) -> int | None:
+    return rules.max_ride_seconds if request.max_ride_seconds is None else request.max_ride_seconds
 
 
 def goes_home(request: Request) -> bool:

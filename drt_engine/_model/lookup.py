@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._model.instance import Instance, Request, goes_home
-from drt_engine._model.plan import Trip
+from drt_engine._model.plan import Trip, Visit
 
 
 class Connection(NamedTuple):
@@ -49,40 +49,41 @@ class Lookup:
         self.vehicles = {row.id: row for row in instance.vehicles}
         self.requests = {row.id: row for row in instance.requests}
         self._places = instance.places
-        self._connections = {False: self._connect_trains(home=False), True: self._connect_trains(home=True)}
+        self._headways = {False: self._find_headways(home=False), True: self._find_headways(home=True)}
+        self._connections: dict[tuple[str, bool, int], Connection] = {}
 
-    def _connect_trains(self, *, home: bool) -> dict[str, Connection]:
-        if self.rules.sync == "none":
-            return {}
-        timed = [
-            (train, time)
-            for train in self.trains.values()
-            if (time := train.arrival if home else train.departure) is not None
-        ]
+    def _find_headways(self, *, home: bool) -> dict[tuple[str, str | None, int], int]:
+        """By station, line and time: the seconds since the last departure, or until the next arrival."""
         lines: dict[tuple[str, str | None], set[int]] = defaultdict(set)
-        for train, time in timed:
-            lines[train.station, train.line].add(time)
-        headway = {
+        for train in self.trains.values():
+            if (time := train.arrival if home else train.departure) is not None:
+                lines[train.station, train.line].add(time)
+        return {
             (*line, sooner if home else later): later - sooner
             for line, times in lines.items()
             for sooner, later in pairwise(sorted(times))
         }
-        connections = {}
-        for train, time in timed:
-            transfer = self.stations[train.station].transfer_seconds
-            due = time + transfer if home else time - transfer
-            longest_waits = [HORIZON - due if home else due, self.rules.max_wait_seconds]
-            if self.rules.sync == "hard":
-                longest_waits.append(headway.get((train.station, train.line, time)))
-            longest_wait = min(wait for wait in longest_waits if wait is not None)
-            bounds = (due, due + longest_wait) if home else (due - longest_wait, due)
-            connections[train.id] = Connection(*bounds, due)
-        return connections
 
     def connection(self, request: Request) -> Connection:
-        if request.train is None:
+        if request.train is None or self.rules.sync == "none":
             return ANY_TIME
-        return self._connections[goes_home(request)].get(request.train, ANY_TIME)
+        key = request.train, goes_home(request), request.boarding_seconds
+        if key not in self._connections:
+            self._connections[key] = self._connect(*key)
+        return self._connections[key]
+
+    def _connect(self, train_id: str, home: bool, boarding_seconds: int) -> Connection:
+        train = self.trains[train_id]
+        time = train.arrival if home else train.departure
+        if time is None:
+            return ANY_TIME
+        transfer = self.stations[train.station].transfer_seconds + boarding_seconds
+        due = time + transfer if home else time - transfer - self.rules.buffer_seconds
+        longest_waits = [HORIZON - due if home else due, self.rules.max_wait_seconds]
+        if self.rules.sync == "hard":
+            longest_waits.append(self._headways[home].get((train.station, train.line, time)))
+        longest_wait = min(wait for wait in longest_waits if wait is not None)
+        return Connection(*((due, due + longest_wait) if home else (due - longest_wait, due)), due)
 
     def wait(self, request: Request, trip: Trip) -> int | None:
         """Seconds that it waits at the station, for its train or for `trip`; None where none is counted."""
@@ -118,7 +119,7 @@ class Lookup:
             here, leaves = place, times[-1]
             if order in visits:
                 holds.append(hold)
-                leaves += self.dwell(place)
+                leaves += self.visit_dwell(trip.visits[order - first_visit])
         return Drive(
             [*times[visits.start : visits.stop], leaves],
             metres,
@@ -128,9 +129,12 @@ class Lookup:
         )
 
     def dwell(self, place: str) -> int:
-        """Seconds that a visit to this stop takes."""
+        """Seconds that any visit to this stop takes, before its parties' boarding times."""
         stop = self.stops.get(place)
         return self.rules.dwell_seconds if stop is None or stop.dwell_seconds is None else stop.dwell_seconds
+
+    def visit_dwell(self, visit: Visit) -> int:
+        return self.dwell(visit.stop) + sum(party.boarding_seconds for party in self.boarding(visit.requests))
 
     def leg(self, origin: str, target: str) -> Leg | None:
         """None if there is no road, or no such place."""

@@ -140,5 +140,7 @@ _WRITERS: dict[str, Any] = {
     "shift": _interval,
     "depots": list,
     "stops": dict,
+    "spaces": dict,
+    "breaks": lambda breaks: [{"window": _interval(rest.window), "seconds": rest.seconds} for rest in breaks],
     "extra": thaw,
 }
