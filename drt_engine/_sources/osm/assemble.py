@@ -10,7 +10,7 @@ from drt_engine._sources.osm.background import FINEST_METRES, layer_of
 from drt_engine._sources.osm.extract import Extract
 from drt_engine._sources.osm.lines import Flags, Floats, Indices
 from drt_engine._sources.osm.links import cut_into_links
-from drt_engine._sources.osm.network import AREAS, LAYERS, Background, Footpaths, Roads, StreetNetwork
+from drt_engine._sources.osm.network import AREAS, LAYERS, Background, Footpaths, Kerb, Roads, StreetNetwork
 from drt_engine._sources.osm.speeds import ROADS, bus_speed
 from drt_engine._sources.osm.turns import Turns, allowed_turns, marks_turn
 
@@ -20,8 +20,8 @@ _MAINLAND_SHARE = 0.25  # of the largest part
 _STREETS = ROADS.keys() - {"service"}
 
 
-def assemble(extract: Extract, speed_factor: float) -> StreetNetwork:
-    return StreetNetwork(_roads(extract), _footpaths(extract), _background(extract), speed_factor)
+def assemble(extract: Extract, speed_factor: float, kerb: Kerb | None) -> StreetNetwork:
+    return StreetNetwork(_roads(extract), _footpaths(extract), _background(extract), speed_factor, kerb)
 
 
 def _roads(extract: Extract) -> Roads:

@@ -5,12 +5,16 @@ A road that a turn restriction leads over has further links in the same place, e
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 from drt_engine._sources.osm.lines import Flags, Indices, Lines
 
 LAYERS = ("major", "minor", "path", "rail", "river", "water", "green")  # stored by position: only append
 AREAS = ("water", "green")
 SLOWEST, FASTEST = 0.1, 10.0  # speed factors
+
+Kerb = Literal["right", "left"]  # the side of the road that traffic keeps to, and that a bus has its door on
+KERBS: tuple[Kerb, ...] = ("right", "left")  # stored by position
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +50,4 @@ class StreetNetwork:
     footpaths: Footpaths
     background: Background
     speed_factor: float
+    kerb: Kerb | None = None  # None lets a bus call on either side, and leave in either direction

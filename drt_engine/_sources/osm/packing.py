@@ -14,6 +14,7 @@ from drt_engine._formats.npz import damage_reported
 from drt_engine._sources.osm.lines import UNITS, Lines
 from drt_engine._sources.osm.network import (
     FASTEST,
+    KERBS,
     LAYERS,
     SLOWEST,
     Background,
@@ -22,11 +23,11 @@ from drt_engine._sources.osm.network import (
     StreetNetwork,
 )
 
-VERSION = 2
+VERSION = 3
 MAX_UNPACKED_BYTES = 512 * 2**20
 _WHOLE, _FLAG = np.dtype("<i4"), np.dtype("?")
 _LINES = {"lat": _WHOLE, "lon": _WHOLE, "sizes": _WHOLE}
-_LEVELS = {"road_levels": "road_sizes", "foot_levels": "foot_sizes"}  # since version 2; one for each link
+_LEVELS = {"road_levels": "road_sizes", "foot_levels": "foot_sizes"}  # one for each link
 _ARRAYS: dict[str, np.dtype[Any]] = {
     "version": _WHOLE,
     "speed_factor": np.dtype("<f8"),
@@ -34,7 +35,9 @@ _ARRAYS: dict[str, np.dtype[Any]] = {
     **dict.fromkeys(("centiseconds", "turn_from", "turn_to", "turn_seconds", "tails", "layers"), _WHOLE),
     **dict.fromkeys(("local", "boardable", "connected", "enterable"), _FLAG),
     **dict.fromkeys(_LEVELS, _WHOLE),
+    "kerb": _WHOLE,
 }
+_SINCE = {**dict.fromkeys(_LEVELS, 2), "kerb": 3}  # the version that added an array
 # Stored as differences, which wrap round in 32 bits and compress far better.
 _AS_STEPS = ("_lat", "_lon", "turn_from", "turn_to", "tails")
 _REBUILD = "build the instance again"
@@ -44,7 +47,10 @@ Arrays = dict[str, NDArray[Any]]
 
 def pack_network(network: StreetNetwork) -> bytes:
     roads, footpaths, background = network.roads, network.footpaths, network.background
-    values = {"version": [VERSION], "speed_factor": [network.speed_factor]}
+    version = 2 if network.kerb is None else 3  # the oldest that will do, which more releases open
+    values = {"version": [version], "speed_factor": [network.speed_factor]}
+    if network.kerb is not None:
+        values["kerb"] = [KERBS.index(network.kerb)]
     given: dict[str, Any] = values | vars(roads) | vars(footpaths) | vars(background)
     given |= {"road_levels": roads.levels, "foot_levels": footpaths.levels}
     for part, lines in (("road", roads.links), ("foot", footpaths.links), ("map", background.lines)):
@@ -55,8 +61,8 @@ def pack_network(network: StreetNetwork) -> bytes:
         }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        for name, kind in _ARRAYS.items():
-            array = np.array(given[name], dtype=kind)
+        for name in _names(version):
+            array = np.array(given[name], dtype=_ARRAYS[name])
             if name.endswith(_AS_STEPS):
                 array[1:] = np.diff(array)
             member = io.BytesIO()
@@ -74,6 +80,10 @@ def unpack_network(content: bytes) -> StreetNetwork:
         return _network(_load(content))
 
 
+def _names(version: int) -> list[str]:
+    return [name for name in _ARRAYS if _SINCE.get(name, 1) <= version]
+
+
 def _load(content: bytes) -> Arrays:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -85,7 +95,7 @@ def _load(content: bytes) -> Arrays:
                 f"{VERSION}; upgrade drt-engine, or {_REBUILD}"
             )
         _require(version >= 1)
-        arrays = {name: _array(archive, name) for name in _ARRAYS if version > 1 or name not in _LEVELS}
+        arrays = {name: _array(archive, name) for name in _names(version)}
         return {name: np.zeros_like(arrays[sizes]) for name, sizes in _LEVELS.items()} | arrays
 
 
@@ -132,9 +142,9 @@ def _network(arrays: Arrays) -> StreetNetwork:
         checked("enterable", len(foot), 2),
         checked("foot_levels", len(foot), 2, -1),
     )
-    return StreetNetwork(
-        roads, footpaths, Background(drawn, checked("layers", len(drawn), len(LAYERS))), speed_factor
-    )
+    background = Background(drawn, checked("layers", len(drawn), len(LAYERS)))
+    kerb = KERBS[checked("kerb", 1, len(KERBS))[0]] if "kerb" in arrays else None
+    return StreetNetwork(roads, footpaths, background, speed_factor, kerb)
 
 
 def _lines(arrays: Arrays, part: str) -> Lines:

@@ -16,7 +16,7 @@ from drt_engine._base.limits import MAX_PLACES
 from drt_engine._base.quote import escape, quote
 from drt_engine._sources.osm.background import draw
 from drt_engine._sources.osm.lines import Points
-from drt_engine._sources.osm.network import FASTEST, SLOWEST, StreetNetwork
+from drt_engine._sources.osm.network import FASTEST, KERBS, SLOWEST, Kerb, StreetNetwork
 from drt_engine._sources.osm.packing import pack_network, unpack_network
 
 if TYPE_CHECKING:
@@ -110,7 +110,12 @@ class Streets:
 
 
 def read_osm(
-    path: StrPath, around: Points, *, speed_factor: float = 1.0, on_progress: Progress | None = None
+    path: StrPath,
+    around: Points,
+    *,
+    speed_factor: float = 1.0,
+    on_progress: Progress | None = None,
+    kerb: Kerb | None = None,
 ) -> Streets:
     """Read the streets around some places from an OpenStreetMap extract.
 
@@ -124,6 +129,8 @@ def read_osm(
         Multiplies every driving speed: 0.8 is 20% slower.
     on_progress
         Called with the share done.
+    kerb
+        The side that traffic keeps to. A bus then calls with each place on that side, and drives on.
 
     Raises
     ------
@@ -138,6 +145,8 @@ def read_osm(
             f"the speed factor is {quote(factor)}; give a number from {SLOWEST:g} to {FASTEST:g}, "
             "such as 0.8 for speeds 20% lower"
         )
+    if kerb is not None and kerb not in KERBS:
+        raise InputError(f'the kerb is {quote(kerb)}; give "right" or "left", the side that traffic keeps to')
     places = _points(around)
     places = places[(np.abs(places) <= (90, 180)).all(axis=1)]
     if not len(places):
@@ -150,7 +159,7 @@ def read_osm(
     try:
         extract = read_extract(os.fspath(path), box_around(places), lambda share: report(0.8 * share))
         report(0.8)
-        streets = Streets(assemble(extract, float(factor)))
+        streets = Streets(assemble(extract, float(factor), kerb))
     except InputError as error:
         raise InputError(f"{escape(os.fspath(path))}: {error}") from None
     report(1.0)

@@ -98,8 +98,8 @@ def test_a_changed_or_lost_byte_is_noticed_or_harmless(sample):
 
 
 def test_a_later_version_and_a_huge_content_are_named(sample, monkeypatch):
-    with pytest.raises(InputError, match=r"version 3 .* upgrade"):
-        unpack(altered(sample, version=lambda array: array + 1))
+    with pytest.raises(InputError, match=r"version 4 .* upgrade"):
+        unpack(altered(sample, version=lambda array: np.full_like(array, 4)))
     monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpack to more than"):
         unpack(sample)
