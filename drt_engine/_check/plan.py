@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from drt_engine._check.breaks import check_breaks
 from drt_engine._check.fleet import check_fleet
 from drt_engine._check.ids import miscounted_requests, wrong_ids
 from drt_engine._check.returns import check_returns
@@ -57,6 +58,7 @@ def check(
         violations += check_trip(lookup, trip, position)
     violations += check_fleet(lookup, trips)
     violations += check_returns(lookup, trips, returns)
+    violations += check_breaks(lookup, trips, returns)
 
     parts = measure(lookup, trips, returns)
     cost = weigh(parts, lookup.instance.weights)

@@ -1,13 +1,14 @@
 """The rules that each trip must keep on its own. Unknown ids are reported elsewhere and skipped here."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from drt_engine._base.clock import format_time
 from drt_engine._base.quote import escape, quote
 from drt_engine._check.verdict import Violation, ViolationType
-from drt_engine._model.instance import Request, goes_home
-from drt_engine._model.lookup import Drive, Lookup, end_of
+from drt_engine._model.instance import Request, goes_home, longest_ride
+from drt_engine._model.lookup import Drive, Lookup, end_of, ride_seconds
 from drt_engine._model.plan import Boarding, Trip
 
 Finding = tuple[ViolationType, str]
@@ -38,7 +39,8 @@ def check_trip(lookup: Lookup, trip: Trip, position: int) -> Iterator[Violation]
                 at_station = _from_train(lookup, request, trip.boarding)
             else:
                 at_station = _to_train(lookup, request, trip)
-            for finding in (*_at_stop(request, visit.stop, time), *at_station):
+            ride = _ride(lookup, request, ride_seconds(request, trip, time))
+            for finding in (*_at_stop(request, visit.stop, time), *at_station, *ride):
                 yield trip_violation(finding, trip, position, request.id)
 
 
@@ -86,12 +88,28 @@ def _on_time(event: str, time: int, stated: int) -> Iterator[Finding]:
 
 def _load(lookup: Lookup, trip: Trip, riders: Sequence[Sequence[Request]]) -> Iterator[Finding]:
     vehicle = lookup.vehicles.get(trip.vehicle)
-    most = taken = sum(request.seats for requests in riders for request in requests if goes_home(request))
-    for requests in riders:
-        taken += sum(-request.seats if goes_home(request) else request.seats for request in requests)
-        most = max(most, taken)
-    if vehicle is not None and most > vehicle.seats:
+    if vehicle is None:
+        return
+    if (most := _most_aboard(riders, lambda request: request.seats)) > vehicle.seats:
         yield "seats", f"its riders take {most} seats, but the vehicle has {vehicle.seats}"
+    for name in sorted({name for requests in riders for request in requests for name in request.spaces}):
+        most, room = _most_aboard(riders, partial(_space, name)), vehicle.spaces.get(name, 0)
+        if most > room:
+            needed = f"{most} {quote(name)} space{'s' * (most != 1)}"
+            yield "spaces", f"its riders take {needed}, but the vehicle has {room or 'none'}"
+
+
+def _space(name: str, request: Request) -> int:
+    return request.spaces.get(name, 0)
+
+
+def _most_aboard(riders: Sequence[Sequence[Request]], need: Callable[[Request], int]) -> int:
+    """The highest load, of those after the boarding and after each visit."""
+    most = taken = sum(need(request) for requests in riders for request in requests if goes_home(request))
+    for requests in riders:
+        taken += sum(-need(request) if goes_home(request) else need(request) for request in requests)
+        most = max(most, taken)
+    return most
 
 
 def _limits(lookup: Lookup, trip: Trip, driven: Drive) -> Iterator[Finding]:
@@ -115,6 +133,13 @@ def _at_stop(request: Request, stop: str, time: int) -> Iterator[Finding]:
         yield "window", f"{quote(request.id)} {verb} at {format_time(time)}, outside its window of {window}"
 
 
+def _ride(lookup: Lookup, request: Request, seconds: int) -> Iterator[Finding]:
+    longest = longest_ride(lookup.rules, request)
+    if longest is not None and seconds > longest:
+        limit = "max_ride_seconds" if request.max_ride_seconds is None else "its max_ride_seconds"
+        yield "long_ride", f"{quote(request.id)} rides {seconds} s, but {limit} is {longest}"
+
+
 def _from_train(lookup: Lookup, request: Request, boarding: Boarding | None) -> Iterator[Finding]:
     earliest, latest, _ = lookup.connection(request)
     if boarding is None or boarding.station != request.station:
@@ -124,23 +149,37 @@ def _from_train(lookup: Lookup, request: Request, boarding: Boarding | None) -> 
         boards = f"{quote(request.id)} boards at {format_time(boarding.time)}"
         train = f"train {quote(request.train)}"
         if boarding.time < earliest:
-            yield "early_boarding", f"{boards}, but is not there from {train} until {format_time(earliest)}"
+            there = f"from {train} until {format_time(earliest)}{_slow(request, 'on')}"
+            yield "early_boarding", f"{boards}, but is not there {there}"
         else:
             yield "late_boarding", f"{boards}, but {format_time(latest)} is the latest allowed for {train}"
 
 
 def _to_train(lookup: Lookup, request: Request, trip: Trip) -> Iterator[Finding]:
-    earliest, latest, _ = lookup.connection(request)
+    earliest, latest, due = lookup.connection(request)
     if request.station != trip.station:
         instead = "but the trip ends at a stop" if trip.station is None else f"not {quote(trip.station)}"
         yield "wrong_station", f"{quote(request.id)} is bound for {quote(request.station)}, {instead}"
     elif not earliest <= trip.arrival <= latest:
         arrives = f"{quote(request.id)} arrives at {format_time(trip.arrival)}"
-        if trip.arrival > latest:
+        train, buffer = f"train {quote(request.train)}", 0 if due is None else lookup.rules.buffer_seconds
+        if trip.arrival > latest + buffer:
+            needed = f"{train} needs it by {format_time(latest + buffer)}"
+            yield "missed_train", f"{arrives}, but {needed}{_slow(request, 'off')}"
+        elif trip.arrival > latest:
+            spare = f"{latest + buffer - trip.arrival} s to spare"
             yield (
-                "missed_train",
-                f"{arrives}, but train {quote(request.train)} needs it by {format_time(latest)}",
+                "missed_buffer",
+                f"{arrives} and catches {train} with {spare}, but buffer_seconds is {buffer}",
             )
         else:
-            limit = f"{format_time(earliest)} is the earliest allowed for train {quote(request.train)}"
-            yield "early_arrival", f"{arrives}, but {limit}"
+            yield (
+                "early_arrival",
+                f"{arrives}, but {format_time(earliest)} is the earliest allowed for {train}",
+            )
+
+
+def _slow(request: Request, way: str) -> str:
+    """Why a party's time at the station differs from that of the others on its train."""
+    seconds = request.boarding_seconds
+    return f", as it takes {seconds} s to get {way}" if seconds else ""

@@ -36,6 +36,10 @@ ViolationType = Literal[
     "late_boarding",
     "missing_return",
     "wrong_return",
+    "long_ride",
+    "spaces",
+    "missed_buffer",
+    "missed_break",
 ]
 
 

@@ -1,6 +1,6 @@
 """When drivers take their breaks. A plan does not say: any idle time within the window will do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON
@@ -16,15 +16,24 @@ class Rest(NamedTuple):
     runs_before: int
 
 
-def place_break(rest: Break, runs: Sequence[Trip | Return]) -> Rest | None:
-    """`runs` are a duty's trips and its return, in order. None if they leave no time for the break."""
+def idle_times(runs: Sequence[Trip | Return]) -> list[tuple[int, int]]:
+    """From when to when the bus stands: before, between and after `runs`, a duty's trips and its return."""
+    ends, starts = [0, *(run.arrival for run in runs)], [*(run.departure for run in runs), HORIZON]
+    return list(zip(ends, starts, strict=True))
+
+
+def break_places(rest: Break, runs: Sequence[Trip | Return]) -> Iterator[Rest]:
+    """The break in each idle time that has room for it."""
     opens, closes = rest.window
-    idle = zip([0, *(run.arrival for run in runs)], [*(run.departure for run in runs), HORIZON], strict=True)
-    for runs_before, (since, until) in enumerate(idle):
+    for runs_before, (since, until) in enumerate(idle_times(runs)):
         start = max(since, opens)
         if start + rest.seconds <= min(until, closes):
-            return Rest(start, start + rest.seconds, runs_before)
-    return None
+            yield Rest(start, start + rest.seconds, runs_before)
+
+
+def place_break(rest: Break, runs: Sequence[Trip | Return]) -> Rest | None:
+    """`runs` are a duty's trips and its return, in order. None if they leave no time for the break."""
+    return next(break_places(rest, runs), None)
 
 
 def return_departure(vehicle: Vehicle, trips: Sequence[Trip], seconds: int) -> int:

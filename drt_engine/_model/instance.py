@@ -360,7 +360,7 @@ def operator_fields(instance: Instance) -> list[str]:
         "max_ride_seconds": any(longest_ride(instance.rules, request) is not None for request in requests),
         "spaces": bool(space_names(instance)),
         "boarding_seconds": any(request.boarding_seconds for request in requests),
-        "breaks": any(rest.seconds for vehicle in instance.vehicles for rest in vehicle.breaks),
+        "breaks": any(vehicle.breaks for vehicle in instance.vehicles),
     }
     return [field for field, is_used in used.items() if is_used]
 

@@ -3,6 +3,7 @@
 import copy
 import json
 import random
+from collections import Counter
 
 import pytest
 
@@ -35,7 +36,7 @@ def retime(trip, problem):
         here, now, hold = boarding["station"], boarding["time"], problem.rules.get("max_hold_seconds", 0)
     for visit in trip["visits"]:
         visit["time"] = min(max(visit["time"], reach(visit["stop"])), reach(visit["stop"]) + hold)
-        here, now = visit["stop"], visit["time"] + problem.dwell(visit["stop"])
+        here, now = visit["stop"], visit["time"] + problem.dwell(visit["stop"], visit["requests"])
         hold = problem.rules.get("max_hold_seconds", 0)
     trip["arrival"] = reach(trip["station"]) if trip.get("station") else now
 
@@ -115,8 +116,7 @@ def has_no_price(violation):
 def cases(folder):
     for path in sorted((folder / "best").glob("*.json")):
         (source,) = (found for found in folder.glob(f"*/{path.name}") if found != path)
-        if not path.name.startswith(("tiny-b", "rules-")):  # those have rules that the format lacks
-            yield source, json.loads(path.read_text(encoding="utf-8"))
+        yield source, json.loads(path.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(
@@ -142,3 +142,48 @@ def test_best_known_plans_and_damaged_copies(shared, referee, folder, damages):
             assert "stale_cost" not in found or any(map(has_no_price, verdict.violations)), source.name
             outcomes.append(verdict.valid)
     assert min(outcomes.count(True), outcomes.count(False)) > len(outcomes) / 5
+
+
+def tighten(data, plan, rng):
+    """Change one of an operator's rules to about what the plan just keeps."""
+    trip = rng.choice(plan["trips"])
+    visit = rng.choice(trip["visits"])
+    key = rng.choice(visit["requests"])
+    (request,) = (row for row in data["requests"] if row["id"] == key)
+    (vehicle,) = (row for row in data["vehicles"] if row["id"] == trip["vehicle"])
+    match rng.randrange(5):
+        case 0:
+            home = request.get("direction") == "from_station"
+            ride = abs(visit["time"] - (trip["boarding"]["time"] if home else trip["arrival"]))
+            rng.choice([request, data["rules"]])["max_ride_seconds"] = max(ride - rng.randrange(2), 0)
+        case 1:
+            rng.choice([request, vehicle])["spaces"] = {rng.choice(["wheelchair", "bike"]): rng.randrange(3)}
+        case 2:
+            request["boarding_seconds"] = rng.choice([0, 1, 60])
+        case 3:
+            data["rules"]["buffer_seconds"] = data["rules"].get("buffer_seconds", 0) + rng.choice([1, 60])
+        case 4:
+            before, after = rng.choice([0, 60, 600]), rng.choice([0, 60, 600])
+            window = [max(trip["departure"] - before, 0), trip["arrival"] + after]
+            seconds = min(max(before, after) + rng.randrange(2), window[1] - window[0])
+            vehicle["breaks"] = [{"window": window, "seconds": seconds}]
+
+
+def test_best_known_plans_under_tightened_rules(shared, referee, tmp_path):
+    rng = random.Random(0)
+    faults = {"long_ride": "rides too long", "missed_break": "no time for a break", "spaces": "over capacity"}
+    seen = Counter()
+    for source, plan in cases(shared("day")):
+        for _ in range(12 if source.name.startswith("tiny-b") and plan["trips"] else 0):
+            data = {"rules": {}} | json.loads(source.read_text(encoding="utf-8"))
+            tighten(data, plan, rng)
+            (tmp_path / "tight.json").write_text(json.dumps(data), encoding="utf-8")
+            expected = referee["judge"](referee["Problem"](tmp_path / "tight.json"), plan)
+            verdict = check(data, plan | {"cost": expected["cost"]})
+            found = Counter(violation.type for violation in verdict.violations)
+            broken = [fault for fault in expected["faults"] if "states cost" not in fault]
+            assert verdict.valid == (not broken), (source.name, verdict.violations, broken)
+            for rule, words in faults.items():
+                assert bool(found[rule]) == any(words in fault for fault in broken), (source.name, rule)
+            seen.update(list(found) or ["valid"])
+    assert min(seen[outcome] for outcome in (*faults, "missed_buffer", "valid")) >= 10

@@ -124,5 +124,6 @@ def test_check_names_every_kind_of_damage():
 
     each_is_named()
     on_the_way_home = set().union(*(types for _, _, types in DAMAGES))
-    assert tried | on_the_way_home == set(get_args(ViolationType))
+    operators = {"long_ride", "spaces", "missed_buffer", "missed_break"}  # in test_check_operator_rules.py
+    assert tried | on_the_way_home | operators == set(get_args(ViolationType))
     assert tried == set(get_args(ViolationType)[:23])  # all that a morning can break
