@@ -1,18 +1,16 @@
 """From an extract to the networks for the bus and for walkers, and the background."""
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from drt_engine._base.errors import InputError
 from drt_engine._sources.osm import access
 from drt_engine._sources.osm.background import FINEST_METRES, layer_of
 from drt_engine._sources.osm.extract import Extract
-from drt_engine._sources.osm.lines import Flags, Floats, Indices
 from drt_engine._sources.osm.links import cut_into_links
 from drt_engine._sources.osm.network import AREAS, LAYERS, Background, Footpaths, Kerb, Roads, StreetNetwork
+from drt_engine._sources.osm.parts import largest_circuit, parts_of
 from drt_engine._sources.osm.speeds import ROADS, bus_speed
-from drt_engine._sources.osm.turns import Turns, allowed_turns, marks_turn
+from drt_engine._sources.osm.turns import allowed_turns, marks_turn
 
 # Footpaths joined to nothing else are an island, unless they reach either size: a town's other river bank.
 _MAINLAND_METRES = 5_000
@@ -21,10 +19,10 @@ _STREETS = ROADS.keys() - {"service"}
 
 
 def assemble(extract: Extract, speed_factor: float, kerb: Kerb | None) -> StreetNetwork:
-    return StreetNetwork(_roads(extract), _footpaths(extract), _background(extract), speed_factor, kerb)
+    return StreetNetwork(_roads(extract, kerb), _footpaths(extract), _background(extract), speed_factor, kerb)
 
 
-def _roads(extract: Extract) -> Roads:
+def _roads(extract: Extract, kerb: Kerb | None) -> Roads:
     driving = extract.judge(_driving, float).reshape(-1, 3)
     # Closed streets are kept to tell that a place lies on one. Closed drives and yards are too many for that.
     streets = extract.judge(lambda tags: tags.get("highway") in _STREETS)
@@ -35,13 +33,14 @@ def _roads(extract: Extract) -> Roads:
     is_open = kmh > 0
     centiseconds = np.zeros(len(kmh), dtype=np.int64)
     centiseconds[is_open] = np.rint(360 * metres[is_open] / kmh[is_open]).clip(1, 2**31 - 1)
-    turns, copied = allowed_turns(extract, links, is_open)
+    turns, copied = allowed_turns(extract, links, is_open, in_side_streets=kerb is not None)
     originals = np.r_[np.arange(len(links.lines)), copied // 2]
     lines, source = links.lines.take(originals), links.source[originals]
     one_way = centiseconds[copied, None] * (copied[:, None] % 2 == (0, 1))
     centiseconds = np.r_[centiseconds, one_way.ravel()]
     boardable = extract.judge(access.may_board)[source]
-    connected = _largest_circuit(turns, lines.metres * boardable)
+    circuit = largest_circuit(turns.before, turns.after, lines.metres * boardable)
+    connected = circuit[::2] | circuit[1::2]
     if not (connected & boardable).any():
         raise InputError(
             "it has no connected roads for a bus near the places; use an extract that covers them, "
@@ -59,30 +58,15 @@ def _driving(tags: access.Tags) -> tuple[float, float, bool]:
     return bus_speed(tags, "forward") if forward else 0, bus_speed(tags, "backward") if backward else 0, local
 
 
-def _largest_circuit(turns: Turns, metres: Floats) -> Flags:
-    """The links with an arc in the strongly connected part that has the most `metres`."""
-    if not len(turns.before):
-        return np.zeros(len(metres), dtype=bool)
-    part = _parts(turns.before, turns.after, 2 * len(metres), directed=True)
-    circuit = np.zeros(len(part), dtype=bool)  # a lone arc is a part too, but no bus can return to it
-    circuit[turns.before[part[turns.before] == part[turns.after]]] = True
-    largest = np.bincount(part, np.repeat(metres, 2) * circuit).argmax()
-    inside: Flags = circuit & (part == largest)
-    return inside[::2] | inside[1::2]
-
-
-def _parts(tails: Indices, heads: Indices, size: int, directed: bool) -> Indices:
-    graph = csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size))
-    return connected_components(graph, directed=directed, connection="strong")[1].astype(np.int64)
-
-
 def _footpaths(extract: Extract) -> Footpaths:
     used = extract.judge(access.walkable)
     barriers = extract.nodes_where(access.stops_walker)
     links = cut_into_links(extract, used, barriers, barriers)
     enterable = extract.judge(access.at_street_level)[links.source]
     if len(links.lines):
-        part = _parts(links.tails, links.heads, int(links.tails.max()) + 1, directed=False)[links.tails[::2]]
+        part = parts_of(links.tails, links.heads, int(links.tails.max()) + 1, directed=False)[
+            links.tails[::2]
+        ]
         metres = np.bincount(part, links.lines.metres * enterable)
         enterable &= metres[part] >= min(_MAINLAND_METRES, _MAINLAND_SHARE * metres.max())
     return Footpaths(

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from drt_engine._sources.osm.kerbside import Kerbside
 from drt_engine._sources.osm.lines import Flags, Floats, Indices, Points, in_space, joined, spans
-from drt_engine._sources.osm.network import Roads
+from drt_engine._sources.osm.network import Kerb, Roads
 from drt_engine._sources.osm.snapping import Snapper
 
 # A cost is three whole numbers in one float, which adds them exactly: entries into streets for local
@@ -27,6 +28,7 @@ _LIKELY_SECONDS, _LIKELY_SECONDS_A_METRE = 120, 0.25  # few drives take longer, 
 
 class _ArcPositions(NamedTuple):
     """Where a bus can stand for each of some places: on either arc of a link, or on any at a junction.
+    Where the kerb counts, it is the place's berth alone.
 
     Every place has positions, one after another, even if none of them is open.
     """
@@ -35,14 +37,13 @@ class _ArcPositions(NamedTuple):
     arc: Indices
     along: Floats  # metres from the first point of the link
     is_open: Flags
+    may_leave: Flags
     behind: Floats  # the cost from the start of the arc
 
     def of(self, places: Indices | list[int]) -> "_ArcPositions":
         low, high = np.searchsorted(self.place, places), np.searchsorted(self.place, places, "right")
         place, index = spans(low, high - low)
-        return _ArcPositions(
-            place, self.arc[index], self.along[index], self.is_open[index], self.behind[index]
-        )
+        return self._make(column[index] for column in self)._replace(place=place)
 
     def least(self, cost: Floats, axis: int) -> Floats:
         """From a cost for each position to the least for each place."""
@@ -54,15 +55,18 @@ class _ArcPositions(NamedTuple):
     def cost_of_staying(self, targets: "_ArcPositions") -> Floats:
         """From each position to each of `targets` that lies ahead on the same arc."""
         ahead = targets.behind - self.behind[:, None]
-        possible = (self.arc[:, None] == targets.arc) & self.is_open[:, None] & targets.is_open & (ahead >= 0)
+        possible = (
+            (self.arc[:, None] == targets.arc) & self.may_leave[:, None] & targets.is_open & (ahead >= 0)
+        )
         return np.where(possible, ahead, np.inf)
 
 
 class Router:
-    def __init__(self, roads: Roads, speed_factor: float) -> None:
+    def __init__(self, roads: Roads, speed_factor: float, kerb: Kerb | None) -> None:
         self._roads = roads
         self._speed_factor = speed_factor
         self._snapper = Snapper(roads.links, roads.boardable & roads.connected, roads.levels)
+        self._kerbside = None if kerb is None else Kerbside(roads, self._snapper, kerb)
         self._arcs = len(roads.centiseconds)
         self._first_turn = np.searchsorted(roads.turn_from, np.arange(self._arcs + 1))
         enters = roads.local[roads.turn_to // 2] & ~roads.local[roads.turn_from // 2]
@@ -80,6 +84,10 @@ class Router:
         stray = np.array([snap.gap for snap in self._stray_snapper.snap(points)], dtype=float)
         farther: Flags = self.gaps(points) > np.maximum(stray + _CLEARLY_NEARER_METRES, 2 * stray)
         return farther
+
+    def across_the_road(self, points: Points) -> Flags:
+        berths = [self._kerbside.berth(point) if self._kerbside else None for point in points]
+        return np.array([berth is not None and berth.across for berth in berths], dtype=bool)
 
     def matrix(
         self, points: Points, on_progress: Callable[[float], object]
@@ -109,7 +117,7 @@ class Router:
         sources, targets = self._positions(distinct), self._positions(ends)
         graph = self._graph(sources, len(distinct))
         paths: list[Points | None] = [None] * len(starts)
-        for row in np.unique(sources.place[sources.is_open]).tolist():
+        for row in np.unique(sources.place[sources.may_leave]).tolist():
             pairs = np.flatnonzero(rows.ravel() == row)
             source, wanted = sources.of([row]), targets.of(pairs)
             farthest = np.linalg.norm(in_space(ends[pairs]) - in_space(distinct[row]), axis=1).max()
@@ -128,23 +136,28 @@ class Router:
         cost: Floats = np.rint(centiseconds * share) * _CENTISECOND + np.rint(decimetres * share)
         return cost
 
+    def _standing(self, point: Points) -> list[tuple[int, float, bool]]:
+        """Each arc that a bus may arrive on, the metres along its link, and whether it may leave on it."""
+        if self._kerbside is None:
+            snaps = self._snapper.nearest(point)
+            return [(2 * snap.link + against, snap.along, True) for snap in snaps for against in (0, 1)]
+        if (berth := self._kerbside.berth(point)) is None:
+            return [(-1, 0.0, False)]
+        return [(arc, berth.along, arc == berth.arcs[-1]) for arc in berth.arcs]
+
     def _positions(self, points: Points) -> _ArcPositions:
-        rows = [
-            (place, 2 * snap.link + against, snap.along)
-            for place, point in enumerate(points)
-            for snap in self._snapper.nearest(point)
-            for against in (0, 1)
-        ]
-        table = np.array(rows, dtype=float).reshape(-1, 3)
+        rows = [(place, *row) for place, point in enumerate(points) for row in self._standing(point)]
+        table = np.array(rows, dtype=float).reshape(-1, 4)
         (place, arc), along = table[:, :2].astype(np.int64).T, table[:, 2]
         is_open = (arc >= 0) & (self._roads.centiseconds[arc] > 0)
         share = along / np.maximum(self._roads.links.metres[arc // 2], 1e-9)
-        return _ArcPositions(place, arc, along, is_open, self._cost(arc, np.where(arc % 2, 1 - share, share)))
+        behind = self._cost(arc, np.where(arc % 2, 1 - share, share))
+        return _ArcPositions(place, arc, along, is_open, is_open & (table[:, 3] > 0), behind)
 
     def _departures(self, positions: _ArcPositions) -> tuple[Indices, Indices, Floats]:
         """Each first turn that a bus can make: its position, the arc that it enters and the cost so far."""
         first = self._first_turn[positions.arc]
-        position, turns = spans(first, (self._first_turn[positions.arc + 1] - first) * positions.is_open)
+        position, turns = spans(first, (self._first_turn[positions.arc + 1] - first) * positions.may_leave)
         return position, self._roads.turn_to[turns], self._turn_cost[turns] - positions.behind[position]
 
     def _graph(self, positions: _ArcPositions, places: int) -> "csr_matrix[np.float64]":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from drt_engine._sources.osm.lines import Flags, Indices, Lines, Points, in_space, project, spans
+from drt_engine._sources.osm.lines import Flags, Floats, Indices, Lines, Points, in_space, project, spans
 
 REACH_METRES = 5_000.0  # a place farther than this from every link is off the map
 _PIECE_METRES = 40.0  # segments are indexed by the middles of pieces no longer than this
@@ -62,8 +62,7 @@ class Snapper:
             return [OFF_MAP]
         # A nearer point than that middle lies within half a piece of the middle of its own piece.
         radius = max(bound, min(bound + _HANDICAP_METRES.max(), _BESIDE_METRES)) + self._piece / 2
-        pieces = self._tree.query_ball_point(place, radius + _SAME_METRES)
-        near = np.unique(self._segment[np.array(pieces, dtype=np.int64)])
+        near = self._segments_within(place, float(radius) + _SAME_METRES)
         offset, direction = place - self._origin[near], self._direction[near]
         share, gap = project(offset, direction)
         best, levels = int(gap.argmin()), self._levels[self._link[near]]
@@ -78,6 +77,25 @@ class Snapper:
         same = np.flatnonzero(np.abs(aside - aside[best]).max(axis=1) <= _SAME_METRES).tolist()
         snaps = [self._on(near[k], share[k], gap[k]) for k in sorted(same, key=lambda k: k != best)]
         return [snap for snap in snaps if self._joined(snap, snaps[0])]
+
+    def around(self, point: Points, metres: float) -> list[Snap]:
+        """The nearest point of each link on the level of `nearest` that is at most `metres` farther."""
+        spot = self.nearest(point)
+        if spot[0] == OFF_MAP:
+            return []
+        place, reach = in_space(point), spot[0].gap + metres
+        near = self._segments_within(place, reach + self._piece / 2)
+        share, gap = project(place - self._origin[near], self._direction[near])
+        level = self._levels[self._link[near]] == self._levels[spot[0].link]
+        snaps = {snap.link: snap for snap in spot}
+        for k in sorted(np.flatnonzero(level & (gap <= reach)).tolist(), key=gap.__getitem__):
+            if (link := int(self._link[near[k]])) not in snaps:
+                snaps[link] = self._on(near[k], share[k], gap[k])
+        return sorted(snaps.values())
+
+    def _segments_within(self, place: Floats, radius: float) -> Indices:
+        pieces = self._tree.query_ball_point(place, radius)
+        return np.unique(self._segment[np.array(pieces, dtype=np.int64)])
 
     def _joined(self, one: Snap, other: Snap) -> bool:
         """Whether two snaps at one spot are not one above the other."""

@@ -53,7 +53,7 @@ class Streets:
         _require("scipy")
         from drt_engine._sources.osm.driving import Router
 
-        return Router(self._network.roads, self._network.speed_factor)
+        return Router(self._network.roads, self._network.speed_factor, self._network.kerb)
 
     @cached_property
     def _foot_graph(self) -> "FootGraph":
@@ -63,12 +63,16 @@ class Streets:
         return FootGraph(self._network.footpaths)
 
     def distance_to_road(self, points: Points) -> NDArray[np.float64]:
-        """Metres from each point to where a bus would stop for it; infinite beyond 5 km."""
+        """Metres from each point to the nearest road where a bus may stop; infinite beyond 5 km."""
         return self._router.gaps(_points(points))
 
     def cut_off(self, points: Points) -> NDArray[np.bool_]:
         """Whether each point has a clearly nearer road, which a bus cannot reach or cannot leave."""
         return self._router.cut_off(_points(points))
+
+    def across_the_road(self, points: Points) -> NDArray[np.bool_]:
+        """Whether a bus cannot call with each point on its door's side. Never so without a kerb."""
+        return self._router.across_the_road(_points(points))
 
     def drive_matrix(
         self, points: Points, on_progress: Progress | None = None

@@ -15,9 +15,12 @@ from drt_engine._sources.osm.via_ways import unfold
 CORNER_SECONDS = 3  # to brake for a corner at a junction and pull away
 SIGNAL_SECONDS = 5  # for each set of lights passed; a crossroads is often mapped with two
 TURN_ROUND_SECONDS = 45  # a three-point turn, or a hairpin into the other carriageway
+# To wait for a gap, back into a side street and pull out again. A driver would rather go round a block.
+SIDE_STREET_SECONDS = 120
 MAX_TURNS = 20_000_000
 _CORNER_DEGREES, _HAIRPIN_DEGREES = 45, 155
 _TURNING_PLACES = ("turning_circle", "turning_loop", "mini_roundabout")
+_QUIET = ("residential", "unclassified", "living_street", "service", "road")
 
 
 class Turns(NamedTuple):
@@ -26,10 +29,13 @@ class Turns(NamedTuple):
     seconds: Indices
 
 
-def allowed_turns(extract: Extract, links: Links, is_open: Flags) -> tuple[Turns, Indices]:
+def allowed_turns(
+    extract: Extract, links: Links, is_open: Flags, in_side_streets: bool
+) -> tuple[Turns, Indices]:
     """The turns, and the arcs that they need copies of, as `unfold` numbers them.
 
     A bus turns round only where it cannot go on or there is room to, so no U-turn undoes a restriction.
+    With `in_side_streets`, the mouth of a quiet street is such room, at a junction without lights or bans.
     """
     before, after = _meeting_arcs(links, is_open)
     via = links.nodes[after]
@@ -47,14 +53,23 @@ def allowed_turns(extract: Extract, links: Links, is_open: Flags) -> tuple[Turns
     junction = np.bincount(links.tails)[links.tails[after]] > 2
     seconds = np.where((junction | back) & (np.abs(angle) > _CORNER_DEGREES), CORNER_SECONDS, 0)
     seconds[(junction | back) & (np.abs(angle) > _HAIRPIN_DEGREES) & ~roomy] = TURN_ROUND_SECONDS
-    seconds += SIGNAL_SECONDS * np.isin(via, extract.nodes_where(_has_signals))
+    signals = np.isin(via, extract.nodes_where(_has_signals))
+    seconds += SIGNAL_SECONDS * signals
+    quiet = extract.judge(_is_quiet)[links.source[after // 2]]
+    mouth = junction & ~back & ~signals & quiet & is_open[after ^ 1]
 
     via_ways = [rule for rule in extract.restrictions if rule.via_ways]
     turn, before, after, barred, copied = unfold(via_ways, ways, before, after, back)
     banned, back = banned[turn] | barred, back[turn]
     onward = np.bincount(before, ~back & ~banned)[before]
     allowed = ~banned & (~back | roomy[turn] | (onward == 0))
-    return Turns(before[allowed], after[allowed], seconds[turn[allowed]]), copied
+    seconds = seconds[turn]
+    if in_side_streets:
+        has_mouth = np.bincount(before, mouth[turn])[before] > 0
+        backing = back & ~allowed & has_mouth & ~np.isin(via[turn], via[turn[banned]])
+        seconds[backing] = SIDE_STREET_SECONDS
+        allowed |= backing
+    return Turns(before[allowed], after[allowed], seconds[allowed]), copied
 
 
 def marks_turn(node: Tags) -> bool:
@@ -64,6 +79,10 @@ def marks_turn(node: Tags) -> bool:
 
 def _has_room(node: Tags) -> bool:
     return node.get("highway") in _TURNING_PLACES
+
+
+def _is_quiet(way: Tags) -> bool:
+    return way.get("highway") in _QUIET
 
 
 def _has_signals(node: Tags) -> bool:
