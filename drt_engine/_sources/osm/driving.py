@@ -43,7 +43,7 @@ class _ArcPositions(NamedTuple):
     def of(self, places: Indices | list[int]) -> "_ArcPositions":
         low, high = np.searchsorted(self.place, places), np.searchsorted(self.place, places, "right")
         place, index = spans(low, high - low)
-        return self._make(column[index] for column in self)._replace(place=place)
+        return _ArcPositions._make([place, *(column[index] for column in self[1:])])
 
     def least(self, cost: Floats, axis: int) -> Floats:
         """From a cost for each position to the least for each place."""
