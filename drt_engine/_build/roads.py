@@ -49,6 +49,8 @@ def roadside_stops(streets: "Streets", stops: Sequence[Site], notes: list[str]) 
     _tell(stops, far, f"left out, as no road that buses can reach is within {ROADSIDE_METRES} m", notes)
     moved = streets.cut_off(positions) & ~far
     _tell(stops, moved, "served from the next road, as buses cannot reach or leave the nearest", notes)
+    across = streets.across_the_road(positions) & ~far
+    _tell(stops, across, "served from across the road, as no bus can pass with its door on that side", notes)
     return [stop for stop, left_out in zip(stops, far, strict=True) if not left_out]
 
 

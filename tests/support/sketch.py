@@ -103,7 +103,10 @@ def bypassed(folder, tags="", node="", sign=1):
 
 
 def hamlet(folder):
-    """One of everything that is stored. tests/samples/streets-N.npz is this, with a speed factor of 0.5."""
+    """One of everything that is stored. tests/samples/streets-N.npz is this, with a speed factor of 0.5.
+
+    Version 3 has the kerb on the left.
+    """
     sketch = Sketch(folder)
     west = sketch.way((-200, 0), (0, 0))
     sketch.way((0, 0), (500, 0), (1000, 0), tags="oneway=yes")

@@ -64,7 +64,7 @@ class Kerbside:
             return None
         lane = _choose(usable)
         # A bus that leaves on a copy obeys its turn restriction, whether or not it came the restricted way.
-        twins = [other.arc for other in lanes if self._same_lane(lane.arc, other.arc)]
+        twins = [other.arc for other in lanes if self._same_lane(lane, other)]
         arcs = {min(twins), max(arc for arc in twins if self._usable[arc])}
         metres = float(self._roads.links.metres[lane.snap.link])
         clear = min(_CLEAR_METRES, metres / 2)
@@ -88,9 +88,11 @@ class Kerbside:
                 lanes.append(_Lane(arc, snap, sign * heading, sign * side, snap.gap + slowness))
         return lanes
 
-    def _same_lane(self, one: int, other: int) -> bool:
-        links = self._roads.links
-        return one == other or np.array_equal(links.trace([one]), links.trace([other]))
+    def _same_lane(self, one: _Lane, other: _Lane) -> bool:
+        trace = self._roads.links.trace
+        return abs(one.side - other.side) < _ON_LINE_METRES and np.array_equal(
+            trace([one.arc]), trace([other.arc])
+        )
 
 
 def _choose(lanes: list[_Lane]) -> _Lane:

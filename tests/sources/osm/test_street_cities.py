@@ -36,3 +36,14 @@ def test_drives_and_walks_are_near_the_reference(shared, city, name):
         for stop, time in request["stops"].items()
     ]
     assert np.mean(np.array(errors) < 5) > 0.88
+
+
+def test_with_a_kerb_every_real_stop_is_reached_and_left_in_one_direction(shared):
+    instance = json.loads((shared("instances/feeder") / "maia-250.json").read_text(encoding="utf-8"))
+    stops = np.array([(row["lat"], row["lon"]) for row in instance["stops"]])[::4]
+    station = np.array([(row["lat"], row["lon"]) for row in instance["stations"][:1] * len(stops)])
+    streets = read_osm(shared("cities/porto/streets.osm.pbf"), stops, kerb="right")
+    ways = streets.drive_paths(station, stops), streets.drive_paths(stops, station)
+    for there, back in zip(*ways, strict=True):
+        assert there[-1].tolist() == pytest.approx(back[0].tolist(), abs=1e-8)
+        assert (there[-1] - there[-2]) @ (back[1] - back[0]) > 0

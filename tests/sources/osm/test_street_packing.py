@@ -116,3 +116,14 @@ streets.drive_matrix([[0, 0]]), streets.walker([[0, 0]])
 assert "osmium" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script, samples / "streets-1.npz"], check=True)
+
+
+def test_streets_without_a_kerb_keep_the_version_that_earlier_releases_open(tmp_path, sample):
+    saved, before = (np.load(io.BytesIO(content)) for content in (hamlet(tmp_path).read().pack(), sample))
+    assert (saved["version"], saved.files) == (2, before.files)
+
+
+@pytest.mark.parametrize("change", [lambda array: array + 1, lambda array: None])
+def test_an_unknown_or_lost_kerb_is_damage(samples, change):
+    with pytest.raises(InputError, match="damaged"):
+        unpack(altered((samples / "streets-3.npz").read_bytes(), kerb=change))
