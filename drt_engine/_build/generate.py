@@ -7,6 +7,13 @@ import numpy as np
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_PLACES, MAX_REQUESTS, MAX_VEHICLES
+from drt_engine._build.random_rules import (
+    MAX_BREAK_SECONDS,
+    SPACES_PER_VEHICLE,
+    add_spaces,
+    limit_rides,
+    spread_breaks,
+)
 from drt_engine._build.random_town import (
     DWELL_SECONDS,
     PEAK_HOURS,
@@ -46,6 +53,11 @@ _ARGUMENTS = {
     "hours": values.whole(PEAK_HOURS, MAX_HOURS),
     "max_hold_seconds": RULES["max_hold_seconds"],
     "return_to_depot": values.FLAG,
+    "wheelchair_share": values.real(0, 1),
+    "bike_share": values.real(0, 1),
+    "max_ride_factor": optional(values.real(1, 100)),
+    "buffer_seconds": RULES["buffer_seconds"],
+    "break_seconds": values.whole(0, MAX_BREAK_SECONDS),
 }
 
 
@@ -63,6 +75,11 @@ def generate(
     hours: int = 2,
     max_hold_seconds: int = 0,
     return_to_depot: bool = False,
+    wheelchair_share: float = 0.0,
+    bike_share: float = 0.0,
+    max_ride_factor: float | None = None,
+    buffer_seconds: int = 0,
+    break_seconds: int = 0,
 ) -> Instance:
     """Make a random peak or day: a town around each station, with a train every 15 minutes from 6:30.
 
@@ -97,27 +114,25 @@ def generate(
         The longest that a bus may stand before a visit.
     return_to_depot
         Whether each bus ends its day at the depot where it starts. Each depot then has its own kind.
+    wheelchair_share, bike_share
+        The share of the parties that bring one, from 0 to 1. A wheelchair takes its space instead of a seat
+        and 120 s to get on or off, and a bike 40 s. Each bus then has two such spaces.
+    max_ride_factor
+        Limits each ride to the direct one from its nearest stop, with the drive this many times as long,
+        plus 5 minutes. From 1 to 100.
+    buffer_seconds
+        The reserve before each train.
+    break_seconds
+        The length of each driver's breaks, up to 90 minutes. There is one for every five full `hours`, and
+        at least one, each in a window 90 minutes longer than itself.
 
     Raises
     ------
     InputError
         If an argument is out of range.
     """
-    given = (
-        requests,
-        seed,
-        stations,
-        stops,
-        vehicles,
-        seats,
-        max_trips,
-        sync,
-        home_share,
-        hours,
-        max_hold_seconds,
-        return_to_depot,
-    )
-    settings = _settle(dict(zip(_ARGUMENTS, given, strict=True)))
+    given = locals()
+    settings = _settle({name: given[name] for name in _ARGUMENTS})
     rng = np.random.default_rng(settings["seed"])
     towns, demand = settings["stations"], Demand(settings["hours"], settings["home_share"])
     # The lattice must have room to spare, or the stops could not cluster.
@@ -132,7 +147,12 @@ def generate(
     bookings = [tables["requests"][k] for k in rng.permutation(settings["requests"]).tolist()]
     for number, booking in enumerate(bookings, 1):
         booking["id"] = f"R{number}"
-    rules = {rule: settings[rule] for rule in ("sync", "max_hold_seconds")}
+    travel = draw_travel(rng, tables["depots"] + tables["stops"] + tables["stations"])
+    # Drawn last, so that the town is the same with and without them.
+    add_spaces(rng, bookings, _space_shares(settings))
+    if "max_ride_factor" in settings:
+        limit_rides(tables, travel, settings["max_ride_factor"])
+    rules = {rule: settings[rule] for rule in ("sync", "max_hold_seconds", "buffer_seconds")}
     rules |= {"dwell_seconds": DWELL_SECONDS, "layover_seconds": 60}
     return read_instance(
         {
@@ -142,7 +162,7 @@ def generate(
             **tables,
             "requests": bookings,
             "vehicles": _fleet(settings, tables["depots"]),
-            "travel": draw_travel(rng, tables["depots"] + tables["stops"] + tables["stations"]),
+            "travel": travel,
         }
     )
 
@@ -173,10 +193,16 @@ def _settle(given: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
+def _space_shares(settings: dict[str, Any]) -> dict[str, float]:
+    return {name: settings[f"{name}_share"] for name in ("wheelchair", "bike")}
+
+
 def _fleet(settings: dict[str, Any], depots: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A kind of vehicle has one `end_depot`, so buses that return need a kind for each depot."""
     count = settings["vehicles"]
     bus = {"id": "bus", "count": count, "seats": settings["seats"], "max_trips": settings.get("max_trips")}
+    bus["spaces"] = {name: SPACES_PER_VEHICLE for name, share in _space_shares(settings).items() if share}
+    bus["breaks"] = spread_breaks(settings["hours"], settings["break_seconds"])
     if not settings["return_to_depot"]:
         return [bus]
     return [

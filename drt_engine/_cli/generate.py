@@ -33,6 +33,23 @@ from drt_engine._cli.terminal import note, show
 @click.option("--hours", metavar="N", type=int, help="How long trains run, 2 to 24.  [default: 2]")
 @click.option("--max-hold-seconds", metavar="N", type=int, help="Longest hold before a visit.  [default: 0]")
 @click.option("--return-to-depot", is_flag=True, help="Each bus ends its day where it starts.")
+@click.option(
+    "--wheelchair-share", metavar="X", type=float, help="Of the parties bring one, 0 to 1.  [default: 0]"
+)
+@click.option("--bike-share", metavar="X", type=float, help="Of the parties bring one, 0 to 1.  [default: 0]")
+@click.option(
+    "--max-ride-factor",
+    metavar="X",
+    type=float,
+    help="Longest ride: X times the direct drive, plus 5 minutes.  [default: no limit]",
+)
+@click.option("--buffer-seconds", metavar="N", type=int, help="Reserve before each train.  [default: 0]")
+@click.option(
+    "--break-seconds",
+    metavar="N",
+    type=int,
+    help="Length of each driver's breaks, up to 5400.  [default: none]",
+)
 def generate(requests: int, output: str, **options: Any) -> None:
     """Make a random morning peak or whole day of REQUESTS bookings (default 100), as JSON.
 
@@ -42,6 +59,7 @@ def generate(requests: int, output: str, **options: Any) -> None:
     Examples:
       drt-engine generate 200 --seed 1 -o town.json
       drt-engine generate 600 --home-share 0.5 --hours 16 --max-hold-seconds 300 -o day.json
+      drt-engine generate 600 --hours 16 --wheelchair-share 0.05 --break-seconds 1800 -o rules.json
     """
     require_writable(output)
 

@@ -8,6 +8,8 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults, row_place
 from drt_engine._base.quote import quote
 from drt_engine._formats import values
+from drt_engine._formats.breaks import BREAKS
+from drt_engine._formats.spaces import SPACES, space_meant
 from drt_engine._formats.values import AMOUNT, FLAG, ID, INTERVAL, TEXT, ValueType
 from drt_engine._model.instance import Depot, Rejected, Request, Row, Station, Stop, Train, Vehicle
 
@@ -36,8 +38,8 @@ _VEHICLE = _fields(
     max_trips=values.whole(1, limits.MAX_AMOUNT),
     fixed_cost=values.real(0, limits.MAX_FIXED_COST),
     end_depot=ID,
-    spaces=values.SPACES,
-    breaks=values.BREAKS,
+    spaces=SPACES,
+    breaks=BREAKS,
 )
 _REQUEST = _fields(
     **_POSITION,
@@ -50,7 +52,7 @@ _REQUEST = _fields(
     booked_at=values.TIME,
     direction=values.choice("to_station", "from_station"),
     max_ride_seconds=AMOUNT,
-    spaces=values.SPACES,
+    spaces=SPACES,
     boarding_seconds=AMOUNT,
 )
 _REJECTED = _fields(
@@ -110,6 +112,21 @@ SYNONYMS = {
     "fleet": "vehicles",
     "durations": "seconds",
     "distances": "metres",
+    "break_seconds": "breaks",
+    "break_minutes": "breaks",
+    "lunch": "breaks",
+    "pause": "breaks",
+    "max_ride_time": "max_ride_seconds",
+    "longest_ride": "max_ride_seconds",
+    "service_seconds": "boarding_seconds",
+    "service_time": "boarding_seconds",
+}
+# Fields that could be thought to belong elsewhere, where another one is spelt much like them.
+_HOMES: dict[object, str] = {
+    "buffer_seconds": '"rules"',
+    "boarding_seconds": "each request that needs it",
+    "max_ride_seconds": '"rules" or a request',
+    "breaks": "each row of the vehicles",
 }
 
 
@@ -140,6 +157,12 @@ def read_fields(
 def unknown_field(key: object, known: tuple[str, ...], faults: Faults) -> str:
     if isinstance(key, str) and (meant := SYNONYMS.get(key.lower())) in known:
         return f"no such field; did you mean {quote(meant)}?"
+    if "spaces" in known and (name := space_meant(key)):
+        return f'no such field; did you mean "spaces": {{"{name}": 1}}?'
+    if isinstance(key, str) and (meant := key.replace("_minutes", "_seconds")) in known:
+        return f"no such field; did you mean {quote(meant)}? Give it in seconds"
+    if key in _HOMES:
+        return f"no such field here; move it to {_HOMES[key]}"
     if "extra" in known:
         otherwise = 'remove it, or keep your own data under "extra"'
     else:

@@ -16,7 +16,6 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.frozen import FrozenDict, FrozenList
 from drt_engine._base.limits import MAX_AMOUNT, MAX_EXTRA_DEPTH
 from drt_engine._base.quote import quote
-from drt_engine._model.instance import Break
 
 MAX_EXTRA_VALUES = 1_000_000  # in one row; shared references can make a small dict expand without end
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
@@ -192,20 +191,6 @@ def _walks(value: Any) -> FrozenDict[int]:
     return FrozenDict(walks)
 
 
-def _spaces(value: Any) -> FrozenDict[int]:
-    return FrozenDict({_id(name): AMOUNT.read(count) for name, count in value.items() if count is not None})
-
-
-def _breaks(value: Any) -> tuple[Break, ...]:
-    rows = [
-        row
-        if isinstance(row, Break)
-        else Break(window=_interval(row.get("window", [None, None])), seconds=row["seconds"])
-        for row in value
-    ]
-    return tuple(sorted(rows, key=lambda rest: rest.window))
-
-
 def _extra(value: object) -> Any:
     if not isinstance(value, Mapping):
         raise InputError(f'{quote(value)} is not an object; write it like {{"phone": "555 0100"}}')
@@ -264,5 +249,3 @@ WALKS = ValueType(
     _walks, {"type": "object", "additionalProperties": AMOUNT.schema | {"type": ["integer", "null"]}}
 )
 EXTRA = ValueType(_extra, {"type": "object"})
-SPACES = ValueType(_spaces, {"type": "object"})
-BREAKS = ValueType(_breaks, {"type": "array"})

@@ -16,7 +16,8 @@ from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.quote import quote
 from drt_engine._build.walks import StopFinder
 from drt_engine._formats.instance.tables import RequestReader
-from drt_engine._model.instance import Instance, Located, Request, goes_home, streets_of
+from drt_engine._model.instance import Instance, Located, Request, streets_of
+from drt_engine._model.morning import require_morning_request
 
 
 class Intake:
@@ -32,11 +33,7 @@ class Intake:
     def read(self, given: object, others: Iterable[Request]) -> Request:
         """`others` tell the kind of coordinates, if no place does."""
         request = self._reader.read(_from_frame(given) if _is_series(given) else given)
-        if goes_home(request):
-            raise InputError(
-                f'request {quote(request.id)}, "direction": the dispatcher does not cover rides from the '
-                "station; plan those with solve"
-            )
+        require_morning_request(request, "the dispatcher")
         position = _position(request)
         if position is None:
             return request

@@ -233,6 +233,7 @@ class Instance:
         timezone: str | None = None,
         walking: Mapping[str, float] | Walking | None = None,
         streets: Mapping[str, str] | None = None,
+        breaks: "DataFrame | None" = None,
     ) -> "Instance":
         """Make an instance from pandas DataFrames and NumPy matrices.
 
@@ -240,8 +241,9 @@ class Instance:
         ----------
         depots, stops, stations, trains, vehicles, requests, rejected
             A column for each field. ``window`` is ``earliest`` and ``latest``, ``shift`` is
-            ``shift_start`` and ``shift_end``, and a vehicle's ``depots`` are joined with ``|``. Missing
-            cells are absent fields. Unknown columns go to ``extra``, with a warning if they look misspelt.
+            ``shift_start`` and ``shift_end``, and a vehicle's ``depots`` are joined with ``|``. ``spaces``
+            is a column for each name, such as ``spaces.wheelchair``. Missing cells are absent fields.
+            Unknown columns go to ``extra``, with a warning if they look misspelt.
         walks
             The candidate stops, as the columns ``request``, ``stop`` and ``seconds``.
         travel
@@ -249,6 +251,8 @@ class Instance:
             Matrices given as DataFrames are matched by their labels.
         rules, weights, name, date, timezone, walking, streets
             As in the file format.
+        breaks
+            The drivers' breaks, as the columns ``vehicle``, ``earliest``, ``latest`` and ``seconds``.
 
         Raises
         ------
@@ -258,9 +262,10 @@ class Instance:
         from drt_engine._formats.instance.frames import read_frames
 
         tables = depots, stops, stations, trains, vehicles, requests, rejected
+        frames = dict(zip(_TABLES, tables, strict=True)) | {"walks": walks, "breaks": breaks}
         labels = {"name": name, "date": date, "timezone": timezone}
         rest = {"travel": travel, "streets": streets, "rules": rules, "weights": weights, "walking": walking}
-        return read_frames(dict(zip(_TABLES, tables, strict=True)), walks, labels | rest)
+        return read_frames(frames, labels | rest)
 
     def to_frames(self) -> dict[str, Any]:
         """The arguments from which `from_frames` makes this instance again: a DataFrame for each table."""

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from drt_engine import InputError, generate
+from drt_engine._model.lookup import Lookup
 
 
 def test_the_seed_decides():
@@ -81,6 +82,46 @@ def test_buses_that_return_are_shared_among_the_depots():
     assert len(generate(30, stations=3, vehicles=2, return_to_depot=True).vehicles) == 2
 
 
+@pytest.mark.parametrize("stops", [100, 400])  # with a matrix, and with the speed model
+def test_everybody_could_ride_alone_under_an_operators_rules(stops):
+    day = {"stops": stops, "home_share": 0.5, "hours": 16}
+    rules = {"wheelchair_share": 0.1, "bike_share": 0.5, "max_ride_factor": 1.5, "buffer_seconds": 120}
+    plain, instance = generate(200, **day), generate(200, **day, **rules)
+    assert (instance.stops, instance.trains) == (plain.stops, plain.trains)
+    assert instance.to_dict()["travel"] == plain.to_dict()["travel"]
+    assert Counter(name for row in instance.requests for name in row.spaces) == {
+        "wheelchair": 20,
+        "bike": 100,
+    }
+    assert (instance.vehicles[0].spaces, instance.rules.buffer_seconds) == ({"wheelchair": 2, "bike": 2}, 120)
+    lookup = Lookup(instance)
+    for row, before in zip(instance.requests, plain.requests, strict=True):
+        chairs, bikes = (row.spaces.get(name, 0) for name in ("wheelchair", "bike"))
+        assert (row.train, row.stops, row.seats) == (before.train, before.stops, before.persons - chairs)
+        assert row.boarding_seconds == 120 * chairs + 40 * bikes
+        stop, (earliest, latest, _) = min(row.stops, key=row.stops.get), lookup.connection(row)
+        if row.direction == "from_station":
+            ride = drive = lookup.leg(row.station, stop).seconds
+            assert earliest <= row.window[0] - ride <= latest
+        else:
+            drive = lookup.leg(stop, row.station).seconds
+            ride = drive + 20 + row.boarding_seconds
+            assert max(earliest, row.window[0] + ride) <= min(latest, row.window[1] + ride)
+        assert row.max_ride_seconds == ride + (drive + 1) // 2 + 300
+
+
+def test_breaks_divide_the_day():
+    """Trains run from 6:30 to 22:30, so three breaks lie around 10:30, 14:30 and 18:30."""
+    (bus,) = generate(5, hours=16, break_seconds=1800).vehicles
+    assert [(rest.window[0] / 3600, rest.window[1] / 3600) for rest in bus.breaks] == [
+        (9.5, 11.5),
+        (13.5, 15.5),
+        (17.5, 19.5),
+    ]
+    longest = [generate(0, hours=hours, break_seconds=5400, max_ride_factor=1) for hours in range(2, 25)]
+    assert [len(day.vehicles[0].breaks) for day in longest] == [1] * 8 + [2] * 5 + [3] * 5 + [4] * 5
+
+
 def test_a_large_region_keeps_to_ten_thousand_places_and_needs_no_matrix():
     instance = generate(20_000)
     assert len(instance.places) == 10_000
@@ -108,6 +149,11 @@ def test_a_large_region_keeps_to_ten_thousand_places_and_needs_no_matrix():
         {"hours": 25},
         {"max_hold_seconds": -1},
         {"return_to_depot": "yes"},
+        {"wheelchair_share": 5},
+        {"bike_share": -0.1},
+        {"max_ride_factor": 0.5},
+        {"buffer_seconds": -1},
+        {"break_seconds": 5401},
     ],
 )
 def test_bad_arguments(options):

@@ -1,7 +1,7 @@
 """Checking an instance's tables: each row by itself, then the rows against each other."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from msgspec.structs import asdict
@@ -9,7 +9,7 @@ from msgspec.structs import asdict
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults, row_place
 from drt_engine._base.frozen import FrozenDict
-from drt_engine._base.limits import MAX_PLACES, MAX_VEHICLES, MAX_WALKS
+from drt_engine._base.limits import MAX_PLACES, MAX_SPACE_NAMES, MAX_VEHICLES, MAX_WALKS
 from drt_engine._base.quote import quote
 from drt_engine._formats.fields import PLACE_TABLES, TABLES, read_fields
 from drt_engine._formats.values import as_list
@@ -41,6 +41,7 @@ def read_tables(data: Mapping[Any, Any], faults: Faults) -> Drafts:
     drafts = {table: _read_rows(table, rows, faults) for table, rows in tables.items()}
     owners = _check_unique(drafts, faults)
     _check_positions(drafts, faults)
+    _check_space_names(drafts, faults)
     links = _References(drafts, owners, faults)
     links.check_trains()
     links.check_vehicles()
@@ -73,13 +74,15 @@ def make_rows(drafts: Drafts, table: str) -> tuple[Any, ...]:
 
 
 class RequestReader:
-    """Checks one request at a time against an instance's stops, stations and trains."""
+    """Checks one request at a time against an instance's stops, stations, trains and names of spaces."""
 
     def __init__(self, instance: Instance) -> None:
         tables = {table: getattr(instance, table) for table in (*PLACE_TABLES, "trains")}
         drafts = {table: dict(enumerate(map(_given_fields, rows))) for table, rows in tables.items()}
         owners = {row.id: table for table in PLACE_TABLES for row in tables[table]}
         self._links = _References(drafts, owners, Faults())
+        spaces = [row.spaces for row in instance.vehicles] + [row.spaces for row in instance.requests]
+        self._space_names = dict.fromkeys(name for counts in spaces for name in counts if counts[name])
 
     def read(self, row: object) -> Request:
         """Not for several threads at once."""
@@ -87,6 +90,7 @@ class RequestReader:
         links.faults = faults = Faults()
         links.drafts = drafts = {"requests": _read_rows("requests", [row], faults)}
         _check_positions(drafts, faults)
+        _check_space_names(drafts, faults, self._space_names)
         links.check_requests()
         if faults.listed:
             raise InputError(*(fault.replace("requests, row 1", "request", 1) for fault in faults.listed))
@@ -153,6 +157,22 @@ def _check_positions(drafts: Drafts, faults: Faults) -> None:
         for number, row in drafts[table].items():
             if odd[0] in row and odd[1] in row:
                 faults.add(table, row_place(number, row.get("id")), message)
+
+
+def _check_space_names(drafts: Drafts, faults: Faults, in_use: Iterable[str] = ()) -> None:
+    """Vehicles come first, so that the blame falls on a name that no vehicle has."""
+    names = list(in_use)
+    for table in ("vehicles", "requests"):
+        for number, row in drafts.get(table, {}).items():
+            for name, count in (row.get("spaces") or {}).items():
+                if name in names or not count:  # 0 is as good as absent
+                    continue
+                if len(names) < MAX_SPACE_NAMES:
+                    names.append(name)
+                    continue
+                fix = faults.suggest(name, names, f"use one of {', '.join(map(quote, names))}")
+                message = f"{quote(name)} is past the limit of {MAX_SPACE_NAMES} names in an instance; {fix}"
+                faults.add(table, row_place(number, row.get("id"), "spaces"), message)
 
 
 class _References:
