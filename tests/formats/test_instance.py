@@ -39,7 +39,8 @@ def test_the_first_format_keeps_its_meaning(samples):
     """The sample stands for files that users have stored: never edit it to make this pass."""
     instance = read_instance(samples / "instance-1.json")
     assert instance.name == "Fórum Maia"
-    assert msgspec.structs.astuple(instance.rules) == ("soft", 900, 20, 60, 2400, 100, 30000, True, True, 0)
+    stored = ("soft", 900, 20, 60, 2400, 100, 30000, True, True)
+    assert msgspec.structs.astuple(instance.rules) == (*stored, 0, None, 0)
     assert msgspec.structs.astuple(instance.weights) == (1.5, 2, 0, 0.25, 3)
     assert [stop.dwell_seconds for stop in instance.stops] == [0, None]
     assert [(t.departure, t.line) for t in instance.trains] == [(27000, "north"), (87030, None)]

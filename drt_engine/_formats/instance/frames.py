@@ -150,7 +150,7 @@ def frame_rows(
 def _column_meant(column: str, known: Collection[str]) -> str | None:
     if "spaces" in known and (name := space_meant(column)):
         return quote(_SPACE + name)
-    meant = SYNONYMS.get(column.lower(), column.replace("_minutes", "_seconds"))
+    meant: str | None = SYNONYMS.get(column.lower(), column.replace("_minutes", "_seconds"))
     if meant not in known or meant in ENDS:
         meant = closest(column, known, _CLOSE)
     if meant == "breaks":
