@@ -48,7 +48,7 @@ def photograph(path: Path, chromium: str) -> bytes:
             if "↓" in text and "↑" in text and (stops := re.search(r"(\d+) stop", text))
         }
         entries.nth(max(mixed, key=mixed.__getitem__)).dispatch_event("click")
-        height = page.locator("#riders").evaluate("section => section.offsetTop")
+        height = page.locator("#rules").evaluate("section => section.offsetTop")
         return page.screenshot(full_page=True, clip={"x": 0, "y": 0, **WINDOW, "height": height})
 
 

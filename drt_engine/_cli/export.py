@@ -16,7 +16,10 @@ from drt_engine._cli.terminal import note
     required=True,
     help="Write the files here. It is created if need be.",
 )
-def export(instance: str, plan: str, output: str) -> None:
+@click.option(
+    "--no-contacts", is_flag=True, help="Leave riders' phone numbers and notes off the driver sheets."
+)
+def export(instance: str, plan: str, output: str, no_contacts: bool) -> None:
     """Write what drivers, riders and maps need of PLAN, which must keep every rule of INSTANCE.
 
     \b
@@ -30,7 +33,7 @@ def export(instance: str, plan: str, output: str) -> None:
     """
     from drt_engine._output.export.steps import write_export
 
-    paths, notes = write_export(instance, plan, output)
+    paths, notes = write_export(instance, plan, output, contacts=not no_contacts)
     for text in notes:
         note(f"Warning: {text}")
     for path in paths:

@@ -1,7 +1,9 @@
 """A trip call by call: who gets off and on, who is aboard afterwards, and which trains it meets."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from operator import or_
 from typing import Literal, NamedTuple
 
 from drt_engine._model.instance import Request, Train, goes_home
@@ -17,8 +19,10 @@ class Call(NamedTuple):
     on: list[Request]
     persons: int  # aboard afterwards
     seats: int  # taken afterwards
+    spaces: Counter[str]  # likewise
     hold: int = 0  # seconds that the bus stands there before `time`
     no_shows: tuple[str, ...] = ()
+    dwell: int = 0  # seconds that it stands there from `time` on
 
 
 class TrainMet(NamedTuple):
@@ -30,16 +34,20 @@ class TrainMet(NamedTuple):
 def calls_of(lookup: Lookup, trip: Trip) -> Iterator[Call]:
     riders = [request for visit in trip.visits for request in lookup.boarding(visit.requests)]
     homeward, outward = _by_direction(riders)
-    persons, seats = persons_of(homeward), seats_of(homeward)
+    persons, seats, spaces = persons_of(homeward), seats_of(homeward), spaces_of(homeward)
     if trip.boarding is not None:
-        yield Call("boarding", trip.boarding.station, trip.boarding.time, [], homeward, persons, seats)
+        yield Call(
+            "boarding", trip.boarding.station, trip.boarding.time, [], homeward, persons, seats, spaces
+        )
     for visit, hold in zip(trip.visits, holds_of(lookup, trip), strict=True):
         off, on = _by_direction(lookup.boarding(visit.requests))
         persons += persons_of(on) - persons_of(off)
         seats += seats_of(on) - seats_of(off)
-        yield Call("visit", visit.stop, visit.time, off, on, persons, seats, hold, visit.no_shows)
+        spaces = spaces + spaces_of(on) - spaces_of(off)
+        load, dwell = (persons, seats, spaces), lookup.visit_dwell(visit)
+        yield Call("visit", visit.stop, visit.time, off, on, *load, hold, visit.no_shows, dwell)
     if trip.station is not None:
-        yield Call("arrival", trip.station, trip.arrival, outward, [], 0, 0)
+        yield Call("arrival", trip.station, trip.arrival, outward, [], 0, 0, Counter())
 
 
 def visits_of(lookup: Lookup, trip: Trip) -> Iterator[Call]:
@@ -86,6 +94,26 @@ def persons_of(requests: Iterable[Request]) -> int:
 
 def seats_of(requests: Iterable[Request]) -> int:
     return sum(request.seats for request in requests)
+
+
+def spaces_of(requests: Iterable[Request]) -> Counter[str]:
+    return sum((Counter(request.spaces) for request in requests if request.spaces), Counter())
+
+
+def most_spaces(calls: Iterable[Call]) -> Counter[str]:
+    """Of each name, the most that are taken at once."""
+    return reduce(or_, (call.spaces for call in calls), Counter())
+
+
+def space_columns(names: Iterable[str], spaces: Mapping[str, int]) -> dict[str, int]:
+    """Named as in an instance's DataFrames."""
+    return {f"spaces.{name}": spaces.get(name, 0) for name in names}
+
+
+def station_wait(lookup: Lookup, request: Request, trip: Trip) -> int | None:
+    """Seconds that a rider really waits at the station. The cost's wait leaves out the buffer."""
+    wait = lookup.wait(request, trip)
+    return wait if wait is None or goes_home(request) else wait + lookup.rules.buffer_seconds
 
 
 def _by_direction(requests: list[Request]) -> tuple[list[Request], list[Request]]:

@@ -6,107 +6,33 @@ from typing import Any
 import pandas as pd
 
 from drt_engine._base.clock import format_time
-from drt_engine._model.instance import Request, goes_home, whole_day_fields
+from drt_engine._model.instance import (
+    Request,
+    goes_home,
+    longest_ride,
+    space_names,
+)
 from drt_engine._model.lookup import Lookup, duties, end_of, ride_seconds
 from drt_engine._model.plan import Plan, Return, Trip
 from drt_engine._model.slack import Slack, slacks
+from drt_engine._output.breaks import TakenBreak, breaks_of
 from drt_engine._output.calls import (
     Call,
     calls_of,
+    most_spaces,
     persons_of,
     return_metres,
     returns_of,
+    space_columns,
+    station_wait,
     trains_met,
     visits_of,
 )
-
-TEXT, WHOLE, WHOLE_OR_MISSING = "string", "int64", "Int64"
-
-RIDER_COLUMNS = {
-    "request": TEXT,
-    "name": TEXT,
-    "persons": WHOLE_OR_MISSING,
-    "served": "bool",
-    "stop": TEXT,
-    "stop_name": TEXT,
-    "pickup": TEXT,
-    "earliest_pickup": TEXT,
-    "latest_pickup": TEXT,
-    "trip": WHOLE_OR_MISSING,
-    "vehicle": TEXT,
-    "number": WHOLE_OR_MISSING,
-    "station": TEXT,
-    "arrival": TEXT,
-    "train": TEXT,
-    "walk_seconds": WHOLE_OR_MISSING,
-    "ride_seconds": WHOLE_OR_MISSING,
-    "wait_seconds": WHOLE_OR_MISSING,
-    "reason": TEXT,
-    "detail": TEXT,
-}
-TRIP_COLUMNS = {
-    "trip": WHOLE,
-    "vehicle": TEXT,
-    "number": WHOLE,
-    "origin": TEXT,
-    "departure": TEXT,
-    "station": TEXT,
-    "arrival": TEXT,
-    "visits": WHOLE,
-    "persons": WHOLE,
-    "seats": WHOLE,
-    "seconds": WHOLE,
-    "metres": WHOLE,
-    "earlier_seconds": WHOLE,
-    "later_seconds": WHOLE,
-}
-VISIT_COLUMNS = {
-    "trip": WHOLE,
-    "vehicle": TEXT,
-    "number": WHOLE,
-    "visit": WHOLE,
-    "stop": TEXT,
-    "stop_name": TEXT,
-    "time": TEXT,
-    "earliest": TEXT,
-    "latest": TEXT,
-    "requests": "object",
-    "persons": WHOLE,
-    "aboard": WHOLE,
-}
-
-# These follow only where the instance goes beyond a morning, whose tables stay as programs know them.
-DAY_RIDER_COLUMNS = {
-    "direction": TEXT,
-    "boarding": TEXT,
-    "drop_off": TEXT,
-    "earliest_drop_off": TEXT,
-    "latest_drop_off": TEXT,
-}
-DAY_TRIP_COLUMNS = {
-    "boarding_station": TEXT,
-    "boarding": TEXT,
-    "boarding_trains": "object",
-    "boarding_persons": WHOLE,
-    "most_aboard": WHOLE,
-    "hold_seconds": WHOLE,
-    "end": TEXT,
-    "return_depot": TEXT,
-    "return_departure": TEXT,
-    "return_arrival": TEXT,
-    "return_metres": WHOLE_OR_MISSING,
-}
-DAY_VISIT_COLUMNS = {
-    "requests_off": "object",
-    "requests_on": "object",
-    "persons_off": WHOLE,
-    "persons_on": WHOLE,
-    "hold_seconds": WHOLE,
-}
+from drt_engine._output.columns import Columns, rider_columns, trip_columns, visit_columns
 
 
 def riders_table(plan: Plan) -> pd.DataFrame:
-    lookup = Lookup(plan.instance)
+    lookup, names = Lookup(plan.instance), space_names(plan.instance)
     rows: dict[str, dict[str, Any]] = {
         key: {
             "request": key,
@@ -116,6 +42,9 @@ def riders_table(plan: Plan) -> pd.DataFrame:
             "station": request.station,
             "train": request.train,
             "direction": request.direction,
+            **space_columns(names, request.spaces),
+            "boarding_seconds": request.boarding_seconds,
+            "max_ride_seconds": longest_ride(lookup.rules, request),
         }
         for key, request in lookup.requests.items()
     }
@@ -130,21 +59,23 @@ def riders_table(plan: Plan) -> pd.DataFrame:
         | {"reason": "rejected", "detail": row.cause if row.row is None else f"row {row.row}: {row.cause}"}
         for row in plan.instance.rejected
     ]
-    return _frame(plan, [*rows.values(), *rejected], RIDER_COLUMNS, DAY_RIDER_COLUMNS)
+    return _frame([*rows.values(), *rejected], rider_columns(plan.instance))
 
 
 def trips_table(plan: Plan) -> pd.DataFrame:
-    lookup = Lookup(plan.instance)
-    rows = [_trip_row(lookup, *one) for one in _trips(lookup, plan)]
-    returns = returns_of(plan)
+    lookup, names = Lookup(plan.instance), space_names(plan.instance)
+    rows = [_trip_row(lookup, names, *one) for one in _trips(lookup, plan)]
+    returns, breaks = returns_of(plan), breaks_of(lookup, plan)
     for vehicle, duty in duties(plan.trips).items():
+        for order, position in enumerate(duty):
+            rows[position] |= _breaks(breaks[vehicle], order, len(duty))
         if vehicle in returns:
             rows[duty[-1]] |= _return(lookup, returns[vehicle])
-    return _frame(plan, rows, TRIP_COLUMNS, DAY_TRIP_COLUMNS)
+    return _frame(rows, trip_columns(plan.instance))
 
 
 def visits_table(plan: Plan) -> pd.DataFrame:
-    lookup = Lookup(plan.instance)
+    lookup, names = Lookup(plan.instance), space_names(plan.instance)
     rows = [
         {
             **_vehicle(position, trip),
@@ -162,11 +93,13 @@ def visits_table(plan: Plan) -> pd.DataFrame:
             "persons_off": persons_of(call.off),
             "persons_on": persons_of(call.on),
             "hold_seconds": call.hold,
+            **space_columns(names, call.spaces),
+            "dwell_seconds": call.dwell,
         }
         for position, trip, slack in _trips(lookup, plan)
         for order, call in enumerate(visits_of(lookup, trip))
     ]
-    return _frame(plan, rows, VISIT_COLUMNS, DAY_VISIT_COLUMNS)
+    return _frame(rows, visit_columns(plan.instance))
 
 
 def _trips(lookup: Lookup, plan: Plan) -> Iterator[tuple[int, Trip, Slack]]:
@@ -191,7 +124,7 @@ def _journey(lookup: Lookup, request: Request, trip: Trip, call: Call, slack: Sl
         "wait_seconds": lookup.wait(request, trip),
     }
     if not goes_home(request):
-        row["arrival"] = format_time(trip.arrival)
+        row |= {"arrival": format_time(trip.arrival), "platform_seconds": station_wait(lookup, request, trip)}
     elif trip.boarding is not None:
         row["boarding"] = format_time(trip.boarding.time)
     if request.id in call.no_shows:
@@ -199,9 +132,16 @@ def _journey(lookup: Lookup, request: Request, trip: Trip, call: Call, slack: Sl
     return row
 
 
-def _trip_row(lookup: Lookup, position: int, trip: Trip, slack: Slack) -> dict[str, Any]:
+def _trip_row(
+    lookup: Lookup, names: Sequence[str], position: int, trip: Trip, slack: Slack
+) -> dict[str, Any]:
     calls = list(calls_of(lookup, trip))
     boarding = None if trip.boarding is None else calls[0]
+    rides = [
+        ride_seconds(one, trip, visit.time)
+        for visit in trip.visits
+        for one in lookup.boarding(visit.requests)
+    ]
     return _vehicle(position, trip) | {
         "origin": trip.origin,
         "departure": format_time(trip.departure),
@@ -221,6 +161,20 @@ def _trip_row(lookup: Lookup, position: int, trip: Trip, slack: Slack) -> dict[s
         "most_aboard": max((call.persons for call in calls), default=0),
         "hold_seconds": sum(call.hold for call in calls),
         "end": end_of(trip),
+        **space_columns(names, most_spaces(calls)),
+        "longest_ride_seconds": max(rides, default=0),
+    }
+
+
+def _breaks(breaks: Sequence[TakenBreak], order: int, trips: int) -> dict[str, Any]:
+    """Those on either side of one of a duty's `trips`, the last of which also gets any after the return."""
+    return {
+        column: tuple(
+            (format_time(rest.start), format_time(rest.end))
+            for rest in breaks
+            if min(rest.runs_before, trips) == trips_before
+        )
+        for column, trips_before in (("breaks_before", order), ("breaks_after", order + 1))
     }
 
 
@@ -233,10 +187,7 @@ def _return(lookup: Lookup, back: Return) -> dict[str, Any]:
     }
 
 
-def _frame(
-    plan: Plan, rows: Sequence[Mapping[str, Any]], always: dict[str, str], whole_day: dict[str, str]
-) -> pd.DataFrame:
-    columns = always | whole_day if whole_day_fields(plan.instance) else always
+def _frame(rows: Sequence[Mapping[str, Any]], columns: Columns) -> pd.DataFrame:
     return pd.DataFrame(
         {name: pd.Series([row.get(name) for row in rows], dtype=dtype) for name, dtype in columns.items()}
     )

@@ -14,6 +14,8 @@ def export(
     instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
     plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
     folder: str | os.PathLike[str],
+    *,
+    contacts: bool = True,
 ) -> list[Path]:
     """Write a plan's driver sheets, rider table and GeoJSON.
 
@@ -25,6 +27,8 @@ def export(
         A `Plan`, or the path or dict of one. It must keep every rule of the instance.
     folder
         Created if need be. An earlier export in it is replaced, whole or not at all; other files stay.
+    contacts
+        Whether the driver sheets show the phone numbers and notes in the requests' ``extra``.
 
     Returns
     -------
@@ -44,7 +48,7 @@ def export(
     """
     from drt_engine._output.export.steps import write_export
 
-    paths, notes = write_export(instance, plan, folder)
+    paths, notes = write_export(instance, plan, folder, contacts=contacts)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return paths

@@ -9,10 +9,19 @@ from typing import Any, NamedTuple
 
 from drt_engine._base.clock import format_time
 from drt_engine._base.text import counted
-from drt_engine._model.instance import Located, goes_home, whole_day_fields
+from drt_engine._model.instance import Located, goes_home, space_names, whole_day_fields
 from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import Plan
-from drt_engine._output.calls import Call, calls_of, persons_of, return_metres, trains_met, visits_of
+from drt_engine._output.calls import (
+    Call,
+    calls_of,
+    most_spaces,
+    persons_of,
+    return_metres,
+    space_columns,
+    trains_met,
+    visits_of,
+)
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 from drt_engine._output.geometry import Geometry, Line, position
 
@@ -66,6 +75,7 @@ def encode(collection: dict[str, Any]) -> bytes:
 
 
 def _routes(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) -> Iterator[Shape]:
+    names = space_names(lookup.instance)
     for run in runs:
         trip, drive = run.trip, lookup.drive(run.trip)
         boarding = None if trip.boarding is None else next(calls_of(lookup, trip))
@@ -84,6 +94,7 @@ def _routes(lookup: Lookup, runs: Sequence[NumberedTrip], geometry: Geometry) ->
             "boarding": format_time(boarding.time) if boarding else None,
             "boarding_trains": [met.train.id for met in trains_met(lookup, boarding)] if boarding else [],
             "holds": drive.holds,
+            **space_columns(names, most_spaces(calls_of(lookup, trip))),
         }
         yield _line(properties, geometry.routes[run.position], geometry)
 

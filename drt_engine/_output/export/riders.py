@@ -5,9 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from drt_engine._base.clock import format_time
-from drt_engine._model.instance import Rejected, Request, goes_home
-from drt_engine._model.lookup import Lookup
+from drt_engine._model.instance import (
+    Instance,
+    Rejected,
+    Request,
+    goes_home,
+    longest_ride,
+    operator_fields,
+    space_names,
+)
+from drt_engine._model.lookup import Lookup, ride_seconds
 from drt_engine._model.plan import Plan, Trip, Visit
+from drt_engine._output.calls import space_columns
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 
 COLUMNS = (
@@ -45,15 +54,30 @@ def rider_table(plan: Plan) -> RiderTable:
     """A row for each request, in the instance's order, then one for each rejected booking."""
     lookup = Lookup(plan.instance)
     outcomes = dict(_outcomes(lookup, plan))
-    rows = [_booking(lookup, request) | outcomes[request.id] for request in plan.instance.requests]
+    names = space_names(plan.instance)
+    rows = [
+        _booking(lookup, request) | space_columns(names, request.spaces) | outcomes[request.id]
+        for request in plan.instance.requests
+    ]
     rows += map(_rejection, plan.instance.rejected)
-    columns = COLUMNS + HOMEWARD_COLUMNS if any(map(goes_home, plan.instance.requests)) else COLUMNS
+    columns = _columns(plan.instance)
     bookings = *plan.instance.requests, *plan.instance.rejected
     extras = _extra_table([row.extra or {} for row in bookings], columns)
     return RiderTable(
         [*columns, *extras.header],
         [[*map(row.get, columns), *extra] for row, extra in zip(rows, extras.rows, strict=True)],
     )
+
+
+def _columns(instance: Instance) -> list[str]:
+    used = operator_fields(instance)
+    return [
+        *COLUMNS,
+        *(HOMEWARD_COLUMNS if any(map(goes_home, instance.requests)) else ()),
+        *space_columns(space_names(instance), {}),
+        *(("boarding_minutes",) if "boarding_seconds" in used else ()),
+        *(("ride_minutes", "max_ride_minutes") if "max_ride_seconds" in used else ()),
+    ]
 
 
 def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
@@ -65,7 +89,10 @@ def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
         "station": request.station,
         "station_name": lookup.place_name(request.station),
         "direction": request.direction,
+        "boarding_minutes": _up(request.boarding_seconds) // 60,
     }
+    if (longest := longest_ride(lookup.rules, request)) is not None:
+        row["max_ride_minutes"] = _up(longest) // 60  # like the ride, which so never seems to exceed it
     if request.train is not None:
         train = lookup.trains[request.train]
         row |= {"train": train.id, "train_name": train.name}
@@ -96,9 +123,10 @@ def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) 
         "stop_name": lookup.place_name(visit.stop),
         "vehicle": run.vehicle,
         "trip": run.number,
+        "ride_minutes": _up(ride_seconds(request, run.trip, visit.time)) // 60,
     }
     if goes_home(request):
-        return row | _times_home(run.trip, visit, walk)
+        return row | _times_home(lookup, request, run.trip, visit, walk)
     departure = None if request.train is None else lookup.trains[request.train].departure
     return row | _times_to_station(run.trip, visit, walk, departure)
 
@@ -115,13 +143,14 @@ def _times_to_station(trip: Trip, visit: Visit, walk: int, departure: int | None
     }
 
 
-def _times_home(trip: Trip, visit: Visit, walk: int) -> dict[str, Cell]:
-    """At the bus before it leaves, and home no later than promised."""
-    drop_off = _up(visit.time)
+def _times_home(lookup: Lookup, request: Request, trip: Trip, visit: Visit, walk: int) -> dict[str, Cell]:
+    """At the bus in time to get on before it leaves, and home no later than promised, even if last off."""
+    getting_off = sum(party.boarding_seconds for party in lookup.boarding(visit.requests) if goes_home(party))
+    boarding = None if trip.boarding is None else max(0, trip.boarding.time - request.boarding_seconds)
     return {
-        "boarding": None if trip.boarding is None else TimeOfDay(_down(trip.boarding.time)),
-        "drop_off": TimeOfDay(drop_off),
-        "home_at": TimeOfDay(drop_off + walk),
+        "boarding": None if boarding is None else TimeOfDay(_down(boarding)),
+        "drop_off": TimeOfDay(_up(visit.time)),
+        "home_at": TimeOfDay(_up(visit.time + getting_off) + walk),
     }
 
 
@@ -156,7 +185,7 @@ def _extra_table(extras: Sequence[Mapping[str, Any]], columns: Sequence[str]) ->
 
 def _distinct_titles(keys: Sequence[str], columns: Sequence[str]) -> list[str]:
     """A user's column "pickup" must not pass for the planned one."""
-    taken = {"", *columns}
+    taken = {"", *(column.casefold() for column in columns)}
     titles = []
     for title in keys:
         while title.strip().casefold() in taken:

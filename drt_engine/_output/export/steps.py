@@ -26,7 +26,7 @@ Source = StrPath | Mapping[str, Any]
 
 
 def write_export(
-    instance: Instance | Source, plan: Plan | Source, folder: StrPath
+    instance: Instance | Source, plan: Plan | Source, folder: StrPath, *, contacts: bool = True
 ) -> tuple[list[Path], list[str]]:
     """The files written, and sentences on what the GeoJSON lacks."""
     inputs = [source for source in (instance, plan) if isinstance(source, str | os.PathLike)]
@@ -34,7 +34,8 @@ def write_export(
     valid = _valid_plan(read_instance(instance), plan)
     riders = rider_table(valid)
     collection = feature_collection(valid, trace(valid))
-    contents = driver_sheets(valid).encode(), to_csv(riders), to_xlsx(riders), encode(collection)
+    sheets = driver_sheets(valid, contacts=contacts)
+    contents = sheets.encode(), to_csv(riders), to_xlsx(riders), encode(collection)
     return write_together(Path(folder), dict(zip(NAMES, contents, strict=True))), collection.get("notes", [])
 
 

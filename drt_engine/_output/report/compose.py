@@ -11,11 +11,13 @@ from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.plan.reader import read_plan
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan
+from drt_engine._output.figures import operator_figures
 from drt_engine._output.geometry import trace
 from drt_engine._output.report.document import document
 from drt_engine._output.report.drawing import drawing
-from drt_engine._output.report.headlines import day, figures, notices, title
+from drt_engine._output.report.headlines import day, figures, fragility, leading_figures, notices, title
 from drt_engine._output.report.rows import Rows
+from drt_engine._output.report.rules import rules_in_words
 
 
 class Page(NamedTuple):
@@ -35,9 +37,14 @@ def compose(
     verdict = check(instance, plan if drained else source)
     geometry = trace(plan)
     tables = Rows(plan).tables()
+    asked = operator_figures(plan)
     facts = {
         "day": day(instance),
+        "leading": leading_figures(plan, asked, tables),
+        "fragility": fragility(instance, asked),
         "figures": figures(plan, verdict, tables),
+        "rules": rules_in_words(instance),
+        "buffered": instance.rules.buffer_seconds > 0,
         "notices": notices(instance, geometry),
         "violations": [{"message": found.message, "trip": found.trip} for found in verdict.violations],
         "map": drawing(plan, geometry),

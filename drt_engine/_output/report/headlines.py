@@ -9,8 +9,11 @@ from drt_engine._check.verdict import Verdict
 from drt_engine._model.instance import Instance, goes_home, travel_of
 from drt_engine._model.plan import Plan
 from drt_engine._model.travel import SpeedModel
+from drt_engine._output.figures import SLOWER_PERCENTS, OperatorFigures
 from drt_engine._output.geometry import Geometry
 from drt_engine._output.report.rows import Entry
+
+NOTHING = "\N{EN DASH}"
 
 
 class Figure(NamedTuple):
@@ -18,6 +21,7 @@ class Figure(NamedTuple):
     value: str
     unit: str
     note: str
+    alarming: bool = False
 
 
 def title(instance: Instance) -> str:
@@ -41,6 +45,64 @@ def day(instance: Instance) -> list[str]:
     return parts
 
 
+def leading_figures(
+    plan: Plan, asked: OperatorFigures, tables: Mapping[str, Sequence[Entry]]
+) -> list[Figure]:
+    """What an operator asks first."""
+    requests = plan.instance.requests
+    served = [rider for rider in tables["riders"] if rider["status"] == "served"]
+    whom = f"{len(served):,} of {counted(len(requests), 'request')}"
+    if any(map(goes_home, requests)):
+        home = sum(rider["persons"] for rider in served if rider["goesHome"])
+        whom = f"{asked.served - home:,} to the station, {home:,} from it"
+    empty, hourly = asked.empty_share, asked.persons_per_vehicle_hour
+    return [
+        Figure("Persons served", f"{asked.served:,}", f"of {asked.persons:,}", whom),
+        *(_missing(asked, percent) for percent in SLOWER_PERCENTS if asked.to_train),
+        Figure(
+            "Driven empty",
+            NOTHING if empty is None else f"{empty:.0%}",
+            "",
+            f"{asked.empty_km:,.1f} of {asked.km:,.1f} km",
+        ),
+        Figure(
+            "Persons a vehicle-hour",
+            NOTHING if hourly is None else f"{hourly:,.1f}",
+            "",
+            f"in {asked.vehicle_hours:,.1f} hours on duty",
+        ),
+    ]
+
+
+def _missing(asked: OperatorFigures, percent: int) -> Figure:
+    persons = asked.missing[percent]
+    note = f"{persons / asked.to_train:.0%} of the persons to a train"
+    if asked.missing_as_planned:
+        note += f"; {asked.missing_as_planned:,} even as planned"
+    return Figure(
+        f"Miss their train if {percent}% slower",
+        f"{persons:,}",
+        f"of {asked.to_train:,}",
+        note,
+        asked.fragile,
+    )
+
+
+def fragility(instance: Instance, asked: OperatorFigures) -> str | None:
+    if not asked.fragile:
+        return None
+    percent = SLOWER_PERCENTS[0]
+    fix = "Set buffer_seconds and layover_seconds, or build with the operator preset."
+    if instance.rules.buffer_seconds:
+        fix = "Raise buffer_seconds or layover_seconds."
+    if instance.rules.sync == "none":
+        fix = 'It ignores the timetable: plan with sync "hard" or "soft", and a buffer.'
+    return (
+        f"This plan has little room for traffic. If driving takes {percent}% longer, "
+        f"{asked.missing[percent]:,} of {counted(asked.to_train, 'person')} would miss their train. {fix}"
+    )
+
+
 def figures(plan: Plan, verdict: Verdict, tables: Mapping[str, Sequence[Entry]]) -> list[Figure]:
     instance, parts = plan.instance, verdict.parts
     served = [rider for rider in tables["riders"] if rider["status"] == "served"]
@@ -49,10 +111,6 @@ def figures(plan: Plan, verdict: Verdict, tables: Mapping[str, Sequence[Entry]])
     moving = len({(trip.vehicle, trip.number) for trip in plan.trips})
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
 
-    whom = f"{len(served):,} of {counted(len(instance.requests), 'request')}"
-    if any(map(goes_home, instance.requests)):
-        home = sum(rider["persons"] for rider in served if rider["goesHome"])
-        whom = f"{carried - home:,} to the station, {home:,} from it"
     left = counted(len(instance.requests) - len(served), "request")
     rejected = Figure("Bookings rejected", f"{len(instance.rejected):,}", "", "not in the other figures")
     load = f", {carried / len(plan.trips):.1f} persons a trip" if plan.trips else ""
@@ -61,14 +119,13 @@ def figures(plan: Plan, verdict: Verdict, tables: Mapping[str, Sequence[Entry]])
     return_km = sum(back["metres"] for back in tables["returns"]) / 1000
     returning = f"; returns {return_km:,.1f} km" if tables["returns"] else ""
     return [
-        Figure("Persons served", f"{carried:,}", f"of {persons:,}", whom),
         Figure("Persons not served", f"{persons - carried:,}", "", left),
         *([rejected] if instance.rejected else []),
         _journey(served, carried),
         Figure("Vehicles used", f"{moving:,}", f"of {fleet:,}", counted(len(plan.trips), "trip") + load),
         Figure("Distance driven", f"{parts.km:,.1f}", "km", f"in {driving}{returning}"),
         *([_holds(tables["trips"])] if instance.rules.max_hold_seconds else []),
-        Figure("Cost", f"{verdict.cost:,.2f}", "", "weighted score; lower is better"),
+        Figure("Cost score", f"{verdict.cost:,.1f}", "points", "not money; lower is better"),
     ]
 
 
@@ -80,7 +137,7 @@ def _holds(trips: Sequence[Entry]) -> Figure:
 def _journey(served: Sequence[Entry], persons: int) -> Figure:
     """By person, even where the cost counts a party's wait once."""
     if not persons:
-        return Figure("Average journey", "\N{EN DASH}", "", "nobody rides")
+        return Figure("Average journey", NOTHING, "", "nobody rides")
     minutes = {
         part: sum(rider["persons"] * (rider[part] or 0) for rider in served) / persons / 60
         for part in ("walk", "ride", "wait")

@@ -1,13 +1,14 @@
 """The page's tables. Rows refer to each other by position, and only the fields named here reach the page."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
-from drt_engine._model.instance import Located, Rejected, Request, Train, goes_home
+from drt_engine._model.instance import Located, Rejected, Request, Train, goes_home, longest_ride
 from drt_engine._model.lookup import Lookup, duties, ride_seconds
 from drt_engine._model.plan import Plan, Return, Trip, Unserved, Visit
+from drt_engine._output.breaks import TakenBreak, breaks_of
+from drt_engine._output.calls import Call, calls_of, most_spaces, station_wait
 
 Entry = dict[str, Any]
 Key = TypeVar("Key")
@@ -76,37 +77,59 @@ class Rows:
         names = {
             key: kind.name if kind.name and namesakes[kind.name] == 1 else key for key, kind in kinds.items()
         }
+        breaks = breaks_of(self._lookup, self._plan)
         return [
-            {"name": f"{names[key]} {number}", "seats": kinds[key].seats, "trips": duty}
+            {
+                "name": f"{names[key]} {number}",
+                "seats": kinds[key].seats,
+                "spaces": _spaces(kinds[key].spaces),
+                "trips": duty,
+                "breaks": list(map(self._break, breaks[key, number])),
+            }
             for (key, number), duty in self._duties.items()
         ]
 
+    def _break(self, rest: TakenBreak) -> Entry:
+        return {
+            "start": rest.start,
+            "end": rest.end,
+            "place": self._place_at[rest.place],
+            "runsBefore": rest.runs_before,
+            "onDuty": rest.on_duty,
+            "splitsShift": rest.splits_shift,
+        }
+
     def _trip(self, trip: Trip) -> Entry:
-        parties = [self._lookup.boarding(visit.requests) for visit in trip.visits]
-        riders = [request for party in parties for request in party]
-        drive, boarding = self._lookup.drive(trip), trip.boarding
-        aboard = _loads(parties, lambda request: request.persons)[1:]
+        riders = [request for visit in trip.visits for request in self._lookup.boarding(visit.requests)]
+        calls = list(calls_of(self._lookup, trip))
+        visits = [call for call in calls if call.kind == "visit"]
         return {
             "vehicle": self._vehicle_at[trip.vehicle, trip.number],
             "origin": self._place_at[trip.origin],
             "departure": trip.departure,
-            "boarding": boarding and {"station": self._place_at[boarding.station], "time": boarding.time},
-            "visits": list(map(self._visit, trip.visits, drive.holds, aboard)),
+            "boarding": self._boarding(calls[0]) if trip.boarding else None,
+            "visits": list(map(self._visit, trip.visits, visits)),
             "station": None if trip.station is None else self._place_at[trip.station],
             "arrival": trip.arrival,
             "trains": sorted({train for train in map(self._train_of, riders) if train is not None}),
             "persons": sum(request.persons for request in riders),
-            "seats": max(_loads(parties, lambda request: request.seats)),
-            "metres": drive.metres,
+            "seats": max((call.seats for call in calls), default=0),
+            "spaces": _spaces(most_spaces(calls)),
+            "metres": self._lookup.drive(trip).metres,
         }
 
-    def _visit(self, visit: Visit, hold: int, aboard: int) -> Entry:
+    def _boarding(self, call: Call) -> Entry:
+        return {"station": self._place_at[call.place], "time": call.time, "spaces": _spaces(call.spaces)}
+
+    def _visit(self, visit: Visit, call: Call) -> Entry:
         return {
             "stop": self._place_at[visit.stop],
             "time": visit.time,
             "riders": [self._rider_at[key] for key in visit.requests],
-            "hold": hold,
-            "aboard": aboard,
+            "hold": call.hold,
+            "dwell": call.dwell,
+            "aboard": call.persons,
+            "spaces": _spaces(call.spaces),
         }
 
     def _return(self, back: Return) -> Entry:
@@ -135,6 +158,9 @@ class Rows:
                 "station": self._place_at[request.station],
                 "train": self._train_of(request),
                 "goesHome": goes_home(request),
+                "spaces": _spaces(request.spaces),
+                "boardingSeconds": request.boarding_seconds,
+                "longestRide": longest_ride(self._lookup.rules, request),
                 **(rides.get(request.id) or _unserved(left.get(request.id))),
             }
 
@@ -153,15 +179,13 @@ class Rows:
             "dropoff": pickup + ride,
             "walk": request.stops.get(visit.stop),
             "ride": ride,
-            "wait": self._lookup.wait(request, trip),
+            "wait": station_wait(self._lookup, request, trip),
         }
 
 
-def _loads(parties: Sequence[Sequence[Request]], size: Callable[[Request], int]) -> list[int]:
-    """What is aboard before a trip's first visit, and after each."""
-    boarded = sum(size(request) for party in parties for request in party if goes_home(request))
-    changes = (sum(-size(row) if goes_home(row) else size(row) for row in party) for party in parties)
-    return list(accumulate(changes, initial=boarded))
+def _spaces(spaces: Mapping[str, int]) -> list[tuple[str, int]]:
+    """As pairs, since a name such as "constructor" would be no ordinary key in the page's script."""
+    return sorted((name, count) for name, count in spaces.items() if count)
 
 
 def _positions(keys: Iterable[Key]) -> dict[Key, int]:

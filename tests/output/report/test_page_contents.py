@@ -36,14 +36,14 @@ def test_the_figures_and_tables_are_those_of_the_plan(visit, mapped, village_pla
     page = visit(mapped, village_plan)
     assert page.title() == "village"
     assert page.inner_text("#day") == "Wednesday 10 March 2027 · times in Europe/Lisbon"
+    assert texts(page, "#leading > div")[0] == "Persons served 4 of 13 3 of 4 requests"
     assert texts(page, "#figures > div") == [
-        "Persons served 4 of 13 3 of 4 requests",
         "Persons not served 9 1 request",
         "Bookings rejected 1 not in the other figures",
         "Average journey 9.8 min walk 1.0, ride 8.2, wait 0.5",
         "Vehicles used 1 of 2 2 trips, 2.0 persons a trip",
         "Distance driven 10.0 km in 26 min",
-        "Cost 82.25 weighted score; lower is better",
+        "Cost score 82.2 points not money; lower is better",
     ]
     assert (
         texts(page, "#riders tr.served")[2]

@@ -61,8 +61,8 @@ def test_the_figures_and_riders_tell_the_directions_apart(visit, day, day_plan):
     """Rides are 2 x 5.5, 5, 2 x 5.5, 3 x 12.5 and 5 minutes; waits 1, 2 x 3 and 3 x 1; walks 2 x 1 and 2."""
     page = visit(day, day_plan)
     assert texts(page, "#violations li") == []
+    assert texts(page, "#leading > div")[0] == "Persons served 9 of 9 4 to the station, 5 from it"
     assert texts(page, "#figures > div")[:-1] == [
-        "Persons served 9 of 9 4 to the station, 5 from it",
         "Persons not served 0 0 requests",
         "Average journey 9.3 min walk 0.4, ride 7.7, wait 1.1",
         "Vehicles used 1 of 2 3 trips, 3.0 persons a trip",

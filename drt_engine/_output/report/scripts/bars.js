@@ -1,4 +1,4 @@
-// What a vehicle's lane in the timeline holds: its trips, their links to the trains, and its return.
+// What a vehicle's lane in the timeline holds: its trips, their links to the trains, its breaks and its return.
 
 function tripBar(trip, scale) {
   const share = (seconds) => `${(100 * seconds) / Math.max(1, trip.arrival - trip.departure)}%`;
@@ -57,4 +57,15 @@ function returnBar(drive, scale) {
   const bar = coloured(element("i.return", { title: returnText(drive) }), drive.trip.vehicle);
   bar.addEventListener("click", () => toggleTrip(drive.trip));
   return scale.between(bar, drive.departure, drive.arrival);
+}
+
+/** As much of it as the chart shows: a break may lie before the plan's first trip or after its last. */
+function breakBar(rest, scale) {
+  const [from, to] = [Math.max(rest.start, scale.start), Math.min(rest.end, scale.start + scale.seconds)];
+  if (from >= to) return null;
+  const what = `${breakName(rest).toLowerCase()} at ${rest.place.name}`;
+  const title = `${rest.trip.vehicle.name}, ${what}: ${breakHours(rest)}`;
+  const bar = element("span.break", { title }, element("b", {}, breakName(rest)));
+  bar.addEventListener("click", () => toggleTrip(rest.trip));
+  return scale.between(bar, from, to);
 }

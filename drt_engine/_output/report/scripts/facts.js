@@ -44,7 +44,12 @@ for (const train of trains) Object.assign(train, { station: places[train.station
 vehicles.forEach((vehicle, k) => {
   [vehicle.colour, vehicle.ink] = COLOURS[k % COLOURS.length];
   vehicle.trips = vehicle.trips.map((position) => trips[position]);
-  vehicle.trips.forEach((trip, order) => Object.assign(trip, { vehicle, number: order + 1 }));
+  vehicle.trips.forEach((trip, order) => Object.assign(trip, { vehicle, number: order + 1, breaks: [] }));
+  // A break is shown with the trip that it follows, or else with the first.
+  for (const rest of vehicle.breaks) {
+    const trip = vehicle.trips[Math.max(0, Math.min(rest.runsBefore, vehicle.trips.length) - 1)];
+    trip.breaks.push(Object.assign(rest, { trip, place: places[rest.place] }));
+  }
 });
 trips.forEach((trip, k) => {
   trip.route = decode(facts.map?.routes[k]);
@@ -76,6 +81,7 @@ riders.forEach((rider, k) =>
     train: trains[rider.train],
     trip: trips[rider.trip],
     stop: places[rider.stop],
+    spaces: rider.spaces ?? [],
     home: decode(facts.map?.homes[k])?.[0],
     path: decode(facts.map?.walks[k]),
   }),
@@ -85,6 +91,7 @@ const tripsInOrder = [...trips].sort((a, b) => a.departure - b.departure);
 const stations = places.filter((place) => place.kind === "station");
 const severalStations = new Set(riders.map((rider) => rider.station).filter(Boolean)).size > 1;
 const twoWay = riders.some((rider) => rider.goesHome);
+const rideLimits = riders.some((rider) => rider.longestRide != null);
 const goingHome = (parties) => parties.filter((rider) => rider.goesHome);
 const goingToTrain = (parties) => parties.filter((rider) => !rider.goesHome);
 const holdsOf = (trip) => trip.visits.filter((visit) => visit.hold > 0);
@@ -108,6 +115,13 @@ const riderName = (rider) => rider.name || rider.id;
 const tripName = (trip) => [isolated(trip.vehicle.name), `, trip\u00a0${trip.number}`];
 const returnText = ({ trip, depot, departure, arrival }) =>
   `${trip.vehicle.name}, return to ${depot.name}: ${hoursOf({ departure, arrival })}`;
+const breakName = (rest) => (rest.splitsShift ? "Split shift" : "Break");
+const breakHours = (rest) => `${clock(rest.start)}–${clock(rest.end)}`;
+// The names are the user's, in any language, so they get no plural.
+const spacesText = (spaces) =>
+  spaces.map(([name, count]) => (count === 1 ? name : `${name}\u00a0×${count}`)).join(", ");
+const spacesTag = ({ spaces }) =>
+  spaces.length > 0 && element("span.spaces", {}, isolated(spacesText(spaces)));
 
 function tripText(trip) {
   const carried = (parties) => counted(personsIn(parties), "person");
@@ -116,6 +130,7 @@ function tripText(trip) {
     trip.boarding && `${carried(goingHome(trip.riders))} from ${trip.boarding.station.name}`,
     trip.station && `${carried(goingToTrain(trip.riders))} to ${trip.station.name}`,
     holdsOf(trip).length && counted(holdsOf(trip).length, "hold"),
+    spacesText(trip.spaces),
   ];
   return `${trip.vehicle.name}, trip ${trip.number}: ${parts.filter(Boolean).join(", ")}`;
 }

@@ -1,4 +1,4 @@
-// The chosen trip, call by call: who gets off and on, the holds, the trains and the return.
+// The chosen trip, call by call: who gets off and on, the holds, the trains, the breaks and the return.
 
 const note = (text, kind) => element(kind ? `small.${kind}` : "small", {}, text);
 
@@ -10,6 +10,7 @@ function itinerary(trip, chosenRider) {
       joined([
         isolated(riderName(rider)),
         rider.persons !== 1 && counted(rider.persons, "person"),
+        spacesTag(rider),
         atStop && rider.walk > 0 && `walks\u00a0${minutes(rider.walk)}`,
       ]),
     );
@@ -21,9 +22,11 @@ function itinerary(trip, chosenRider) {
       (twoWay || atStop) && parties.map((rider) => party(rider, atStop)),
     ];
   const visitCall = (visit, order) =>
-    call(visit.time, visitNumber(trip, order), visit.stop.name, visit.aboard, [
+    call(visit.time, visitNumber(trip, order), visit.stop.name, visit, [
       visit.hold > 0 &&
         note(`Holds ${duration(visit.hold)}, from ${clock(visit.time - visit.hold)}`, "holding"),
+      visit.riders.some((rider) => rider.boardingSeconds) &&
+        note(`Stands ${duration(visit.dwell)} for getting on or off`),
       group("off", goingHome(visit.riders), true),
       group("on", goingToTrain(visit.riders), true),
       !trip.station && visit === trip.visits.at(-1) && note("The trip ends here"),
@@ -33,7 +36,7 @@ function itinerary(trip, chosenRider) {
   const fromTrain = goingHome(trip.riders);
   const driven = [
     boarding &&
-      call(boarding.time, element("i.end"), boarding.station.name, personsIn(fromTrain), [
+      call(boarding.time, element("i.end"), boarding.station.name, { ...boarding, aboard: personsIn(fromTrain) }, [
         trip.awaited && note(`Waits for the ${clock(trip.awaited.time)} train`),
         group("on", fromTrain, false),
       ]),
@@ -44,13 +47,16 @@ function itinerary(trip, chosenRider) {
         group("off", goingToTrain(trip.riders), false),
       ]),
   ];
-  const list = element("ol.itinerary", {}, opening(trip), driven);
+  const breaksAfter = (runs) => trip.breaks.filter((rest) => rest.runsBefore === runs).map(breakCall);
+  const list = element("ol.itinerary", {}, breaksAfter(0), opening(trip), driven);
   const follow = (kind, next) => {
     list.lastElementChild.classList.add(kind);
     list.append(next);
   };
   for (const train of trip.trainsOut) follow("on-foot", trainCall(train, trip.arrival, "arrival"));
+  for (const item of breaksAfter(trip.number)) follow("resting", item);
   if (trip.return) follow("returning", returnCall(trip.return));
+  for (const item of breaksAfter(trip.number + 1)) follow("resting", item);
   return coloured(list, trip.vehicle);
 }
 
@@ -80,9 +86,19 @@ function returnCall({ departure, arrival, depot, metres }) {
   return call(arrival, element("i.symbol.depot"), depot.name, null, note(text));
 }
 
-/** `aboard` is the persons with whom the bus leaves the call. */
-function call(time, symbol, name, aboard, notes) {
-  const load = twoWay && aboard !== null && note(`${aboard} aboard`, "aboard");
+function breakCall(rest) {
+  const where = ["At ", isolated(rest.place.name), `, until ${clock(rest.end)}`];
+  const when = !rest.onDuty && (rest.runsBefore ? ", after the duty" : ", before the duty");
+  const item = call(rest.start, element("i.symbol.break"), breakName(rest), null, note([where, when]));
+  if (!rest.runsBefore) item.classList.add("resting");
+  return item;
+}
+
+/** `leaving` has the persons `aboard` and the `spaces` taken as the bus leaves the call. */
+function call(time, symbol, name, leaving, notes) {
+  const worthSaying = leaving && (twoWay || leaving.spaces.length > 0);
+  const load =
+    worthSaying && note(joined([`${leaving.aboard} aboard`, spacesText(leaving.spaces)], ", "), "aboard");
   return element(
     "li",
     {},

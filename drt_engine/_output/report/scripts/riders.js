@@ -83,6 +83,7 @@ function searchText(rider) {
     rejected: () => ["rejected", rider.row !== null && `row ${rider.row}`, rider.detail],
   }[rider.status]();
   const booked = [rider.id, rider.name, rider.station?.name, train?.name, train && trainText(train)];
+  booked.push(spacesText(rider.spaces));
   if (twoWay && rider.station) booked.push(directionOf(rider));
   return folded([...booked, ...outcome].filter(Boolean).join("\n"));
 }
@@ -101,7 +102,7 @@ function riderRow(rider) {
   const { trip } = rider;
   if (!trip) {
     const status = element("span.badge", {}, rider.status === "rejected" ? "Rejected" : "Not served");
-    const why = element("td.wide", { colspan: twoWay ? 9 : 7 }, status, " ", whyLeftOut(rider));
+    const why = element("td.wide", { colspan: (twoWay ? 9 : 7) + Number(rideLimits) }, status, " ", whyLeftOut(rider));
     return bookingRow(rider, why);
   }
   const row = bookingRow(
@@ -112,7 +113,10 @@ function riderRow(rider) {
     twoWay && cell("td.time", "Drop-off", clock(rider.dropoff)),
     cell("td.trip", "Trip", swatch(trip.vehicle), tripName(trip)),
     cell("td.train", "Train", destination(rider)),
-    ["walk", "ride", "wait"].map((part) => cell("td.number", sentence(part), minutes(rider[part]))),
+    cell("td.number", "Walk", minutes(rider.walk)),
+    cell("td.number", "Ride", minutes(rider.ride)),
+    rideLimits && cell("td.number", "Longest ride", minutes(rider.longestRide)),
+    cell("td.number", "Wait", minutes(rider.wait)),
   );
   return coloured(row, trip.vehicle);
 }
@@ -125,10 +129,11 @@ function bookingRow(rider, ...cells) {
     choosable ? { type: "button" } : {},
     isolated(riderName(rider)),
   );
+  const id = rider.name && element("small", {}, isolated(rider.id));
   const row = element(
     `tr.${rider.status}`,
     {},
-    element("th", { scope: "row" }, name, rider.name && [" ", element("small", {}, isolated(rider.id))]),
+    element("th", { scope: "row" }, joined([name, id, spacesTag(rider)], " ")),
     cell("td.number.persons", "Persons", rider.persons !== null && String(rider.persons)),
     cells,
   );

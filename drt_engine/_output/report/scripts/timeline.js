@@ -28,6 +28,7 @@ function showTimeline() {
           element("div.transfers", {}, transferLines(trip, scale)),
           bars.get(trip),
           trip.return && returnBar(trip.return, scale),
+          trip.breaks.map((rest) => breakBar(rest, scale)),
         ]),
       );
     return element(
@@ -71,6 +72,7 @@ function showTimeline() {
 function offerWholeDay(chart) {
   const scroller = chart.parentElement;
   let scrolled = 0;
+  chart.classList.add("long-day");
   find("#whole-day").hidden = false;
   find("#whole-day input").addEventListener("change", ({ target }) => {
     if (target.checked) scrolled = scroller.scrollLeft;

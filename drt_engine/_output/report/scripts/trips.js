@@ -62,7 +62,10 @@ function tripEntry(trip) {
     () => select(trip),
     element("b", {}, tripName(trip)),
     element("span.hours", {}, hoursOf(trip)),
-    element("small", {}, joined(summary)),
+    element("small", {}, joined([...summary, spacesTag(trip)])),
+    trip.breaks
+      .filter((rest) => rest.onDuty)
+      .map((rest) => element("small.then", {}, `Then ${breakName(rest).toLowerCase()}, ${breakHours(rest)}`)),
   );
   return coloured(entry, trip.vehicle);
 }
@@ -73,7 +76,8 @@ function describeTrip(details, trip, chosenRider) {
   details.querySelector("header p").textContent = [
     counted(trip.persons, "person"),
     `${twoWay ? "up to " : ""}${trip.seats} of ${counted(vehicle.seats, "seat")}`,
-    `${(trip.metres / 1000).toFixed(1)} km`,
+    ...trip.spaces.map(([name, count]) => `${name} ${count} of ${new Map(vehicle.spaces).get(name) ?? 0}`),
+    `${(trip.metres / 1000).toFixed(1)}\u00a0km`,
     `${Math.round((trip.arrival - trip.departure) / 60)} min`,
   ].join(" · ");
 
