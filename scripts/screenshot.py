@@ -30,8 +30,7 @@ def write_report(path: Path) -> None:
         gtfs=[TOWN / "gtfs"],
         osm=TOWN / "streets.osm.pbf",
         date="2027-03-10",
-        rules={"max_hold_seconds": 180},
-        return_to_depot=True,
+        preset="operator",
     ).replace(name="An invented town")
     drt_engine.report(instance, drt_engine.solve(instance, iterations=20_000, workers=1), path)
 

@@ -3,10 +3,11 @@
 import datetime
 import functools
 import inspect
+import logging
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec
 
 from drt_engine._model.instance import Instance
 
@@ -23,14 +24,15 @@ P = ParamSpec("P")
 
 
 def _from_settings(function: Callable[P, Instance]) -> Callable[P, Instance]:
-    """Takes from the settings file what the caller has left out, which the function itself cannot tell."""
+    """Takes from the settings file and the preset what the caller left out, which `function` cannot tell."""
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> Instance:
+        from drt_engine._build.presets import with_preset
         from drt_engine._build.settings_file import with_settings
 
         given = inspect.signature(function).bind_partial(*args, **kwargs).arguments
-        return function(**with_settings(given, given.get("settings")))  # type: ignore[call-arg]
+        return function(**with_preset(with_settings(given, given.get("settings"))))  # type: ignore[call-arg]
 
     return call
 
@@ -63,11 +65,19 @@ def build(
     strict_columns: bool = False,
     on_columns: "Callable[[ColumnReport], object] | None" = None,
     return_to_depot: bool = False,
+    preset: Literal["operator", "none"] | None = None,
+    fixed_cost: float | None = None,
+    max_ride_factor: float | None = None,
+    max_ride_extra_minutes: float | None = None,
+    wheelchair_boarding_seconds: int | None = None,
+    bike_boarding_seconds: int | None = None,
+    kerb: Literal["right", "left", "any"] | None = None,
 ) -> Instance:
     """Make an instance from an operator's bookings, fleet, timetable and street map.
 
     A booking that cannot be used goes to the instance's ``rejected``. That, and whatever else was
-    corrected, estimated or left out, is also issued as a warning.
+    corrected, estimated or left out, is also issued as a warning. What the defaults leave out, and which
+    kerb the preset took, goes to the logger ``drt_engine`` at the level INFO.
 
     Parameters
     ----------
@@ -119,6 +129,18 @@ def build(
         ``on_columns=print`` shows what the command shows.
     return_to_depot
         Each vehicle ends its day at its own depot, within its shift.
+    preset
+        ``"operator"`` chooses what a real service needs: a buffer before the train, a layover, holding, the
+        return to the depot, a longest ride, prices on driving and on a vehicle, and calls at the kerb.
+        Whatever you give yourself takes precedence, even a 0 or False.
+    fixed_cost
+        Of using a vehicle whose row in the fleet states none.
+    max_ride_factor, max_ride_extra_minutes
+        A ride may last so many times the direct drive, plus so many minutes. A factor of 0 sets no limit.
+    wheelchair_boarding_seconds, bike_boarding_seconds
+        To get each on or off: by default 120 and 30, if the fleet has a column for that space.
+    kerb
+        The side on which the doors are. Buses then call at a stop from that side, and drive on. Needs `osm`.
 
     Raises
     ------
@@ -146,10 +168,21 @@ def build(
         strict_columns=strict_columns,
         on_columns=on_columns,
         return_to_depot=return_to_depot,
+        preset=preset,
+        fixed_cost=fixed_cost,
+        max_ride_factor=max_ride_factor,
+        max_ride_extra_minutes=max_ride_extra_minutes,
+        wheelchair_boarding_seconds=wheelchair_boarding_seconds,
+        bike_boarding_seconds=bike_boarding_seconds,
+        kerb=kerb,
     )
+    sources = Sources(bookings, fleet, gtfs, stops, osm, matrix, encoding)
     notes: list[str] = []
+    remarks: list[str] = []
     try:
-        return make_instance(Sources(bookings, fleet, gtfs, stops, osm, matrix, encoding), checked, notes)
+        return make_instance(sources, checked, notes, remarks)
     finally:
         for note in notes:
             warnings.warn(note, stacklevel=3)
+        for remark in remarks:
+            logging.getLogger("drt_engine").info(remark)

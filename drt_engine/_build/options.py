@@ -3,20 +3,22 @@
 import datetime
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from drt_engine._base.errors import InputError
+from drt_engine._base.limits import MAX_FIXED_COST
 from drt_engine._base.quote import quote
 from drt_engine._build.column_options import read_choices
+from drt_engine._build.presets import PRESETS
 from drt_engine._formats import values
 from drt_engine._formats.fields import FORMAT, WALKING
 from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats.options import check_options
+from drt_engine._formats.options import check_options, is_number, one_of, such_that
 from drt_engine._model.instance import Instance, Walking
 from drt_engine._sources.gtfs.departures import read_date
 from drt_engine._sources.spreadsheets.choices import Choices
 
-OPERATOR_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
+DEFAULT_RULES = {"sync": "soft", "max_wait_seconds": 15 * 60, "dwell_seconds": 20}
 
 OPTIONS = {
     "radius_metres": values.real(0, 1_000_000),
@@ -29,6 +31,17 @@ OPTIONS = {
     "strict_columns": values.FLAG,
     "stations": values.IDS,
     "return_to_depot": values.FLAG,
+    "preset": one_of(*PRESETS),
+    "fixed_cost": values.real(0, MAX_FIXED_COST),
+    "max_ride_factor": such_that(
+        lambda value: is_number(value, 0, 0) or is_number(value, 1, 100),
+        "a number from 1 to 100, or 0 for no limit",
+        float,
+    ),
+    "max_ride_extra_minutes": values.real(0, 24 * 60),
+    "wheelchair_boarding_seconds": values.whole(0, 3600),
+    "bike_boarding_seconds": values.whole(0, 3600),
+    "kerb": one_of("right", "left", "any"),
 }
 
 
@@ -54,6 +67,13 @@ class Settings(NamedTuple):
     speed_factor: float = 1.0
     strict: bool = False
     return_to_depot: bool = False
+    preset: str | None = None
+    fixed_cost: float = 0.0
+    max_ride_factor: float = 0.0
+    max_ride_extra_minutes: float | None = None
+    wheelchair_boarding_seconds: int | None = None
+    bike_boarding_seconds: int | None = None
+    kerb: Literal["right", "left", "any"] | None = None
 
 
 def read_settings(
@@ -75,7 +95,7 @@ def read_settings(
     )
     strict_columns = options.pop("strict_columns", False)
     if rules is None or isinstance(rules, Mapping):
-        rules = OPERATOR_RULES | dict(rules or {})
+        rules = DEFAULT_RULES | dict(rules or {})
     readers: dict[str, Callable[[], Any]] = {
         "date": lambda: read_date(date),
         "choices": lambda: read_choices(columns, values, strict_columns, on_columns),

@@ -13,7 +13,7 @@ from drt_engine._build.swaps import NEARBY_METRES, nearest_metres, unswapped
 from drt_engine._build.walks import Positions, StraightLineIndex
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.stations import road_stops
-from drt_engine._sources.spreadsheets.fleet import FleetRow
+from drt_engine._sources.spreadsheets.split_shifts import FleetRow
 from drt_engine._sources.spreadsheets.stops import StopRow
 
 SPARE_RADIUS = 3000
@@ -72,8 +72,12 @@ def fleet_rows(
     ids: UniqueIds,
     notes: list[str],
     returning: bool,
+    fixed_cost: float,
 ) -> tuple[list[Site], list[dict[str, Any]]]:
-    """The depots, and the vehicles as rows of the instance format. If `returning`, each ends at its own."""
+    """The depots, and the vehicles as rows of the instance format.
+
+    If `returning`, each ends at its own depot. `fixed_cost` is for those that state none.
+    """
     given = np.array([(kind.depot_lat, kind.depot_lon) for kind in fleet]).reshape(-1, 2)
     positions = _checked(given, [kind.row for kind in fleet], stations, label, notes)
     depots: dict[tuple[float, float], Site] = {}
@@ -88,7 +92,9 @@ def fleet_rows(
         if (lat, lon) not in depots:
             depots[lat, lon] = Site(ids.claim("depot"), None, lat, lon)
         fields = {field: getattr(kind, field) for field in ("id", "name", "count", "seats", "max_trips")}
-        fields |= {"fixed_cost": kind.fixed_cost, "extra": kind.extra or None}
+        fields |= {"fixed_cost": fixed_cost if kind.fixed_cost is None else kind.fixed_cost}
+        fields |= {"spaces": {space: room for space, room in kind.spaces.items() if room} or None}
+        fields |= {"breaks": kind.breaks or None, "extra": kind.extra or None}
         fields |= {"end_depot": depots[lat, lon].id} if returning else {}
         vehicles.append(
             fields | {"depots": [depots[lat, lon].id], "shift": [kind.shift_start, kind.shift_end]}

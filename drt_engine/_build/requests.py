@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from drt_engine._build.parties import Parties
 from drt_engine._build.places import Site, not_a_latitude, positions_of
 from drt_engine._build.rail import Rail
 from drt_engine._build.register import BookingRegister
@@ -46,6 +47,7 @@ def make_requests(
     walking: Walking,
     streets: "Streets | None",
     named: Mapping[Key, Sequence[Site]],
+    parties: Parties,
 ) -> list[dict[str, Any]]:
     """Rows of the instance format. A booking with no stop to walk to is rejected.
 
@@ -62,11 +64,12 @@ def make_requests(
         if not walks:
             register.reject(booking, causes.of(booking))
             continue
-        kept = ("id", "name", "lat", "lon", "persons", "seats", "booked_at")
+        kept = ("id", "name", "lat", "lon", "persons", "booked_at")
         requests.append(
             {field: getattr(booking, field) for field in kept}
             | {"window": [booking.earliest, booking.latest], "train": rail.booked[booking.key]["id"]}
-            | {"stops": walks, "extra": booking.extra or None}
+            | {"stops": walks}
+            | parties.fields(booking)
             | ({"direction": "from_station"} if booking.home else {})
         )
     return requests

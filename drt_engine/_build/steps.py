@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drt_engine._base.clock import HORIZON
 from drt_engine._base.errors import InputError
 from drt_engine._base.text import counted
 from drt_engine._build import places, roads
@@ -13,16 +12,21 @@ from drt_engine._build.dates import keep_to_the_day
 from drt_engine._build.given_matrix import OwnMatrix
 from drt_engine._build.named_stops import place_at_stops
 from drt_engine._build.options import Settings, Sources, listed_feeds
+from drt_engine._build.parties import Parties
 from drt_engine._build.places import Site, UniqueIds, positions_of
-from drt_engine._build.rail import match_trains
+from drt_engine._build.presets import left_out
+from drt_engine._build.rail import Rail, match_trains
 from drt_engine._build.register import BookingRegister
 from drt_engine._build.requests import correct_homes, make_requests
+from drt_engine._build.ride_limits import with_ride_limits
+from drt_engine._build.traffic_side import Side, traffic_side
 from drt_engine._model.instance import Instance, StreetFile
 from drt_engine._sources.gtfs.feed import open_feed
 from drt_engine._sources.spreadsheets.bookings import read_bookings
 from drt_engine._sources.spreadsheets.fleet import read_fleet
 from drt_engine._sources.spreadsheets.matrix import read_matrix
 from drt_engine._sources.spreadsheets.sheet import source_label
+from drt_engine._sources.spreadsheets.spaces import BIKE, WHEELCHAIR
 from drt_engine._sources.spreadsheets.stops import read_stops
 
 if TYPE_CHECKING:
@@ -36,8 +40,17 @@ MOST_COMPLAINTS = 50
 
 
 def make_instance(
-    sources: Sources, settings: Settings, notes: list[str], step: Step = lambda _: lambda _: None
+    sources: Sources,
+    settings: Settings,
+    notes: list[str],
+    remarks: list[str],
+    step: Step = lambda _: lambda _: None,
 ) -> Instance:
+    """Warnings are appended to `notes`, and what is only worth knowing to `remarks`."""
+    by_streets = sources.osm is not None and sources.matrix is None
+    if settings.kerb in ("right", "left") and not by_streets:
+        fix = "give a street map" if sources.matrix is None else "give a street map and no matrix"
+        raise InputError(f'"kerb": only driving times from the streets can keep to a side; {fix}, or omit it')
     step("Reading the tables")
     encoding, ids, choices = sources.encoding, UniqueIds(), settings.choices
     only_station = settings.stations[0] if len(settings.stations) == 1 else None
@@ -57,9 +70,7 @@ def make_instance(
     for feed in feeds:
         feed.stop_times(step(f"Reading the timetable in {feed.label}"))
     keep_to_the_day(register, feeds, settings.date, notes)
-    shifts = [
-        (kind.shift_start or 0, HORIZON if kind.shift_end is None else kind.shift_end) for kind in fleet
-    ]
+    shifts = [kind.shift for kind in fleet]
     try:
         rail = match_trains(register, feeds, settings, shifts, ids, notes)
         step("Choosing the stops")
@@ -74,13 +85,15 @@ def make_instance(
     walk, radius = settings.walking.max_metres, settings.radius_metres
     stops = places.stops_in_reach(every_stop, register.homes, walk, stations, radius)
     stops = places.with_own_ids(stops, ids)
+    fleet_label = source_label(sources.fleet, "fleet")
     depots, vehicles = places.fleet_rows(
-        fleet, source_label(sources.fleet, "fleet"), stations, ids, notes, settings.return_to_depot
+        fleet, fleet_label, stations, ids, notes, settings.return_to_depot, settings.fixed_cost
     )
 
-    streets = own_matrix = None
+    streets = own_matrix = kerb = None
     if sources.osm is not None and rail.stations:
-        streets = _read_streets(sources.osm, [*depots, *stops, *rail.stations], settings, step)
+        kerb = _kerb(settings, rail, remarks) if by_streets else None
+        streets = _read_streets(sources.osm, [*depots, *stops, *rail.stations], settings, kerb, step)
     if matrix is not None:
         own_matrix = OwnMatrix(
             matrix, source_label(sources.matrix, "matrix"), [*depots, *stops, *rail.stations]
@@ -97,7 +110,10 @@ def make_instance(
         stops = roads.roadside_stops(streets, stops, notes)
 
     step("Finding the walks")
-    requests = make_requests(register, rail, stops, every_stop, settings.walking, streets, named)
+    boarding = {WHEELCHAIR: settings.wheelchair_boarding_seconds, BIKE: settings.bike_boarding_seconds}
+    parties = Parties(fleet, boarding)
+    requests = make_requests(register, rail, stops, every_stop, settings.walking, streets, named, parties)
+    parties.warn(register.bookings, fleet_label, notes)
     _report_rejected(register, settings.strict, notes)
     homeward = any(booking.home for booking in register.bookings)
 
@@ -111,7 +127,7 @@ def make_instance(
     if "seconds" in travel:
         roads.report_unreachable(travel["seconds"], depots, stops, notes, homeward, settings.return_to_depot)
     _report_estimates(travel, streets, notes)
-    return settings.blank.replace(
+    instance = settings.blank.replace(
         date=settings.date.isoformat(),
         timezone=rail.timezone,
         walking=settings.walking,
@@ -125,9 +141,26 @@ def make_instance(
         travel=travel,
         streets=None if streets is None else StreetFile(content=streets.pack()),
     )
+    if settings.max_ride_factor or settings.max_ride_extra_minutes is not None:
+        instance = with_ride_limits(
+            instance, settings.max_ride_factor or 1, settings.max_ride_extra_minutes or 0
+        )
+    if settings.preset is None:
+        remarks += left_out(instance, any_kerb=by_streets and kerb is None)
+    return instance
 
 
-def _read_streets(osm: Any, sites: Sequence[Site], settings: Settings, step: Step) -> "Streets":
+def _kerb(settings: Settings, rail: Rail, remarks: list[str]) -> Side | None:
+    if settings.kerb is None and settings.preset == "operator":
+        side, why = traffic_side(rail.timezone, positions_of(rail.stations))
+        remarks.append(f"Buses call with the kerb on their {side}, {why}; --kerb changes that.")
+        return side
+    return None if settings.kerb == "any" else settings.kerb
+
+
+def _read_streets(
+    osm: Any, sites: Sequence[Site], settings: Settings, kerb: Side | None, step: Step
+) -> "Streets":
     from drt_engine._sources.osm.streets import read_osm
 
     on_progress = step("Reading the streets")
@@ -135,7 +168,7 @@ def _read_streets(osm: Any, sites: Sequence[Site], settings: Settings, step: Ste
     positions, walk = positions_of(sites), settings.walking.max_metres / 111_000
     reach = np.array([walk, walk / max(np.cos(np.radians(positions[:, 0])).min(), 0.01)])
     around = np.concatenate((positions, positions - reach, positions + reach)).clip((-90, -180), (90, 180))
-    return read_osm(osm, around, speed_factor=settings.speed_factor, on_progress=on_progress)
+    return read_osm(osm, around, speed_factor=settings.speed_factor, on_progress=on_progress, kerb=kerb)
 
 
 def _require_depots(depots: dict[str, str], stations: dict[str, str]) -> None:

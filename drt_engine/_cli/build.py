@@ -71,6 +71,12 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
     callback=_supply_required,
 )
 @click.option(
+    "--preset",
+    type=click.Choice(["operator", "none"]),
+    help="operator: a buffer, layover, holding, return, longest ride, prices and kerb side, as a real "
+    "service needs them. Other options override it.",
+)
+@click.option(
     "--column",
     "columns",
     metavar="FIELD=HEADER",
@@ -110,7 +116,20 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
 @_number("--dwell-seconds", int, "At each visit.  [default: 20]")
 @_number("--layover-seconds", int, "Between a vehicle's trips.  [default: 0]")
 @_number("--max-hold-seconds", int, "The longest that a bus may wait at a stop.  [default: 0]")
-@click.option("--return-to-depot", is_flag=True, help="Each vehicle ends its day at its depot.")
+@_number("--buffer-seconds", int, "A reserve against delays, before the train.  [default: 0]")
+@click.option(
+    "--return-to-depot/--no-return-to-depot", default=None, help="Each vehicle ends its day at its depot."
+)
+@click.option(
+    "--kerb",
+    type=click.Choice(["right", "left", "any"]),
+    help="Call at stops with the kerb on this side. Needs --osm.  [default: any]",
+)
+@_number("--max-ride-seconds", int, "The longest ride.  [default: no limit]")
+@_number("--max-ride-factor", float, "A ride may last so many direct drives.  [default: 0, no limit]")
+@_number("--max-ride-extra-minutes", float, "It may last so many minutes more.")
+@_number("--wheelchair-boarding-seconds", int, "To get one on or off.  [default: 120]")
+@_number("--bike-boarding-seconds", int, "[default: 30]")
 @_number("--max-trip-seconds", int, "[default: no limit]")
 @_number("--min-trip-metres", int, "[default: no limit]")
 @_number("--max-trip-metres", int, "[default: no limit]")
@@ -121,7 +140,8 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
 @_number("--wait-weight", float, "Of waiting for the train.  [default: 1]")
 @_number("--drive-weight", float, "Of a vehicle-minute.  [default: 0]")
 @_number("--km-weight", float, "Of a vehicle-kilometre.  [default: 0]")
-def build(output: str, settings: str | None, **flags: Any) -> None:
+@_number("--fixed-cost", float, "Of using a vehicle, where the fleet states none.  [default: 0]")
+def build(output: str, settings: str | None, return_to_depot: bool | None, **flags: Any) -> None:
     """Make an instance for one day from an operator's files.
 
     A bad booking is reported with its row and cause, and kept in the instance under "rejected". With --osm,
@@ -130,9 +150,10 @@ def build(output: str, settings: str | None, **flags: Any) -> None:
     \b
     Example:
       drt-engine build --bookings bookings.csv --fleet fleet.csv --gtfs rail.zip \\
-        --osm streets.osm.pbf --date 2027-03-10 -o morning.json
+        --osm streets.osm.pbf --date 2027-03-10 --preset operator -o morning.json
     """
     from drt_engine._build.options import Sources, read_settings
+    from drt_engine._build.presets import with_preset
     from drt_engine._build.settings_file import as_arguments, with_settings
     from drt_engine._build.steps import make_instance
     from drt_engine._formats.instance.writer import to_json
@@ -140,7 +161,7 @@ def build(output: str, settings: str | None, **flags: Any) -> None:
     given = {
         name: value for name, value in flags.items() if value is not False and value not in (None, (), {})
     }
-    options = with_settings(as_arguments(given), settings)
+    options = with_preset(with_settings(as_arguments(given) | {"return_to_depot": return_to_depot}, settings))
     sources = Sources(**{field: options.pop(field, None) for field in Sources._fields})
     files = sources.bookings, sources.fleet, sources.stops, sources.osm, sources.matrix, settings
     require_writable(output, filter(None, [*files, *sources.gtfs]))
@@ -148,14 +169,17 @@ def build(output: str, settings: str | None, **flags: Any) -> None:
     reports: list[object] = []
     checked = read_settings(on_columns=reports.append, **options)
     notes: list[str] = []
+    remarks: list[str] = []
     try:
         with _steps() as step:
-            instance = make_instance(sources, checked, notes, step)
+            instance = make_instance(sources, checked, notes, remarks, step)
     finally:
         for line in "\n".join(map(str, reports)).splitlines():
             note(line)
         for text in notes:
             note(f"Warning: {text}")
+    for text in remarks:
+        note(text)
     if output == STDOUT:
         show(to_json(instance.to_dict()).encode())
         return

@@ -47,14 +47,27 @@ def make_day_bookings(streets: Streets, stops: list[BusStop], rng: random.Random
                 "earliest": "",
                 "latest": "",
             }
+        row |= _particulars(number)
         bookings.append({column: row[column] for column in _DAY_COLUMNS})
     return _spoilt(bookings)
 
 
 _DAY_COLUMNS = (
     *("id", "name", "lat", "lon", "persons", "station", "direction", "toward", "coming_from"),
-    *("train", "return_train", "earliest", "latest"),
+    *("train", "return_train", "earliest", "latest", "wheelchairs", "bikes", "phone", "notes"),
 )
+_NOTES = ("Travels with a guide dog", "Please ring on arrival", "Large suitcase", "Hard of hearing")
+
+
+def _particulars(number: int) -> dict[str, object]:
+    wheelchair = number % 40 == 7
+    note = _NOTES[number // 15 % len(_NOTES)] if number % 15 == 2 else ""
+    return {
+        "wheelchairs": 1 if wheelchair else "",
+        "bikes": 1 if number % 20 == 3 else "",
+        "phone": f"07700 900{number:03}",  # a range that is set aside for fiction
+        "notes": "Needs the ramp" if wheelchair else note,
+    }
 
 
 def _around(rng: random.Random, trains: list[Call], hour: float, spread: float) -> Call:
@@ -87,7 +100,13 @@ def make_fleet(streets: Streets) -> Table:
 
 
 def make_day_fleet(streets: Streets) -> Table:
-    return [kind | {"shift_end": "20:30"} for kind in make_fleet(streets)]
+    """Minibuses have a bike rack and vans a ramp. Their drivers rest at different hours."""
+    columns = ("shift_end", "wheelchairs", "bikes", "break_minutes", "break_earliest", "break_latest")
+    days = ("20:30", 0, 2, 45, "10:00", "13:00"), ("20:30", 2, 0, 45, "12:00", "15:00")
+    return [
+        kind | dict(zip(columns, day, strict=True))
+        for kind, day in zip(make_fleet(streets), days, strict=True)
+    ]
 
 
 def _homes(streets: Streets, stops: list[BusStop]) -> list[complex]:

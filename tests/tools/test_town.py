@@ -94,7 +94,7 @@ def test_its_export_follows_the_streets_and_credits_them(instance, plan, tmp_pat
 
 def test_the_fleet_serves_the_whole_day_in_both_directions(town):
     files = town / "day_bookings.csv", town / "day_fleet.csv", town / "gtfs"
-    options = {"osm": town / "streets.osm.pbf", "rules": {"max_hold_seconds": 180}, "return_to_depot": True}
+    options = {"osm": town / "streets.osm.pbf", "preset": "operator"}
     with pytest.warns(UserWarning, match="rejected") as notes:
         day = drt_engine.build(*files, "2027-03-10", **options)
     assert ([booking.id for booking in day.rejected], len(notes)) == (["B041", "B087"], 2)

@@ -11,11 +11,13 @@ from drt_engine._sources.spreadsheets.booking_times import BookingTimes, Dating
 from drt_engine._sources.spreadsheets.cells import all_differ, is_count, is_text, is_window, may_be_date
 from drt_engine._sources.spreadsheets.choices import Choices
 from drt_engine._sources.spreadsheets.headers import Columns, Field
+from drt_engine._sources.spreadsheets.needs import NEED_FIELDS, Needs, NeedsReader
 from drt_engine._sources.spreadsheets.numbers import whole
 from drt_engine._sources.spreadsheets.positions import LATITUDE, LONGITUDE, POSITION, read_position
 from drt_engine._sources.spreadsheets.record import Record, read_ids
 from drt_engine._sources.spreadsheets.rides import RIDE_FIELDS, Direction, Ride, Rides
 from drt_engine._sources.spreadsheets.sheet import Source
+from drt_engine._sources.spreadsheets.spaces import WHEELCHAIR
 from drt_engine._sources.spreadsheets.statuses import STATUS_FIELDS, withdrawn
 from drt_engine._sources.spreadsheets.table import RecordTable, list_rows, read_table
 from drt_engine._sources.spreadsheets.times import looks_like_time
@@ -53,6 +55,7 @@ COLUMNS = Columns(
         "window": Field(is_window, tentative=True),
         "pickup": _TIME._replace(tentative=True),
         "booked_at": _TIME,
+        **NEED_FIELDS,
         **STATUS_FIELDS,
         **RIDE_FIELDS,
     },
@@ -90,6 +93,7 @@ class Booking(NamedTuple):
     direction: Direction | None = None
     is_return: bool = False  # the second ride of its row
     train_header: str = "train"
+    needs: Needs = Needs()
 
     @property
     def key(self) -> Key:
@@ -148,6 +152,7 @@ def read_bookings(
     if not anybody_home:
         _require_way_there(table)
     clock = BookingTimes(table._replace(records=[ride.record for ride in rides]))
+    needs = NeedsReader(table, notes)
     bookings: list[Booking | BadBooking] = []
     for ride, key in zip(rides, _ids(rides, cancelled, clock), strict=True):
         record, cause = ride.record, cancelled.get(ride.record.row)
@@ -159,7 +164,7 @@ def read_bookings(
         elif record.row in misaligned:
             bookings.append(_rejected(ride, key, None))
         else:
-            bookings.append(_booking(ride, key, clock, station, anybody_home))
+            bookings.append(_booking(ride, key, clock, needs.of(record), station, anybody_home))
     reader.warn(anybody_home, notes)
     notes += clock.notes()
     parted = records if table.layout.all_of(*_PARTS) else ()
@@ -207,14 +212,14 @@ def _ids(rides: list[Ride], cancelled: Mapping[int, str], clock: BookingTimes) -
 
 
 def _booking(
-    ride: Ride, key: str, clock: BookingTimes, station: str | None, two_way: bool
+    ride: Ride, key: str, clock: BookingTimes, needs: Needs, station: str | None, two_way: bool
 ) -> Booking | BadBooking:
     record = ride.record
     placed = any(map(record.filled, ("lat", "lon", "position")))
     at_stop = not placed and (record.filled("stop") or not (record.has("lat") or record.has("position")))
     stop = record.required("stop", str) if at_stop else None
     position = (math.nan, math.nan) if at_stop else read_position(record)
-    persons, seats = _persons(record), record.optional("seats", _SEATS)
+    persons, seats = _persons(record, needs.spaces.get(WHEELCHAIR, 0)), record.optional("seats", _SEATS)
     station = record.required("station", str) if record.has("station") else station
     toward, times = record.optional("toward", str), clock.of(record, ride.first)
     coming_from = record.optional("coming_from", str) if ride.home else None
@@ -234,17 +239,25 @@ def _booking(
         direction=ride.direction,
         is_return=ride.first is not None,
         train_header=record.header("train") if ride.home or ride.first else "train",
+        needs=needs,
     )
 
 
-def _persons(record: Record) -> int | None:
+def _persons(record: Record, wheelchairs: int = 0) -> int | None:
     """The party size, or else the sum of its parts. Where no column counts adults, one has booked."""
     if record.text("persons"):
-        return record.read("persons", _PERSONS)
+        persons = record.read("persons", _PERSONS)
+        if persons is not None and persons < wheelchairs:
+            fix = "count those who ride in them among the persons"
+            record.blame(
+                "wheelchairs", f"{wheelchairs} wheelchairs are more than the party of {persons}; {fix}"
+            )
+        return persons
     parts = [part for part in record.all_of(*_PARTS) if record.filled(part)]
     total = sum(record.read(part, _PART) or 0 for part in parts)
     if not parts or not (record.has("adults") or (total and record.has("seniors"))):
         total += 1
+    total = max(total, wheelchairs)
     if not 1 <= total <= MAX_PERSONS and not record.causes:
         record.blame(parts[0], f"the party adds up to {total:,} persons; give 1 to {MAX_PERSONS:,}")
     return total if 1 <= total <= MAX_PERSONS else None

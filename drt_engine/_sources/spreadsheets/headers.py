@@ -39,6 +39,7 @@ class Field(NamedTuple):
     blanks: tuple[str, ...] = ()  # the vocabulary's values that stand for an empty cell
     vouches: Callable[[Sequence[str]], bool] | None = None  # for a whole column under a loose header
     several: bool = False  # further columns are read too, as "children#2" and so on
+    numbered: bool = False  # its header may count its columns, as "Break 2 start" does
 
 
 class Match(NamedTuple):
@@ -124,8 +125,10 @@ class Columns:
         field = self.fields[name]
         if field.meanings and any(self.choices.meaning(cell) in field.meanings for cell in cells):
             return True
-        if field.blanks:
+        if field.blanks and cells:
             cells = [cell for cell in cells if self.choices.meaning(cell) not in field.blanks]
+            if not cells:
+                return not field.incidental
         return mostly(field.suits, cells) if field.suits else not field.meanings
 
     def layout(self, cells: Sequence[str], sample: Callable[[int], Sequence[str]] = lambda _: ()) -> Layout:
@@ -194,6 +197,9 @@ class Columns:
             return matches
         if is_listed(header, "words", "aside"):
             return []
+        unnumbered = self.known.get(header_key(re.sub(r"\d", "", header[: LONGEST_HEADER + 1])), [])
+        if matches := [match for match in unnumbered if self.fields[match.field].numbered]:
+            return matches
         remarks = " ".join(_BRACKETS.findall(header[:LONGEST_HEADER]))
         if not remarks:
             return self._age_group(header)

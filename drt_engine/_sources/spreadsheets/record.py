@@ -56,9 +56,9 @@ class Record:
     def filled(self, field: str) -> bool:
         return bool(text := self.text(field)) and text.casefold() not in NOTHING
 
-    def factor(self, field: str) -> float:
-        """The seconds or metres in the unit of a field's column."""
-        return self._layout.factors.get(field, 1)
+    def factor(self, field: str, unnamed: float = 1) -> float:
+        """The seconds or metres in the unit of a field's column; `unnamed` if its header names none."""
+        return self._layout.factors.get(field, unnamed)
 
     def blame(self, field: str, cause: str) -> None:
         self.causes.append(Cause(f"column {quote(self.header(field))}", cause))

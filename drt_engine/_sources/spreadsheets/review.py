@@ -11,6 +11,7 @@ from drt_engine._sources.spreadsheets.dates import looks_like_date
 from drt_engine._sources.spreadsheets.headers import Columns, Layout
 from drt_engine._sources.spreadsheets.hints import likely_field
 from drt_engine._sources.spreadsheets.record import Record
+from drt_engine._sources.spreadsheets.spaces import SPACES
 from drt_engine._sources.spreadsheets.times import looks_like_time
 from drt_engine._sources.spreadsheets.vocabulary import header_key, is_listed, mentions
 
@@ -94,6 +95,12 @@ def _looks(columns: Columns, layout: Layout, header: str, cells: Sequence[str]) 
             return "check that the plan does not depend on it"
         return _if_meant(name, header)
 
+    for name, space in SPACES.items():
+        if name in columns.fields and name not in layout.fields:
+            if mentions(header, "words", space):
+                return f"its header speaks of {name}; {_if_meant(name, header)}"
+            if any(is_listed(cell, "words", space) for cell in cells):
+                return f'it speaks of {name}; count them in a column "{name}"'
     meanings = set(map(columns.choices.meaning, cells))
     counters = COUNTED_BY.get(columns.noun, ())
     uncounted = counters and layout.fields.keys().isdisjoint(counters)

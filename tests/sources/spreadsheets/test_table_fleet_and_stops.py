@@ -28,7 +28,7 @@ def test_fleet(saved):
     )
     assert read_fleet(saved(text), []) == [
         FleetRow(2, "01", None, 3, 16, 41.25, -8.5, 19800, 36000, 1250.5, 4, {"Plate": "AB"}),
-        FleetRow(3, "V2", None, 1, 8, 41, -8, None, None, 0, None, {}),
+        FleetRow(3, "V2", None, 1, 8, 41, -8, None, None, None, None, {}),
     ]
 
 
