@@ -30,11 +30,12 @@ class Rides:
         self.rows = rows
         self.starts = np.cumsum(counts) - counts
         self.owner = np.repeat(np.arange(len(rows)), counts)  # a position in `rows`
+        self.request: Ints = rows[self.owner]
         candidates = np.arange(len(self.owner)) + (first - self.starts)[self.owner]
         self.stop: Ints = problem.candidates.array["stop"][candidates].astype(np.int64)
-        self.seats, station, opens, closes, earliest, latest = (
+        station, opens, closes, earliest, latest = (
             requests[name].astype(np.int64)[self.owner]
-            for name in ("seats", "station", "opens", "closes", "earliest", "latest")
+            for name in ("station", "opens", "closes", "earliest", "latest")
         )
         self.home: Mask = requests["home"][self.owner]
         self.service = services(requests)[self.owner]
@@ -93,13 +94,16 @@ def attempt_alone(
     return attempts.array
 
 
-def has_company(problem: Problem, rows: Ints) -> Mask:
-    """For each request, whether the times allow another of `rows` on the same trip."""
+def has_company(problem: Problem, rows: Ints, max_rides: Ints) -> Mask:
+    """For each request, whether the times allow another of `rows` on the same trip.
+
+    `max_rides` has the longest ride of every request of the problem.
+    """
     requests, longest = problem.requests.array[rows], problem.max_trip_seconds
-    home = requests["home"]
+    home, ride = requests["home"], np.minimum(max_rides[rows], longest)
     # When a trip for it can call at its station.
-    earliest = np.maximum(requests["earliest"], requests["opens"] - longest * home)
-    latest = np.maximum(earliest, np.minimum(requests["latest"], requests["closes"] + longest * ~home))
+    earliest = np.maximum(requests["earliest"], requests["opens"] - ride * home)
+    latest = np.maximum(earliest, np.minimum(requests["latest"], requests["closes"] + ride * ~home))
     offset = services(requests) << 32  # lays the services' days end to end
     calls = offset + earliest, offset + latest
     company = _overlaps(*calls, *calls) > 1

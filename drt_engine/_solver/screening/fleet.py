@@ -76,7 +76,8 @@ def _unmatched(instance: Instance, problem: Problem, rows: Ints) -> str | None:
     depot_sets = {start.depots for _, start, _ in kinds}
     end_depots = {start.end_depot for _, start, _ in kinds} - {NONE}
     searches = len(depot_sets) + len(end_depots)
-    if not affordable(searches - 1, 2 * len(kinds) - 2, network.size, len(rides.stop)):
+    passes = sum(profile.passes for _, _, profile in kinds)
+    if not affordable(searches - 1, 2 * passes - 2, network.size, len(rides.stop)):
         return None
     longest_ride = network.longest_trips(rows, np.unique(rides.service))[rides.service]
     bounds = Bounds(network, rides, network.shortest_rides(rides), longest_ride)
@@ -87,7 +88,7 @@ def _unmatched(instance: Instance, problem: Problem, rows: Ints) -> str | None:
     for index, (kind, start, profile) in enumerate(kinds):
         at = np.flatnonzero(rides.some(bounds.limits(approaches[start.depots], start, profile).possible))
         alone[index, at] = attempt_alone(problem, rows[at], kind, nowhere)["outcome"] == FITS
-        carries[index, at] = alone[index, at] | has_company(problem, rows[at])
+        carries[index, at] = alone[index, at] | has_company(problem, rows[at], network.needs.max_ride)
     suspects = [[index] for index in range(len(kinds))]
     suspects += [crowded_kinds(carries, [vehicle.count for vehicle in vehicles]), list(range(len(kinds)))]
     for group in filter(None, suspects):

@@ -12,6 +12,7 @@ from drt_engine._kernels.core.reach import FAR, Waypoint, shorten_chains
 from drt_engine._kernels.jit import Array
 from drt_engine._model.instance import Instance
 from drt_engine._solver.screening.demand import Ints, Mask, Rides, grouped, services, trip_ends
+from drt_engine._solver.screening.needs import Needs
 
 _BLOCK = 256
 """Rows of the matrix copied at a time while following roads."""
@@ -26,6 +27,7 @@ class _Riders(NamedTuple):
     """Some requests of one direction."""
 
     parties: int  # the most that fit one vehicle
+    boarding: int  # the most seconds that so many take to get on or off
     stops: Ints
     stations: Ints
 
@@ -34,7 +36,7 @@ class Network:
     """A chain may pass any stop. It may take other roads than the direct one, which need not be shortest."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self.needs = problem, Needs.of(instance)
         self.driving = instance.matrices()[0]  # `problem.seconds` takes a very long road for a missing one
         self.size = len(self.driving)
         self.first_stop = len(instance.depots)
@@ -90,12 +92,15 @@ class Network:
         return reached
 
     def shortest_rides(self, rides: Rides, *, metres: bool = False) -> Ints:
-        """Between each stop and its request's station, in seconds with the dwells or in metres; else FAR."""
+        """Between each stop and its request's station, in seconds with the dwells or in metres; else FAR.
+
+        A party's boarding time is part of its ride to the station, but not of its ride home.
+        """
         lengths = np.empty(len(rides.stop), np.int64)
         for service, at in grouped(rides.service):
             station, home = divmod(service, 2)
             lengths[at] = self.shortest([station], rides.stop[at], metres=metres, backwards=not home)
-        return lengths
+        return lengths if metres else lengths + self.needs.boarding[rides.request] * ~rides.home
 
     def shortest(
         self,
@@ -145,7 +150,8 @@ class Network:
         def riders(at: Ints) -> _Riders:
             parties = np.count_nonzero(np.cumsum(np.sort(requests["seats"][at])) <= most_seats)
             stops, stations = Rides(problem, rows[at]).stop, requests["station"][at]
-            return _Riders(int(parties), np.unique(stops), np.unique(stations).astype(np.int64))
+            boarding = int(np.sort(self.needs.boarding[rows[at]])[::-1][:parties].sum())
+            return _Riders(int(parties), boarding, np.unique(stops), np.unique(stations).astype(np.int64))
 
         @cache
         def oncoming(home: int) -> _Riders:
@@ -165,7 +171,7 @@ class Network:
             # Each visit has one leg on the side of the station.
             inner = legs(calls, stops).max(axis=0) if home else legs(stops, calls).max(axis=1)
             if not metres:
-                extra = problem.max_hold * (visits if home else visits - 1)
+                extra = problem.max_hold * (visits if home else visits - 1) + own.boarding + others.boarding
             elif home:
                 extra = legs(origins, own.stations).max() + legs(stops, others.stations).max(initial=0)
             else:

@@ -11,7 +11,6 @@ from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.reach import FAR, FITS, ROADLESS, TOO_SHORT
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Unserved
-from drt_engine._solver.rules import fits
 from drt_engine._solver.screening.bounds import Bounds, Limits, fleet_of
 from drt_engine._solver.screening.demand import (
     Ints,
@@ -70,8 +69,9 @@ class Prover:
     def _roads(self, rides: Rides) -> None:
         network, onward = self.network, self.network.connects(rides)
         fetched, returned = np.zeros((2, len(onward)), np.bool_)
+        needs = network.needs.at(rides.request)
         for start, profiles in fleet_of(self.instance, len(onward)).items():
-            reached = fits(rides.seats, max(profiles, key=lambda profile: profile.seats))
+            reached = needs.fit_any(profile.room for profile in profiles)
             reached &= network.reached_from(start.depots, start.several_trips)[rides.on]
             fetched |= reached
             if start.end_depot != NONE:
@@ -109,13 +109,17 @@ class Prover:
         hopeless = ~rides.some(best.possible)
         if not hopeless.any():
             return
-        on, off, done, seconds, metres = map(rides.least, best.figures)
+        on, off, done, seconds, metres, ride, in_the_way = map(rides.least, best.figures)
         self._rule_out(rows, on >= FAR, wording.beyond_the_day)
         self._rule_out(rows, on > rides.on_by[first], wording.fetched_late, on)
         self._rule_out(rows, off > rides.off_by[first], wording.delivered_late, off)
         self._rule_out(rows, off > shift_end, wording.after_the_shifts, off, shift_end)
         self._rule_out(rows, done > shift_end, wording.done_late, done, shift_end)
         self._rule_out(rows, ~rides.some(best.in_time), wording.between_shifts)
+        in_a_break = partial(wording.in_a_break, breaks=list(bounds.breaks))
+        self._rule_out(rows, ~rides.some(best.rested), in_a_break, in_the_way)
+        quickest = rides.least(np.where(best.ride < FAR, bounds.ride, FAR))
+        self._rule_out(rows, ride > bounds.needs.max_ride[first], wording.ride_too_long, ride, quickest)
         self._rule_out(rows, ~rides.some(best.in_limits), wording.too_long, seconds, metres)
         self._rule_out(rows, hopeless, wording.not_within_limits)
 
@@ -127,20 +131,19 @@ class Prover:
         """
         rides = bounds.rides
         fleet = fleet_of(self.instance, len(rides.stop))
-        seats, nowhere = rides.seats[rides.starts], np.zeros(0, np.int64)
+        needs, nowhere = bounds.needs.at(rides.starts), np.zeros(0, np.int64)
         ends = np.zeros(self.network.size, np.bool_)
         ends[trip_ends(self.problem, np.flatnonzero(self.live & (self.outcome >= TOO_SHORT)))] = True
         rounds = 0
         while True:
-            far, never = np.full(len(rides.stop), FAR), np.zeros(len(rides.stop), np.bool_)
-            best, shift_end = Limits(far, far, far, far, far, never, never, never), np.zeros_like(seats)
+            best, shift_end = Limits.of_no_vehicle(len(rides.stop)), np.zeros_like(rides.starts)
             for start, profiles in fleet.items():
                 approach = bounds.approach(
                     start.depots, np.flatnonzero(ends) if start.several_trips else nowhere
                 )
                 for profile in profiles:
                     best = best.or_else(bounds.limits(approach, start, profile))
-                    shift_end = np.maximum(shift_end, np.where(fits(seats, profile), profile.shift_end, 0))
+                    shift_end = np.maximum(shift_end, profile.shift_end * needs.fit(profile.room))
             reached = rides.off[best.possible]
             settled = ends[reached].all() or not any(start.several_trips for start in fleet)
             if settled or rides.some(best.possible).all():
@@ -151,7 +154,8 @@ class Prover:
     def _company(self) -> None:
         """A request that can share with nobody has only the trips of its own, first or later."""
         rows = np.flatnonzero(self.live)
-        lonely = rows[~has_company(self.problem, rows) & (self.outcome[rows] < FITS)]
+        company = has_company(self.problem, rows, self.network.needs.max_ride)
+        lonely = rows[~company & (self.outcome[rows] < FITS)]
         if not len(lonely):
             return
         later = attempt_alone(self.problem, lonely, origins=trip_ends(self.problem, rows))
