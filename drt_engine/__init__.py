@@ -42,6 +42,8 @@ if typing.TYPE_CHECKING:
     from drt_engine._sources.gtfs.api import trains
     from drt_engine._study.batch import solve_many
     from drt_engine._study.compare import compare
+    from drt_engine._study.stress.api import stress
+    from drt_engine._study.stress.result import Stress
 
 sys.meta_path.append(_FormerNames())
 
@@ -61,6 +63,7 @@ __all__ = [
     "Return",
     "Simulation",
     "Statistics",
+    "Stress",
     "Trip",
     "Unserved",
     "Verdict",
@@ -78,6 +81,7 @@ __all__ = [
     "simulate",
     "solve",
     "solve_many",
+    "stress",
     "trains",
 ]
 
@@ -112,6 +116,8 @@ _HOMES = {
     "_solver.api": ("solve",),
     "_study.batch": ("solve_many",),
     "_study.compare": ("compare",),
+    "_study.stress.api": ("stress",),
+    "_study.stress.result": ("Stress",),
 }
 
 if not typing.TYPE_CHECKING:  # or type checkers would accept any misspelt name

@@ -16,6 +16,7 @@ from drt_engine._cli.generate import generate
 from drt_engine._cli.report import report
 from drt_engine._cli.simulate import simulate
 from drt_engine._cli.solve import solve
+from drt_engine._cli.stress import stress
 from drt_engine._cli.terminal import note
 from drt_engine._cli.trains import trains
 
@@ -42,7 +43,7 @@ class App(click.Group):
 
 @click.group(
     cls=App,
-    commands=[trains, build, solve, check, report, export, simulate, exact, compare, generate],
+    commands=[trains, build, solve, check, stress, report, export, simulate, exact, compare, generate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s", prog_name="drt-engine")

@@ -1,11 +1,14 @@
-"""The ``-o`` option: checks that fail before the work is done rather than after."""
+"""The ``-o`` option. Its checks fail before the work is done rather than after."""
 
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from drt_engine._base.errors import InputError
+from drt_engine._cli.interrupt import CTRL_C
+from drt_engine._cli.terminal import note, show
 
 STDOUT = "-"
 
@@ -34,3 +37,22 @@ def require_writable(output: str, inputs: Iterable[str] = ()) -> None:
         raise InputError(f"{output}: cannot be written, as its folder does not exist; create it") from None
     except OSError as error:
         raise InputError(f"{output}: cannot be written ({error.strerror}); choose another path") from None
+
+
+@contextmanager
+def write_files(contents: Mapping[str, bytes]) -> Iterator[None]:
+    """Save each file, or print it if it is `STDOUT`. After what the caller prints, say what was written."""
+    from drt_engine._base.files import write_atomically
+
+    paths = [path for path in contents if path != STDOUT]
+    CTRL_C.hold()  # ending now would leave a draft file behind
+    try:
+        for path in paths:
+            write_atomically(path, contents[path])
+    finally:
+        CTRL_C.release()
+    if STDOUT in contents:
+        show(contents[STDOUT])
+    yield
+    for path in paths:
+        note(f"Wrote {path}")

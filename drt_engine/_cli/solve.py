@@ -1,16 +1,21 @@
 """``drt-engine solve``."""
 
+import shlex
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from drt_engine._base.text import printable
 from drt_engine._cli.interrupt import CTRL_C
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.progress import ProgressLine
-from drt_engine._cli.terminal import note, show, show_sheets
+from drt_engine._cli.terminal import count_rows, note, show, show_sheets
 
 if TYPE_CHECKING:
     from drt_engine._model.plan import Plan
+
+MOST_UNASKED_ROWS = 40  # about a screen
 
 
 @click.command(short_help="Plan an instance and print the timetable.")
@@ -41,8 +46,13 @@ if TYPE_CHECKING:
     help="Continue from this plan, repaired where the instance has changed.",
 )
 @click.option("-q", "--quiet", is_flag=True, help="Print the summary without the timetable.")
-def solve(instance: str | None, example: bool, output: str | None, quiet: bool, **options: Any) -> None:
+@click.option("--timetable", "whole", is_flag=True, help="Print the timetable on a terminal, however long.")
+def solve(
+    instance: str | None, example: bool, output: str | None, quiet: bool, whole: bool, **options: Any
+) -> None:
     """Plan INSTANCE, a JSON file, and print each vehicle's timetable.
+
+    On a terminal, a long timetable is left out unless you ask for it. A pipe or a file gets all of it.
 
     With no limit, the search stops after a number of iterations that suits the size. Ctrl-C stops it early
     and keeps the best plan so far. The first run after installing compiles the search, which takes a while.
@@ -54,6 +64,8 @@ def solve(instance: str | None, example: bool, output: str | None, quiet: bool, 
     """
     if example == (instance is not None):
         raise click.UsageError("Give either INSTANCE or --example.")
+    if quiet and whole:
+        raise click.UsageError("Give either --quiet or --timetable.")
     if output is not None:
         require_writable(output, [] if instance is None else [instance])
 
@@ -69,11 +81,29 @@ def solve(instance: str | None, example: bool, output: str | None, quiet: bool, 
             plan.write(output)
     finally:
         CTRL_C.release()
-    if not quiet:
-        show_sheets(list(timetable(plan)))
+    sheets = [] if quiet else list(timetable(plan))
+    too_long = not whole and sys.stdout.isatty() and count_rows(sheets) > MOST_UNASKED_ROWS
+    if not too_long:
+        show_sheets(sheets)
     show(plan.summary())
+    if too_long:
+        show(_how_to_see(count_rows(sheets), instance, output))
     if output is not None:
         note(f"Wrote {output}")
+
+
+def _how_to_see(rows: int, instance: str | None, output: str | None) -> str:
+    lines = [
+        "",
+        f"The timetable has {rows:,} rows. To see it, add --timetable or pipe the output.",
+    ]
+    if instance is not None and output is not None:
+        files = printable(shlex.join([instance, output]))
+        lines.append(f"For a map and every rider:  drt-engine report {files}")
+        lines.append(f"For the weakest trips:      drt-engine stress {files}")
+    elif output is None:
+        lines.append("To keep the plan for report, export and stress, add -o plan.json.")
+    return "\n".join(lines)
 
 
 def _search(path: str | None, options: dict[str, Any]) -> "Plan":

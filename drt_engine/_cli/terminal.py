@@ -55,10 +55,13 @@ def _discard(stream: TextIO) -> None:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
+def count_rows(sheets: Sequence["TextTable"]) -> int:
+    return sum(len(block) for sheet in sheets for block in sheet.blocks)
+
+
 def show_sheets(sheets: Sequence["TextTable"]) -> None:
     """Fit tables to a terminal; for a pipe or a file, keep each row on one line for ``grep``."""
-    rows = sum(len(block) for sheet in sheets for block in sheet.blocks)
-    render = _styled if sys.stdout.isatty() and rows <= MOST_STYLED_ROWS else _plain
+    render = _styled if sys.stdout.isatty() and count_rows(sheets) <= MOST_STYLED_ROWS else _plain
     for sheet in sheets:
         show(render(sheet))
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+from drt_engine._base.clock import HORIZON
 from drt_engine._model.breaks import place_break
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.lookup import Lookup, duties
@@ -22,10 +23,9 @@ class Step(NamedTuple):
 
 
 class Journey(NamedTuple):
-    """A served request, with the positions in its duty's steps of its visit and its two ends."""
+    """A served request, with the positions in its duty's steps at which it gets on and off."""
 
     request: Request
-    visit: int
     gets_on: int
     gets_off: int
     margin: int | None  # how late it may get off and still catch its train; None if it has none to catch
@@ -36,6 +36,7 @@ class Course(NamedTuple):
 
     steps: list[Step]
     journeys: list[Journey]
+    shift_end: int
 
 
 def courses(lookup: Lookup, trips: Sequence[Trip], returns: Sequence[Return]) -> list[Course]:
@@ -53,7 +54,7 @@ def lateness(steps: Sequence[Step], slower: float) -> list[int]:
 
 
 def missing_train(days: Sequence[Course], slower: float) -> Iterator[Request]:
-    for steps, journeys in days:
+    for steps, journeys, _ in days:
         late = lateness(steps, slower)
         yield from (
             one.request for one in journeys if one.margin is not None and late[one.gets_off] > one.margin
@@ -93,8 +94,8 @@ def _course(lookup: Lookup, trips: Sequence[Trip], duty: Sequence[int], back: Re
         for visit, step in zip(run.visits, visits, strict=True):
             for request in lookup.boarding([key for key in visit.requests if key not in visit.no_shows]):
                 ends = (boarding, step) if goes_home(request) else (step, end)
-                journeys.append(Journey(request, step, *ends, _margin(lookup, request, run)))
-    return Course(steps, journeys)
+                journeys.append(Journey(request, *ends, _margin(lookup, request, run)))
+    return Course(steps, journeys, vehicle.shift[1] if vehicle else HORIZON)
 
 
 def _margin(lookup: Lookup, request: Request, trip: Trip) -> int | None:

@@ -13,11 +13,12 @@ from drt_engine._solver.colony.parameters import Colony, as_colony
 MAX_WORKERS = 256
 MAX_ITERATIONS = 10**15
 MAX_SEED = 2**512 - 1  # room for any hash; an integer of thousands of digits cannot even be printed
+SEED = whole(-MAX_SEED, MAX_SEED, "a whole number of at most 512 bits")
 
 _TYPES = {
     "time_limit": optional(number(0, 1e300, "a finite number of seconds, 0 or more")),
     "iterations": optional(whole(0, MAX_ITERATIONS)),
-    "seed": whole(-MAX_SEED, MAX_SEED, "a whole number of at most 512 bits"),
+    "seed": SEED,
     "workers": optional(whole(1, MAX_WORKERS)),
     "method": one_of("auto", "aco"),
     "on_progress": CALLBACK,

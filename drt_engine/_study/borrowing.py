@@ -14,15 +14,15 @@ SAME_COST = 1e-6  # sums of the same minutes in another order differ by less
 def borrow_hard_plans(
     runs: Sequence[tuple[Scenario, int]], results: Sequence[Plan | Exception]
 ) -> dict[int, Plan]:
-    """By position, the soft runs that the hard run of the same fleet and seed beats, with that plan."""
+    """By position, the soft runs that the hard run of a like scenario and seed beats, with that plan."""
     hard = {
-        (scenario.vehicles, seed): result
+        (scenario.key, seed): result
         for (scenario, seed), result in zip(runs, results, strict=True)
         if scenario.sync == "hard" and isinstance(result, Plan)
     }
     borrowed = {}
     for position, ((scenario, seed), own) in enumerate(zip(runs, results, strict=True)):
-        other = hard.get((scenario.vehicles, seed))
+        other = hard.get((scenario._replace(sync="hard").key, seed))
         if scenario.sync == "soft" and other is not None and _beats(other, own):
             borrowed[position] = _restate(other, scenario.instance)
     return borrowed

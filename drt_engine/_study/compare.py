@@ -29,8 +29,10 @@ def compare(
     workers: int = 1,
     method: Literal["auto", "aco"] = "auto",
     colony: Colony | Mapping[str, Any] | None = None,
+    buffer_seconds: int | Iterable[int] | None = None,
+    km_weight: float | Iterable[float] | None = None,
 ) -> "pd.DataFrame":
-    """Solve an instance for each fleet size and each way of meeting the train.
+    """Solve an instance for each fleet size, way of meeting the train, buffer and kilometre weight.
 
     Parameters
     ----------
@@ -46,6 +48,9 @@ def compare(
         Runs of each scenario, with the seeds 0, 1, 2 and so on.
     executor, time_limit, iterations, workers, method, colony
         As for `solve_many`. The limits hold for each run.
+    buffer_seconds, km_weight
+        The buffers before the train, and the weights of a kilometre, to try. By default the instance's own.
+        With either, the table also tells who would miss a train in slower traffic.
 
     Returns
     -------
@@ -53,7 +58,8 @@ def compare(
         One row a run, also for a run without a plan, whose ``status`` and ``detail`` say why. ``best``
         marks each scenario's best run, and ``plan`` holds the plans.
 
-        Compare ``cost`` only between rows that are ``comparable``: the others serve fewer persons. Under
+        Compare ``cost`` only between rows that are ``comparable``: the others serve fewer persons. Nor
+        does it compare across buffers or weights. Under
         ``sync="none"`` it counts no waiting, so read ``missed_persons`` and ``wait_minutes`` with it. They
         hold for the plan's own times, at which a bus may also leave before its riders' train is in. The
         ``retimed_`` columns hold for the same trips, moved to meet as many riders' trains as they can.
@@ -71,7 +77,9 @@ def compare(
         "colony": colony,
     }
     faults = option_faults(executor, options)
-    sweep = read_sweep(read_instance(instance), vehicles, kind, sync, seeds, faults)
+    sweep = read_sweep(
+        read_instance(instance), vehicles, kind, sync, buffer_seconds, km_weight, seeds, faults
+    )
     return run_sweep(sweep, executor, options)
 
 
@@ -89,4 +97,5 @@ def run_sweep(
     base = sweep.scenarios[0].instance
     if options["method"] == "aco":
         require_morning(base, 'the method "aco"', 'use "auto"')
-    return tabulate(runs, run_jobs(jobs, executor, options, lambda done: on_tick(done / len(jobs)), base))
+    results = run_jobs(jobs, executor, options, lambda done: on_tick(done / len(jobs)), base)
+    return tabulate(runs, results, punctuality=sweep.punctuality)

@@ -1,17 +1,16 @@
-"""The results of `compare` as a DataFrame and as CSV. Columns and types do not depend on the results."""
+"""The results of `compare` as a DataFrame. Columns and types do not depend on the results."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from drt_engine._base.cells import spreadsheet_safe
 from drt_engine._base.errors import InfeasibleError
-from drt_engine._base.text import printable
 from drt_engine._model.lookup import Lookup, duties
 from drt_engine._model.plan import Plan
+from drt_engine._output.figures import SLOWER_PERCENTS, operator_figures
 from drt_engine._study.borrowing import BORROWED, borrow_hard_plans
-from drt_engine._study.scenarios import Scenario
+from drt_engine._study.scenarios import KEYS, Scenario
 from drt_engine._study.trains import retimed_arrivals, transfers
 
 COLUMNS = {
@@ -39,28 +38,40 @@ COLUMNS = {
     "detail": "string",
     "plan": "object",
 }
+# These follow only if a buffer or a weight was given, so that other tables stay as programs know them.
+PUNCTUALITY_COLUMNS = {
+    "buffer_seconds": "int64",
+    "km_weight": "float64",
+    "to_train_persons": "Int64",
+    **{f"missed_persons_at_{percent}": "Int64" for percent in SLOWER_PERCENTS},
+    "empty_km": "float64",
+    "vehicle_hours": "float64",
+}
 
 
-def tabulate(runs: Sequence[tuple[Scenario, int]], results: Sequence[Plan | Exception]) -> pd.DataFrame:
+def tabulate(
+    runs: Sequence[tuple[Scenario, int]], results: Sequence[Plan | Exception], *, punctuality: bool
+) -> pd.DataFrame:
     borrowed = borrow_hard_plans(runs, results)
     results = [borrowed.get(position, result) for position, result in enumerate(results)]
     rows: list[dict[str, Any]] = [
-        {"kind": scenario.kind, "vehicles": scenario.vehicles, "sync": scenario.sync, "seed": seed}
+        {"kind": scenario.kind, **dict(zip(KEYS, scenario.key, strict=True)), "seed": seed}
         | (_figures(result) if isinstance(result, Plan) else _failure(result))
+        | (_punctuality(result) if punctuality and isinstance(result, Plan) else {})
         for (scenario, seed), result in zip(runs, results, strict=True)
     ]
     for position in borrowed:
         rows[position]["detail"] = BORROWED
     most = max(row.get("served_persons", 0) for row in rows)
-    best: dict[tuple[int, str], dict[str, Any]] = {}
-    for row in rows:
-        scenario = row["vehicles"], row["sync"]
-        best[scenario] = min(best.get(scenario, row), row, key=_standing)
-    for row in rows:
-        row["best"] = row is best[row["vehicles"], row["sync"]]
+    best: dict[object, dict[str, Any]] = {}
+    for (scenario, _), row in zip(runs, rows, strict=True):
+        best[scenario.key] = min(best.get(scenario.key, row), row, key=_standing)
+    for (scenario, _), row in zip(runs, rows, strict=True):
+        row["best"] = row is best[scenario.key]
         row["comparable"] = row.get("served_persons") == most
+    columns = COLUMNS | PUNCTUALITY_COLUMNS if punctuality else COLUMNS
     return pd.DataFrame(
-        {name: pd.Series([row.get(name) for row in rows], dtype=dtype) for name, dtype in COLUMNS.items()}
+        {name: pd.Series([row.get(name) for row in rows], dtype=dtype) for name, dtype in columns.items()}
     )
 
 
@@ -73,7 +84,7 @@ def _standing(row: dict[str, Any]) -> tuple[int, int, float]:
 def _figures(plan: Plan) -> dict[str, Any]:
     lookup, parts = Lookup(plan.instance), plan.parts
     planned = transfers(lookup, plan.trips, [trip.arrival for trip in plan.trips])
-    retimed = transfers(lookup, plan.trips, retimed_arrivals(lookup, plan.trips))
+    retimed = transfers(lookup, plan.trips, retimed_arrivals(lookup, plan.trips, plan.returns))
     return {
         "status": "solved",
         "served_persons": sum(request.persons for request in plan.instance.requests) - plan.unserved_persons,
@@ -94,19 +105,17 @@ def _figures(plan: Plan) -> dict[str, Any]:
     }
 
 
+def _punctuality(plan: Plan) -> dict[str, Any]:
+    figures = operator_figures(plan)
+    return {
+        "to_train_persons": figures.to_train,
+        **{f"missed_persons_at_{percent}": persons for percent, persons in figures.missing.items()},
+        "empty_km": figures.empty_km,
+        "vehicle_hours": figures.vehicle_hours,
+    }
+
+
 def _failure(error: Exception) -> dict[str, Any]:
     if isinstance(error, InfeasibleError):
         return {"status": "infeasible" if error.proven else "not_found", "detail": str(error)}
     return {"status": "error", "detail": f"{type(error).__name__}: {error}".removesuffix(": ")}
-
-
-def encode_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8, without the plans, and with no cell that a spreadsheet would run."""
-    table = table.drop(columns="plan").round(4)
-    for column in ("kind", "detail"):
-        table[column] = table[column].map(_inert, na_action="ignore")
-    return table.to_csv(index=False, lineterminator="\n").encode()
-
-
-def _inert(text: Any) -> str:
-    return spreadsheet_safe(printable(text))

@@ -1,11 +1,13 @@
 """What a plan means for riders' trains, also when it was made with no regard for them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from drt_engine._model.breaks import place_break
 from drt_engine._model.instance import goes_home
 from drt_engine._model.lookup import Lookup, duties
-from drt_engine._model.plan import Trip
+from drt_engine._model.plan import Return, Trip
 from drt_engine._model.slack import own_slack, spare_for_return
 
 
@@ -41,7 +43,8 @@ def _transfers(lookup: Lookup, trip: Trip) -> Iterator[_Transfer]:
         for request in lookup.boarding(visit.requests):
             if request.train is None:
                 continue
-            train, walk = lookup.trains[request.train], lookup.stations[request.station].transfer_seconds
+            train = lookup.trains[request.train]
+            walk = lookup.stations[request.station].transfer_seconds + request.boarding_seconds
             if not goes_home(request) and train.departure is not None:
                 yield _Transfer(train.departure - walk, -1, request.persons)
             elif train.arrival is not None and trip.boarding is not None:
@@ -60,31 +63,53 @@ def _outcome(parties: Sequence[_Transfer], arrival: int) -> tuple[int, int]:
     return missed, waited
 
 
-def retimed_arrivals(lookup: Lookup, trips: Sequence[Trip]) -> list[int]:
+def retimed_arrivals(lookup: Lookup, trips: Sequence[Trip], returns: Sequence[Return] = ()) -> list[int]:
     """The timing of a valid plan at which fewest miss their connection and, given that, the rest wait least.
 
-    Each trip moves as one piece, with its holds.
+    Each trip moves as one piece, with its holds, and each break stays between the same two runs.
     """
     arrivals = [0] * len(trips)
-    for duty in duties(trips).values():
-        for position, arrival in zip(duty, _retime(lookup, [trips[k] for k in duty]), strict=True):
+    backs = {(back.vehicle, back.number): [back] for back in returns}
+    for vehicle, duty in duties(trips).items():
+        retimed = _retime(lookup, [trips[k] for k in duty], backs.get(vehicle, []))
+        for position, arrival in zip(duty, retimed, strict=True):
             arrivals[position] = arrival
     return arrivals
 
 
-def _retime(lookup: Lookup, duty: Sequence[Trip]) -> list[int]:
-    """A dynamic program over each trip's *idle* time: its end, less all the duty's work and layovers so far.
+def _limits(lookup: Lookup, duty: Sequence[Trip], backs: Sequence[Return]) -> Iterator[tuple[int, int, int]]:
+    """For each trip: the least pause before it, and how much earlier and later it may run."""
+    runs: list[Trip | Return] = [*duty, *backs]
+    vehicle = lookup.vehicles[duty[0].vehicle]
+    before = defaultdict(list)  # the breaks, by the runs that precede them
+    for rest in vehicle.breaks:
+        if rest.seconds and (taken := place_break(rest, runs)):
+            before[taken.runs_before].append(rest)
+    for order, trip in enumerate(duty):
+        earlier, later = own_slack(lookup, trip)
+        for rest in before[order]:
+            earlier = min(earlier, trip.departure - rest.window[0] - rest.seconds)
+        for rest in before[order + 1]:
+            later = min(later, rest.window[1] - rest.seconds - trip.arrival)
+        if trip is duty[-1]:
+            later = min(later, spare_for_return(lookup, trip))
+            for back in backs:
+                home = min([vehicle.shift[1], *(rest.window[1] - rest.seconds for rest in before[len(runs)])])
+                resting = max((rest.seconds for rest in before[len(duty)]), default=0)
+                later = min(later, home - (back.arrival - back.departure) - resting - trip.arrival)
+        yield max([lookup.rules.layover_seconds, *(rest.seconds for rest in before[order])]), earlier, later
+
+
+def _retime(lookup: Lookup, duty: Sequence[Trip], backs: Sequence[Return]) -> list[int]:
+    """A dynamic program over each trip's *idle* time: its end, less all the duty's work and pauses so far.
 
     The trips fit together if that never falls. In a best timing, each run of trips with equal idle time has
     one at a limit or exactly on time for a party, so only those values are tried.
     """
     parties = [list(_transfers(lookup, trip)) for trip in duty]
     worked, bounds, work = [], [], 0
-    for trip in duty:
-        work += trip.arrival - trip.departure + lookup.rules.layover_seconds
-        earlier, later = own_slack(lookup, trip)
-        if trip is duty[-1]:
-            later = min(later, spare_for_return(lookup, trip))
+    for trip, (pause, earlier, later) in zip(duty, _limits(lookup, duty, backs), strict=True):
+        work += pause + trip.arrival - trip.departure
         worked.append(work)
         bounds.append((trip.arrival - earlier - work, trip.arrival + later - work))
     on_time = {party.ideal - work for own, work in zip(parties, worked, strict=True) for party in own}

@@ -16,5 +16,15 @@ from drt_engine.plot._fleets import fleet_comparison
 from drt_engine.plot._map import route_map
 from drt_engine.plot._sync import sync_comparison
 from drt_engine.plot._time_distance import time_distance
+from drt_engine.plot._tradeoff import punctuality_comparison
+from drt_engine.plot._weakest import weakest_trips
 
-__all__ = ["convergence", "fleet_comparison", "route_map", "sync_comparison", "time_distance"]
+__all__ = [
+    "convergence",
+    "fleet_comparison",
+    "punctuality_comparison",
+    "route_map",
+    "sync_comparison",
+    "time_distance",
+    "weakest_trips",
+]

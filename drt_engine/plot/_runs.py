@@ -1,5 +1,6 @@
 """Reading a table from `compare`, which may have been filtered, or saved and read again."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -16,18 +17,30 @@ NEEDED = (
 MOST_LABELLED_FLEETS = 8  # beyond this, notes beside each point would overlap
 
 
+def require_table(table: pd.DataFrame, columns: Sequence[str], source: str) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"table: {quote(table)} cannot be drawn; give the DataFrame from {source}")
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(
+            f"table: it lacks the columns {', '.join(missing)}; give the DataFrame from {source}"
+        )
+    if table.empty:
+        raise InputError("table: it has no rows; give at least one run")
+
+
 def best_runs(table: pd.DataFrame) -> list[Any]:
     """Each scenario's best row, with ``short`` if it serves fewer than another, and ``worst``.
 
     ``worst`` is the highest cost among the scenario's runs that serve as many. Both are worked out afresh,
     as the table may have lost rows.
     """
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"table: {quote(table)} cannot be drawn; give the DataFrame from compare")
-    if missing := [column for column in NEEDED if column not in table]:
-        raise InputError(f"table: it lacks the columns {', '.join(missing)}; give the DataFrame from compare")
-    if table.empty:
-        raise InputError("table: it has no rows; give at least one run")
+    require_table(table, NEEDED, "compare")
+    for column in ("buffer_seconds", "km_weight"):
+        if column in table and table[column].nunique() > 1:
+            raise InputError(
+                f"table: costs do not compare across values of {column}; "
+                "select the rows of one, or draw punctuality_comparison"
+            )
     runs = table[list(NEEDED)].reset_index(drop=True).astype({"unserved_persons": "float64"})
     runs["short"] = runs["unserved_persons"] > runs["unserved_persons"].min()
     runs["worst"] = runs.groupby(["vehicles", "sync", "unserved_persons"])["cost"].transform("max")

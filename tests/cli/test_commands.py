@@ -57,6 +57,25 @@ def test_quiet_prints_only_the_summary():
     assert cli("solve village.json -q").stdout.startswith("Instance  village\n")
 
 
+@pytest.mark.parametrize(
+    ("terminal", "arguments", "whole"),
+    [
+        (True, "town.json", False),
+        (True, "town.json --timetable", True),
+        (False, "town.json", True),
+        (True, "village.json", True),
+    ],
+)
+def test_a_terminal_is_spared_a_long_timetable(terminal, arguments, whole, capsys, monkeypatch):
+    drt_engine.generate(60).write("town.json")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: terminal)
+    app.main(f"solve {arguments} --iterations 0 -o out.json".split(), standalone_mode=False)
+    printed = capsys.readouterr().out
+    assert "Served" in printed
+    assert ("pick up" in printed) == whole
+    assert ("--timetable" in printed) == ("drt-engine report town.json out.json" in printed) == (not whole)
+
+
 def test_no_requests(village):
     save("empty.json", village | {"requests": []})
     result = cli("solve empty.json")

@@ -54,11 +54,15 @@ def test_summary(plan):
     assert dataclasses.replace(plan, statistics=STATISTICS).summary().splitlines() == [
         "Instance  village",
         "Served    4 of 13 persons, 3 of 4 requests",
+        "Trains    missed by 3 of 4 persons (75%) if driving is 10% slower, 3 at 20%",
+        "Advice    leave room for traffic: set buffer_seconds, or build with --preset operator",
+        "Empty     40% of 10.0 km",
+        "Usage     5.5 persons a vehicle-hour, in 0.7 hours",
         "Unserved  1 request: 1 too_large",
         "Fleet     1 of 2 vehicles, 2 trips",
         "Riders    walk 4.0 min, ride 33.0 min, wait 2.0 min",
         "Vehicles  drive 26.5 min, 10.0 km, fixed costs 10.00",
-        "Cost      82.25",
+        "Cost      82.25 points: a weighted score, not money; lower is better",
         "Search    auto, seed 3, 1 worker: 1,200 iterations in 0.50 s, interrupted",
     ]
 

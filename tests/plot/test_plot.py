@@ -11,7 +11,7 @@ from support.evening import evening
 
 import drt_engine
 from drt_engine import InputError
-from drt_engine._study.table import encode_csv
+from drt_engine._study.csv_text import encode_csv
 
 plot = pytest.importorskip("drt_engine.plot", exc_type=ImportError)
 

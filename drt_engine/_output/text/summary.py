@@ -3,11 +3,12 @@
 from collections import Counter
 
 from drt_engine._base.text import counted, printable, some_of
-from drt_engine._model.instance import Instance, goes_home, travel_of
+from drt_engine._model.instance import Instance, Rules, goes_home, travel_of
 from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import CostParts, Plan, Statistics
 from drt_engine._model.travel import SpeedModel
 from drt_engine._output.calls import holds_of, persons_of, return_metres
+from drt_engine._output.figures import OperatorFigures, operator_figures
 
 _ENDINGS = {
     "iterations": "",
@@ -19,15 +20,16 @@ _ENDINGS = {
 
 def summarise(plan: Plan) -> str:
     instance = plan.instance
-    persons = sum(request.persons for request in instance.requests)
+    figures = operator_figures(plan)
+    persons, served = figures.persons, figures.served
     carried = {key for trip in plan.trips for visit in trip.visits for key in visit.requests}
-    served = sum(request.persons for request in instance.requests if request.id in carried)
     moving = len({(trip.vehicle, trip.number) for trip in plan.trips})
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
 
     requests = f"{len(carried):,} of {counted(len(instance.requests), 'request')}"
     rows = [("Instance", instance.name)] if instance.name else []
     rows.append(("Served", f"{served:,} of {counted(persons, 'person')}, {requests}"))
+    rows += _operator_rows(figures, instance.rules)
     if any(map(goes_home, instance.requests)):
         home = persons_of(one for one in instance.requests if one.id in carried and goes_home(one))
         rows.append(("Carried", f"{counted(served - home, 'person')} to the station, {home:,} from it"))
@@ -60,12 +62,51 @@ def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
     return [
         ("Riders", f"walk {parts.walk:,.1f} min, ride {parts.ride:,.1f} min, wait {parts.wait:,.1f} min"),
         ("Vehicles", f"drive {parts.drive:,.1f} min, {parts.km:,.1f} km{fixed}"),
-        ("Cost", f"{cost:,.2f}"),
+        ("Cost", f"{cost:,.2f} points: a weighted score, not money; lower is better"),
     ]
 
 
 def aligned(rows: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label:<10}{printable(text)}" for label, text in rows)
+
+
+def percent(share: float) -> str:
+    """In whole percent, but never rounded to none or all."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _operator_rows(figures: OperatorFigures, rules: Rules) -> list[tuple[str, str]]:
+    rows = []
+    if figures.to_train:
+        (first, missing), *others = figures.missing.items()
+        share = (
+            f"{missing:,} of {counted(figures.to_train, 'person')} ({percent(missing / figures.to_train)})"
+        )
+        more = "".join(f", {persons:,} at {slower}%" for slower, persons in others)
+        rows.append(("Trains", f"missed by {share} if driving is {first}% slower{more}"))
+    if figures.missing_as_planned:
+        rows.append(("", f"by {figures.missing_as_planned:,} even as planned"))
+    if advice := _advice(figures, rules):
+        rows.append(("Advice", advice))
+    if figures.empty_share is not None:
+        rows.append(("Empty", f"{percent(figures.empty_share)} of {figures.km:,.1f} km"))
+    if (rate := figures.persons_per_vehicle_hour) is not None:
+        rows.append(("Usage", f"{rate:,.1f} persons a vehicle-hour, in {figures.vehicle_hours:,.1f} hours"))
+    return rows
+
+
+def _advice(figures: OperatorFigures, rules: Rules) -> str | None:
+    if rules.sync == "none":  # which ignores the buffer too
+        ignored = figures.fragile or figures.missing_as_planned
+        return "set sync to hard or soft, so that the buses meet the trains" if ignored else None
+    if not figures.fragile:
+        return None
+    if rules.buffer_seconds:
+        buffer, layover = rules.buffer_seconds, rules.layover_seconds
+        return f"raise buffer_seconds (now {buffer:,}) or layover_seconds (now {layover:,})"
+    return "leave room for traffic: set buffer_seconds, or build with --preset operator"
 
 
 def _holds_and_returns(plan: Plan) -> list[tuple[str, str]]:

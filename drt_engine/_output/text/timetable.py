@@ -1,12 +1,13 @@
 """A plan as a dispatcher reads it: each vehicle's day, then who is left behind."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.text import counted, duration, labelled
-from drt_engine._model.instance import Request
-from drt_engine._model.lookup import Lookup, duties
+from drt_engine._model.breaks import place_break
+from drt_engine._model.instance import Break, Request
+from drt_engine._model.lookup import Lookup, duties, end_of
 from drt_engine._model.plan import Plan, Return, Trip
 from drt_engine._model.slack import Slack, slacks
 from drt_engine._output.calls import (
@@ -40,10 +41,19 @@ def timetable(plan: Plan) -> Iterator[TextTable]:
         blocks = [
             list(_trip_rows(lookup, plan.trips[k], slack[k], back if k == duty[-1] else None)) for k in duty
         ]
+        runs: list[Trip | Return] = [plan.trips[k] for k in duty]
+        if back is not None:
+            runs.append(back)
+            blocks.append(_return_rows(lookup, back))
+        for rest in reversed(vehicle.breaks):  # from the end, so that the earlier positions hold
+            if rest.seconds:
+                position, row = _break_row(lookup, rest, runs)
+                blocks.insert(position, [row])
+        room = counted(vehicle.seats, "seat"), *_spaces(vehicle.spaces)
         yield TextTable(
-            f"{name}: {counted(vehicle.seats, 'seat')}, {counted(len(duty), 'trip')}",
+            f"{name}: {', '.join(room)}, {counted(len(duty), 'trip')}",
             ("Time", "Action", "Place", "Aboard", "Details"),
-            blocks if back is None else [*blocks, _return_rows(lookup, back)],
+            blocks,
         )
     if plan.unserved:
         rows: list[Row] = [
@@ -94,6 +104,21 @@ def _return_rows(lookup: Lookup, back: Return) -> list[Row]:
     ]
 
 
+def _break_row(lookup: Lookup, rest: Break, runs: Sequence[Trip | Return]) -> tuple[int, Row]:
+    """With the number of runs before it."""
+    length, (opens, closes) = duration(rest.seconds), (format_time(end, short=True) for end in rest.window)
+    taken = place_break(rest, runs)
+    if taken is None:
+        position = sum(run.departure < rest.window[0] for run in runs)
+        return position, ("", "break", "", "", f"no time for {length} between {opens} and {closes}")
+    if taken.runs_before < len(runs):
+        place = runs[taken.runs_before].origin
+    else:
+        place = runs[-1].depot if isinstance(runs[-1], Return) else end_of(runs[-1])
+    details = f"for {length}, between {opens} and {closes}"
+    return taken.runs_before, _row(lookup, taken.start, "break", place, None, details)
+
+
 def _row(lookup: Lookup, time: int, action: str, place: str, aboard: int | None, details: str) -> Row:
     where = labelled(place, lookup.place_name(place))
     return format_time(time), action, where, "" if aboard is None else str(aboard), details
@@ -101,9 +126,13 @@ def _row(lookup: Lookup, time: int, action: str, place: str, aboard: int | None,
 
 def _party(request: Request) -> str:
     name = labelled(request.id, request.name)
-    if request.seats != request.persons:
-        return f"{name} ({request.persons}, in {counted(request.seats, 'seat')})"
-    return name if request.persons == 1 else f"{name} ({request.persons})"
+    needs = [f"in {counted(request.seats, 'seat')}"] * (request.seats != request.persons)
+    needs += _spaces(request.spaces)
+    return f"{name} ({', '.join([str(request.persons), *needs])})" if needs or request.persons != 1 else name
+
+
+def _spaces(spaces: Mapping[str, int]) -> list[str]:
+    return [counted(count, f"{name} space") for name, count in sorted(spaces.items()) if count]
 
 
 def _leeway(trip: Trip, slack: Slack, back: Return | None) -> str:

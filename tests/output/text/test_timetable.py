@@ -37,6 +37,24 @@ def test_the_docs_show_the_real_timetable_of_an_evening(printed, root, village, 
     assert f"```text\n{text}```" in (root / "docs" / "reference" / "cli.md").read_text(encoding="utf-8")
 
 
+def test_breaks_and_spaces(printed, village):
+    windows = [["06:00", "06:30"], ["06:45", "06:58"], ["07:00", "07:20"], ["08:00", "08:30"]]
+    village["vehicles"][0] |= {
+        "spaces": {"bike": 2},
+        "breaks": [{"window": w, "seconds": 600} for w in windows],
+    }
+    village["requests"][2]["spaces"] = {"bike": 1}
+    lines = [" ".join(line.split()) for line in printed(terminal=False).splitlines() if line]
+    assert lines[0] == "bus 1: 4 seats, 2 bike spaces, 2 trips"
+    assert [(row, line) for row, line in enumerate(lines) if "break" in line] == [
+        (2, "06:00:00 break D for 10 min, between 06:00 and 06:30"),
+        (7, "break no time for 10 min between 06:45 and 06:58"),
+        (8, "07:00:00 break M for 10 min, between 07:00 and 07:20"),
+        (12, "08:00:00 break M for 10 min, between 08:00 and 08:30"),
+    ]
+    assert lines[10] == "07:22:30 pick up C 1 R3 (1, 1 bike space)"
+
+
 def test_a_narrow_terminal_wraps_and_loses_nothing(printed):
     text = printed(terminal=True, columns=60)
     assert max(map(len, text.splitlines())) <= 60

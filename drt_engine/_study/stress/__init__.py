@@ -1,0 +1,1 @@
+"""Will the riders catch their trains?"""
