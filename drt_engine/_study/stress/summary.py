@@ -47,7 +47,7 @@ def weakest_sheet(result: Stress) -> TextTable | None:
     if weak.empty:
         return None
     title = f"The weakest {len(weak)} of {counted(len(trips), 'trip')}"
-    header = "Vehicle", "Leaves", "Late by", "Arrives", "Late by", "Margin", "Miss the train"
+    header = "Vehicle", "Leaves", "Late by", "Arrives", "Late by", "Margin", "Miss train"
     rows = [_trip_row(result, trip) for trip in weak.itertuples()]
     return TextTable(title + ", on average" * bool(result.spread_percent), header, [rows])
 
@@ -55,12 +55,12 @@ def weakest_sheet(result: Stress) -> TextTable | None:
 def _trip_row(result: Stress, trip: Any) -> Row:
     trains = "", ""
     if trip.to_train_persons:
-        margin = "-" * int(trip.margin_seconds < 0) + duration(abs(trip.margin_seconds))
+        margin = f"{trip.margin_seconds:,} s"
         trains = margin, f"{amount(result, trip.missed_persons)} of {trip.to_train_persons:,}"
     return (
         f"{trip.vehicle} {trip.number}",
-        *(trip.departure, duration(round(trip.departure_late_seconds))),
-        *(trip.arrival, duration(round(trip.late_seconds))),
+        *(trip.departure, f"{trip.departure_late_seconds:,.0f} s"),
+        *(trip.arrival, f"{trip.late_seconds:,.0f} s"),
         *trains,
     )
 
