@@ -1,7 +1,7 @@
 """The table of vehicles, one row for each kind."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_AMOUNT, MAX_FIXED_COST, MAX_VEHICLE_KINDS, MAX_VEHICLES
@@ -18,7 +18,7 @@ from drt_engine._sources.spreadsheets.spaces import SPACE_FIELDS, read_spaces
 from drt_engine._sources.spreadsheets.split_shifts import Clash, FleetRow, joined
 from drt_engine._sources.spreadsheets.statuses import STATUS_FIELDS, in_service
 from drt_engine._sources.spreadsheets.table import RecordTable, list_rows, read_table
-from drt_engine._sources.spreadsheets.vocabulary import is_listed
+from drt_engine._sources.spreadsheets.vocabulary import header_key, is_listed
 
 COLUMNS = Columns(
     "fleet",
@@ -32,7 +32,7 @@ COLUMNS = Columns(
         "depot_lon": LONGITUDE,
         "position": POSITION,
         **SHIFT_FIELDS,
-        "fixed_cost": Field(readable_by(money(MAX_FIXED_COST)), "0"),
+        "fixed_cost": Field(readable_by(money(MAX_FIXED_COST)), "as the options say"),
         "max_trips": Field(is_count, "no limit"),
         **SPACE_FIELDS,
         **BREAK_FIELDS,
@@ -63,6 +63,7 @@ def read_fleet(
     ]
     fleet = _kinds([row for row in rows if row.count], table, notes)
     table.raise_faults()
+    table.choices.doubt([f"{table.label}: {doubt}" for doubt in _lookalikes(fleet)], notes)
     if (total := sum(row.count for row in fleet)) > MAX_VEHICLES:
         raise InputError(
             f"{table.label}: {total:,} vehicles are past the limit of {MAX_VEHICLES:,}; list fewer"
@@ -122,3 +123,15 @@ def _by_id(rows: Sequence[FleetRow]) -> tuple[list[FleetRow], list[Clash]]:
         parts[row.id].append(row)
     clashes: list[Clash] = []
     return [joined(own, clashes) for own in parts.values()], clashes
+
+
+def _lookalikes(fleet: Sequence[FleetRow]) -> Iterator[str]:
+    """Where "Bus 1" and "bus 1." have separate shifts, they may be meant as one vehicle."""
+    firsts: dict[str, FleetRow] = {}
+    for kind in fleet:
+        other = firsts.setdefault(header_key(kind.id) or kind.id, kind)
+        if other is not kind and (kind.shift[0] >= other.shift[1] or other.shift[0] >= kind.shift[1]):
+            yield (
+                f"{quote(other.id)} and {quote(kind.id)} are taken as different vehicles; for a split shift, "
+                f"spell the id alike in {list_rows([other.row, kind.row])}."
+            )

@@ -71,7 +71,6 @@ def joined(rows: Sequence[FleetRow], clashes: list[Clash]) -> FleetRow:
         shift_start=parts[0].shift_start,
         shift_end=parts[-1].shift_end,
         breaks=tuple(breaks),
-        spaces={space: max(row.spaces.get(space, 0) for row in rows) for space in first.spaces},
         extra=extra,
         **stated,
     )

@@ -111,6 +111,11 @@ def test_one_id_on_several_rows_is_a_split_shift(fleet, rows, shift, breaks):
     assert (span(kind.shift), rests(kind), kind.count, notes) == (shift, breaks, 1, [])
 
 
+def test_ids_that_nearly_agree_get_a_warning(fleet):
+    kinds, notes = fleet("id|shift", "Bus 1|6:00-9:00", "bus1|15:00-19:00")
+    assert (len(kinds), ["for a split shift" in note for note in notes]) == (2, [True])
+
+
 def test_a_split_shift_is_paid_for_once(fleet):
     (kind,), _ = fleet("id|shift|fixed_cost|Driver", "A|6:00-9:00||Day", "A|15:00-19:00|50|Late")
     assert (kind.fixed_cost, kind.extra["Driver"]) == (50, "Day; Late")
