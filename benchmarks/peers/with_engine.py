@@ -2,13 +2,12 @@
 
 import drt_engine
 from drt_engine import Instance, Plan
-from drt_engine._model.instance import whole_day_fields
 from drt_engine._solver.driver import load_kernels
 
 
 def obstacles(instance: Instance) -> list[str]:
     """There are none. It is asked before the runs, so this is where to compile outside their time."""
-    load_kernels("auto", None, whole_day=bool(whole_day_fields(instance)))
+    load_kernels("auto", None, instance=instance)
     return []
 
 

@@ -91,7 +91,6 @@ def compare(
         require_drawable(figure, [instance], output)
 
     from drt_engine import read_instance
-    from drt_engine._model.instance import whole_day_fields
     from drt_engine._solver.driver import load_kernels
     from drt_engine._study.batch import option_faults
     from drt_engine._study.compare import run_sweep
@@ -103,7 +102,7 @@ def compare(
         given = read_instance(instance)
         faults = option_faults(None, options)
         sweep = read_sweep(given, vehicles, kind, sync, buffer_seconds, km_weight, seeds, faults)
-        load_kernels(options["method"], line.compiling, whole_day=bool(whole_day_fields(given)))
+        load_kernels(options["method"], line.compiling, instance=given)
         table = run_sweep(sweep, None, options, line.advanced)
 
     files = {}

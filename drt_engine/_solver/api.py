@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import Any, Literal
 
 from drt_engine._formats.instance.reader import read_instance
-from drt_engine._model.instance import Instance, whole_day_fields
+from drt_engine._model.instance import Instance
 from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Progress
 from drt_engine._solver.colony.parameters import Colony
@@ -97,5 +97,5 @@ def run(
     from drt_engine._solver.annealing import search as auto
 
     more = () if options.start is None else auto.START_KERNELS
-    driver.load_kernels(options.method, on_compile, *more, whole_day=bool(whole_day_fields(instance)))
+    driver.load_kernels(options.method, on_compile, *more, instance=instance)
     return driver.make_plan(instance, options, perf_counter() - reading, on_tick)

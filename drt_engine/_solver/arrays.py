@@ -3,17 +3,37 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate
-from operator import itemgetter
+from operator import itemgetter, or_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._kernels.core.matrices import fold_dwell, transpose
-from drt_engine._kernels.core.problem import NO_ROAD, NONE, Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.problem import (
+    NEVER,
+    NO_ROAD,
+    NONE,
+    SPACE_BITS,
+    SPACES,
+    Candidate,
+    Problem,
+    Request,
+    Stint,
+    VehicleKind,
+)
 from drt_engine._kernels.jit import Array, Int32, Matrix
-from drt_engine._model.instance import Instance, goes_home, whole_day_fields
+from drt_engine._model.instance import (
+    Break,
+    Instance,
+    Vehicle,
+    goes_home,
+    longest_ride,
+    operator_fields,
+    whole_day_fields,
+)
 from drt_engine._model.instance import Request as Row
 from drt_engine._solver.rules import riders_cost
 
@@ -26,6 +46,12 @@ ANY_TIME = 0, HORIZON
 _NO_LIMIT = 2**60
 
 
+def switches_of(instance: Instance) -> dict[str, bool]:
+    """Which variant of the kernels it needs, by the name of each switch."""
+    rules = operator_fields(instance)
+    return {"whole_day": bool(whole_day_fields(instance)) or "breaks" in rules, "operator": bool(rules)}
+
+
 def build_problem(instance: Instance, most_requests: int | None = None) -> Problem:
     """The fleet is cut down to what its own requests could use, or `most_requests`."""
     rules, weights = instance.rules, instance.weights
@@ -34,10 +60,13 @@ def build_problem(instance: Instance, most_requests: int | None = None) -> Probl
     requests, candidates = _demand(instance, instance.requests, connections(instance))
     most = most_requests or len(requests)
     kinds, depots, best_depot = _fleet(instance, most, seconds.array, metres.array, drive, metre)
+    stints = _stints(instance, kinds)
+    limited = rules.max_trip_seconds is not None or bool((requests.array["max_ride"] < NEVER).any())
     problem = Problem(
         requests=requests,
         candidates=candidates,
         kinds=kinds,
+        stints=stints,
         depots=depots,
         best_depot=best_depot,
         seconds=seconds,
@@ -58,7 +87,8 @@ def build_problem(instance: Instance, most_requests: int | None = None) -> Probl
         max_trip_metres=_NO_LIMIT if rules.max_trip_metres is None else rules.max_trip_metres,
         use_all_vehicles=rules.use_all_vehicles,
         counts_metres=bool(metre or rules.min_trip_metres or rules.max_trip_metres is not None),
-        whole_day=bool(whole_day_fields(instance)),
+        limits_holds=limited and rules.max_hold_seconds > 0,
+        **switches_of(instance),
     )
     price_direct_rides(problem)
     return problem
@@ -95,7 +125,9 @@ def connections(instance: Instance) -> Connections:
         # The way home is the way to the station with time running backwards.
         times = ((train, train.arrival if home else train.departure) for train in instance.trains)
         dues = [
-            (train, (-at if home else at) - transfer[train.station]) for train, at in times if at is not None
+            (train, (-at if home else at - rules.buffer_seconds) - transfer[train.station])
+            for train, at in times
+            if at is not None
         ]
         lines = defaultdict(list)
         for train, due in sorted(dues, key=itemgetter(1)):
@@ -127,6 +159,31 @@ def _demand(
     return requests, candidates
 
 
+def connection_of(row: Row, calls: Connections) -> tuple[int, int]:
+    """The calls at its station that suit a request, which needs its boarding time there too."""
+    found = calls.get((row.train, goes_home(row)))
+    if found is None:
+        return ANY_TIME
+    (earliest, latest), seconds = found, row.boarding_seconds
+    if goes_home(row):
+        return min(earliest + seconds, NEVER), min(latest + seconds, HORIZON)
+    return max(earliest - seconds, 0), max(latest - seconds, -NEVER)
+
+
+def _packed(instance: Instance, rows: Sequence[Row | Vehicle]) -> list[int] | int:
+    """Each row's spaces as one integer. Names that no vehicle has share the last, free place."""
+    if not any(row.spaces for row in rows):
+        return 0
+    names = sorted({name for vehicle in instance.vehicles for name in vehicle.spaces})
+    places = {name: place for place, name in enumerate(names)}
+    return [
+        reduce(
+            or_, (count << SPACE_BITS * places.get(name, SPACES - 1) for name, count in row.spaces.items()), 0
+        )
+        for row in rows
+    ]
+
+
 def wait_weight(instance: Instance, row: Row, calls: Connections) -> int:
     """How many times a request's wait for its train counts."""
     return ((row.train, goes_home(row)) in calls) * (1 if instance.rules.wait_per_request else row.persons)
@@ -144,7 +201,7 @@ def write_demand(
     """Write requests and their candidates as the kernels read them, from these rows of the two arrays on."""
     places = instance.places
     borders = list(accumulate((len(row.stops) for row in rows), initial=first_candidate))
-    trains = [calls.get((row.train, goes_home(row)), ANY_TIME) for row in rows]
+    trains = [connection_of(row, calls) for row in rows]
     own = requests.array[first_row : first_row + len(rows)]
     own["persons"] = [row.persons for row in rows]
     own["home"] = [goes_home(row) for row in rows]
@@ -153,6 +210,9 @@ def write_demand(
     own["station"] = [places[row.station] for row in rows]
     own["opens"], own["closes"] = [row.window[0] for row in rows], [row.window[1] for row in rows]
     own["earliest"], own["latest"] = [train[0] for train in trains], [train[1] for train in trains]
+    own["boarding_seconds"] = [min(row.boarding_seconds, 2 * HORIZON) for row in rows]
+    own["max_ride"] = [NEVER if (most := longest_ride(instance.rules, row)) is None else most for row in rows]
+    own["spaces"] = _packed(instance, rows)
     own["first_candidate"], own["end_candidate"] = borders[:-1], borders[1:]
     walks = candidates.array[first_candidate : borders[-1]]
     walks["request"] = [number for number, row in enumerate(rows, first_row) for _ in row.stops]
@@ -167,7 +227,8 @@ def price_direct_rides(problem: Problem) -> NDArray[np.intp]:
     request = candidates["request"]
     stop, station = candidates["stop"], requests["station"][request]
     inward, outward = problem.seconds.array[stop, station], problem.seconds.array[station, stop]
-    direct = np.where(requests["home"][request], outward, inward).astype(np.int64)
+    boarding = requests["boarding_seconds"][request]
+    direct = np.where(requests["home"][request], outward, inward + boarding).astype(np.int64)
     # With no direct road the ride is unknown, and zero is the only safe bound.
     ridden = requests["persons"][request] * np.where(direct < NO_ROAD, direct, 0)
     candidates["direct_cost"] = riders_cost(problem, candidates["walk_seconds"], ridden, 0)
@@ -210,6 +271,7 @@ def _fleet(
         depot_set=depot_set,
         return_depot=[instance.places.get(vehicle.end_depot or "", NONE) for vehicle in vehicles],
         fixed_cost=[vehicle.fixed_cost for vehicle in vehicles],
+        spaces=_packed(instance, vehicles),
     )
     depots = [depot for rows in sets for depot in rows]
     best = [_best_depots(rows, seconds, metres, drive, metre) for rows in sets]
@@ -218,6 +280,20 @@ def _fleet(
         Array(Int32, len(depots), depots),
         Matrix(Int32, np.reshape(best, (len(sets), len(seconds)))),
     )
+
+
+def _stints(instance: Instance, kinds: Array[VehicleKind]) -> Array[Stint]:
+    """The stints of each set of breaks. Tells the `kinds` where theirs are."""
+    firsts: dict[tuple[Break, ...], int] = {}
+    rows: list[tuple[int, int, int]] = []
+    for breaks in dict.fromkeys(vehicle.breaks for vehicle in instance.vehicles):
+        firsts[breaks] = len(rows)
+        opens = [0, *(rest.window[0] + rest.seconds for rest in breaks)]
+        closes = [*(rest.window[1] - rest.seconds for rest in breaks), HORIZON]
+        rows += zip(opens, closes, [*(rest.seconds for rest in breaks), 0], strict=True)
+    kinds.array["first_stint"] = [firsts[vehicle.breaks] for vehicle in instance.vehicles]
+    kinds.array["breaks"] = [len(vehicle.breaks) for vehicle in instance.vehicles]
+    return Array(Stint, len(rows), rows)
 
 
 def _best_depots(

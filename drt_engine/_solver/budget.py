@@ -87,18 +87,24 @@ class Budget:
         self._looked_up = now
         self.spent += iterations
 
+    def record(self, solution: Solution) -> Progress | None:
+        """Add a plan to the history, if it is better than the last."""
+        if solution.idle or rank(solution) >= self._best:
+            return None
+        self._best = rank(solution)
+        progress = Progress(
+            cost=cost_of(solution),
+            unserved_persons=self._persons - solution.served,
+            iterations=self.spent,
+            seconds=perf_counter() - self.started,
+        )
+        self.history.append(progress)
+        return progress
+
     def report(self, solution: Solution) -> None:
         """Tell the callbacks, if there is a plan to tell of."""
-        if solution.idle == 0 and rank(solution) < self._best:
-            self._best = rank(solution)
-            progress = Progress(
-                cost=cost_of(solution),
-                unserved_persons=self._persons - solution.served,
-                iterations=self.spent,
-                seconds=perf_counter() - self.started,
-            )
-            self.history.append(progress)
-            if self._on_progress and self._on_progress(progress):
-                self.stopped_by = "on_progress"
+        progress = self.record(solution)
+        if progress and self._on_progress and self._on_progress(progress):
+            self.stopped_by = "on_progress"
         if self._on_tick and self._on_tick(self.fraction) and self.stopped_by is None:
             self.stopped_by = "interrupt"

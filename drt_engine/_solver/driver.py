@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from drt_engine._base.errors import InfeasibleError
-from drt_engine._kernels.core.problem import WHOLE_DAY, Problem
-from drt_engine._kernels.core.solution import Solution, cost_of, new_solution, rank
-from drt_engine._kernels.jit import watch_compilation
+from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.solution import TIE, Solution, cost_of, new_solution, rank
+from drt_engine._kernels.jit import Switch, watch_compilation
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan, Statistics
 from drt_engine._solver import arrays
@@ -31,19 +31,23 @@ _SECONDS_TO_BUILD = 6e-6
 
 
 def load_kernels(
-    method: str, on_compile: Callable[[bool], None] | None, *more: Any, whole_day: bool = False
+    method: str, on_compile: Callable[[bool], None] | None, *more: Any, instance: Instance | None = None
 ) -> None:
-    """Compile, or load from the cache, all that a method calls, so that the clock covers none of it."""
+    """Compile, or load from the cache, all that a method calls, so that the clock covers none of it.
+
+    With no instance, that is for a morning.
+    """
+    switches = {} if instance is None else arrays.switches_of(instance)
     kernels: tuple[Any, ...] = (
         *arrays.KERNELS,
         *SCREENING_KERNELS,
         *(aco if method == "aco" else auto).KERNELS,
-        *(WHOLE_DAY_KERNELS if whole_day else ()),
+        *(WHOLE_DAY_KERNELS if switches.get("whole_day") else ()),
         *more,
     )
     with watch_compilation(on_compile or (lambda _: None)):
         for kernel in kernels:
-            kernel.variant([WHOLE_DAY] * whole_day).load()
+            kernel.variant(Switch(name) for name, on in switches.items() if on).load()
 
 
 def make_plan(
@@ -66,9 +70,12 @@ def make_plan(
             proven=False,
         )
     if problem.whole_day:
-        cost, trips, returns = timed_plan(instance, problem, solution)
+        found = cost_of(solution)
+        solution, trips, returns = timed_plan(instance, problem, solution)
+        if cost_of(solution) < found * (1 - TIE):  # a break has moved
+            budget.record(solution)
     else:
-        cost, trips, returns = cost_of(solution), build_trips(instance, problem, solution), ()
+        trips, returns = build_trips(instance, problem, solution), ()
     unserved = tuple(map(screening.explain, np.flatnonzero(~served_rows(problem, solution)).tolist()))
     statistics = Statistics(
         method=options.method,
@@ -79,7 +86,7 @@ def make_plan(
         stopped_by=budget.stopped_by or "iterations",
         history=tuple(budget.history),
     )
-    return Plan(instance, cost, trips, unserved, statistics, returns)
+    return Plan(instance, cost_of(solution), trips, unserved, statistics, returns)
 
 
 def _budget(

@@ -62,8 +62,11 @@ def timed_trips(
     ends = np.append(starts[1:], len(entries))
     onward = np.roll(stop, -1)
     onward[ends - 1] = requests["station"][starts]
-    to_the_end = np.append(np.cumsum(problem.seconds.array[stop, onward][::-1], dtype=np.int64)[::-1], 0)
-    ride = to_the_end[:-1] - np.repeat(to_the_end[ends], ends - starts)
+    legs = problem.seconds.array[stop, onward] + requests["boarding_seconds"]
+    to_the_end = np.append(np.cumsum(legs[::-1], dtype=np.int64)[::-1], 0)
+    borders = np.flatnonzero(entries["opens_trip"] | (stop != np.roll(stop, 1)))
+    ride = np.repeat(to_the_end[borders], np.diff(borders, append=len(entries)))
+    ride -= np.repeat(to_the_end[ends], ends - starts)
 
     bounded = (requests["wait_weight"] > 0) | (requests["closes"] < HORIZON)
     opens, _ = shifted_window(requests["opens"], requests["closes"], ride)
@@ -72,7 +75,6 @@ def timed_trips(
 
     times, stops = (entries["arrival"] - ride).tolist(), stop.tolist()
     ids = tuple(request_ids[row] for row in chosen["request"].tolist())
-    borders = np.flatnonzero(entries["opens_trip"] | (stop != np.roll(stop, 1)))
     visits = tuple(
         Visit(places[stops[first]], times[first], ids[first:end])
         for first, end in pairwise([*borders.tolist(), len(entries)])

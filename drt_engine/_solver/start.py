@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._base.limits import MAX_SPACES
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution, solution_from
-from drt_engine._model.instance import Instance, goes_home
+from drt_engine._model.breaks import place_break
+from drt_engine._model.instance import Instance, Vehicle, goes_home
 from drt_engine._model.lookup import duties
 from drt_engine._model.plan import Trip
 
@@ -18,9 +20,26 @@ def solution_of(
 ) -> Solution:
     riders = _Riders(instance, problem, servable)
     by_vehicle = sorted(_assign_duties(trips, instance, problem).items())
+    kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds.array["count"])
     return solution_from(
-        [(vehicle, list(riders.board(trips[position]))) for vehicle, duty in by_vehicle for position in duty]
+        [(vehicle, list(riders.board(trips[position]))) for vehicle, duty in by_vehicle for position in duty],
+        [
+            stint
+            for vehicle, duty in by_vehicle
+            for stint in _stints(instance.vehicles[kinds[vehicle]], [trips[position] for position in duty])
+        ],
     )
+
+
+def _stints(vehicle: Vehicle, duty: Sequence[Trip]) -> list[int]:
+    """How many breaks come before each trip. One that finds no time goes in the middle of its window."""
+    borders = [
+        taken.runs_before
+        if (taken := place_break(rest, duty))
+        else sum(2 * trip.departure < sum(rest.window) for trip in duty)
+        for rest in vehicle.breaks
+    ]
+    return [sum(border <= position for border in borders) for position in range(len(duty))]
 
 
 def _assign_duties(trips: Sequence[Trip], instance: Instance, problem: Problem) -> dict[int, list[int]]:
@@ -56,6 +75,7 @@ class _Riders:
     def board(self, trip: Trip) -> Iterator[int]:
         """The candidates of those who can still be on this trip, as far as ids tell."""
         visited, boarding = set(), trip.boarding and trip.boarding.station
+        taken = {False: Counter[str](), True: Counter[str]()}
         for visit in trip.visits:
             for key in () if visit.stop in visited else visit.requests:
                 row = self._rows.get(key)
@@ -66,6 +86,9 @@ class _Riders:
                     and request.station == (boarding if goes_home(request) else trip.station)
                     and visit.stop in request.stops
                 ):
+                    taken[goes_home(request)].update(request.spaces)
+                    if max(taken[goes_home(request)].values(), default=0) > MAX_SPACES:
+                        continue  # more than any vehicle has, and than the kernels can count
                     del self._rows[key]
                     yield self._stops.index(self._instance.places[visit.stop], self._firsts[row])
             visited.add(visit.stop)

@@ -5,28 +5,41 @@ from operator import itemgetter
 
 import numpy as np
 
+from drt_engine._kernels.core.breaks import place_breaks
 from drt_engine._kernels.core.problem import NONE, Problem
-from drt_engine._kernels.core.routing import new_routing
-from drt_engine._kernels.core.solution import Solution, cost_of, load, new_solution, save
-from drt_engine._kernels.core.timetable import make_timetable, new_timetable
+from drt_engine._kernels.core.routing import Routing, new_routing
+from drt_engine._kernels.core.solution import TIE, Solution, cost_of, load, new_solution, save
+from drt_engine._kernels.core.timetable import Timetable, make_timetable, new_timetable
+from drt_engine._model.breaks import return_departure
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Boarding, Return, Trip, Visit
 
-KERNELS = (load, make_timetable, save)
+KERNELS = (load, place_breaks, make_timetable, save)
 
 
-def timed_plan(
-    instance: Instance, problem: Problem, solution: Solution
-) -> tuple[float, tuple[Trip, ...], tuple[Return, ...]]:
-    """The cost, trips and returns. Within a kind, vehicles are numbered by their first departure."""
+def _time(problem: Problem, solution: Solution, *, move_breaks: bool) -> tuple[Routing, Timetable, Solution]:
     routing, timetable, timed = (
         new_routing(problem),
         new_timetable(len(problem.requests)),
         new_solution(problem),
     )
     load(routing, solution)
+    if move_breaks:
+        place_breaks(routing, TIE * (1 + solution.running_cost))
     make_timetable(routing, timetable)
     save(routing, timed)
+    return routing, timetable, timed
+
+
+def timed_plan(
+    instance: Instance, problem: Problem, solution: Solution
+) -> tuple[Solution, tuple[Trip, ...], tuple[Return, ...]]:
+    """The timed solution, its trips and returns. A kind's vehicles are numbered by their first departure."""
+    routing, timetable, timed = _time(problem, solution, move_breaks=False)
+    if problem.kinds.array["breaks"].any():
+        other = _time(problem, solution, move_breaks=True)
+        if cost_of(other[2]) < cost_of(timed) * (1 - TIE):  # the curves that chose them can be too hopeful
+            routing, timetable, timed = other
     entries, places, driving = (
         timed.entries.array[: timed.size],
         list(instance.places),
@@ -70,6 +83,7 @@ def timed_plan(
                 )
             if depot is not None:
                 *_, arrival, last = duty[-1][0]
-                back = reaches(last, instance.places[depot], arrival)
-                returns.append(Return(name, number, places[last], arrival, depot, back))
-    return cost_of(timed), tuple(trips), tuple(returns)
+                seconds = reaches(last, instance.places[depot], 0)
+                leaves = return_departure(instance.vehicles[kind], trips[-len(duty) :], seconds)
+                returns.append(Return(name, number, places[last], leaves, depot, leaves + seconds))
+    return timed, tuple(trips), tuple(returns)

@@ -1,4 +1,4 @@
-"""Whole searches on any instance with rides home, holds or returns, against `check` and an LP."""
+"""Whole searches on any instance with rides home, holds, returns or an operator's rules, against `check` and an LP."""
 
 import pytest
 from hypothesis import assume, given, settings
@@ -10,11 +10,14 @@ from support.timing_lp import cheapest_timing
 from drt_engine import InfeasibleError, read_instance, solve
 from drt_engine._model.instance import whole_day_fields
 
-DAYS = instances(most=6, whole_day=True) | instances(7, 30, whole_day=True)
+DAYS = st.one_of(
+    instances(least, most, whole_day=whole_day, operator=operator)
+    for least, most in ((0, 6), (7, 30))
+    for whole_day, operator in ((True, False), (True, True), (False, True))
+)
 
 
 def solved(data, **options):
-    assume(whole_day_fields(read_instance(data)))
     try:
         return solve(data, workers=1, **options)
     except InfeasibleError:

@@ -117,6 +117,31 @@ class _Drawing:
             vehicle |= self.some(0.4, end_depot=rng.choice(data["depots"])["id"])
         data["rules"] |= self.some(0.6, max_hold_seconds=rng.choice([self.amount(0, 600), 60, 300, 3600]))
 
+    def add_operator_rules(self, data, breaks):
+        """Adds some of: longest rides, spaces, boarding times, a buffer and, if allowed, breaks."""
+        rng, names = self.rng, ["wheelchair", "bike", "pram", "case"][: self.pick(2, 1, 4, 0)]
+        slow, limited = self.pick(0.4, 1, 0), self.pick(0.3, 1, 0)
+
+        def spaces(chance, most):
+            counts = {name: self.extreme(rng.randint(0, most), 10_000) for name in names}
+            return {"spaces": self.some(chance, **counts)}
+
+        data["rules"] |= self.some(
+            max_ride_seconds=self.amount(200, 1200), buffer_seconds=self.amount(0, 300)
+        )
+        for request in data["requests"]:
+            request |= spaces(0.25, 2)
+            request |= {"boarding_seconds": self.amount(0, 300)} if self.happens(slow) else {}
+            request |= {"max_ride_seconds": self.amount(120, 900)} if self.happens(limited) else {}
+        for vehicle in data["vehicles"]:
+            vehicle |= spaces(0.7, 3)
+            times = sorted(self.time(0, 80) for _ in range(2 * rng.choice([0, 1, 1, 2, 3]) * breaks))
+            vehicle["breaks"] = [
+                {"window": [opens, closes], "seconds": min(self.amount(1, 900), closes - opens)}
+                for opens, closes in zip(times[::2], times[1::2], strict=True)
+                if closes > opens
+            ]
+
     def weights(self):
         names = ("walk", "ride", "wait", "drive", "km")
         if self.happens(0.05):
@@ -146,11 +171,14 @@ class _Drawing:
 
 
 @st.composite
-def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=False, whole_day=False):
+def instances(
+    draw, least=0, most=5, *, extremes=True, metric=False, labels=False, whole_day=False, operator=False
+):
     """With `least` to `most` requests.
 
     `extremes` allows the largest and smallest values of the format. `metric` keeps the triangle inequality.
     `labels` adds names and extras. `whole_day` adds rides home, holding and returns to the depot.
+    `operator` adds an operator's rules; breaks come only with `whole_day`.
     """
     drawing = _Drawing(draw, extremes)
     rng = drawing.rng
@@ -185,6 +213,8 @@ def instances(draw, least=0, most=5, *, extremes=True, metric=False, labels=Fals
     )
     if whole_day:
         drawing.add_the_way_home(data)
+    if operator:
+        drawing.add_operator_rules(data, breaks=whole_day)
     return data
 
 

@@ -14,10 +14,11 @@ from drt_engine._kernels.annealing.ruin import recall_unserved, riders_per_visit
 from drt_engine._kernels.annealing.sharing import open_shared_trip
 from drt_engine._kernels.annealing.tails import try_tails
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
+from drt_engine._kernels.core.breaks import move_break
 from drt_engine._kernels.core.journal import commit, undo
-from drt_engine._kernels.core.problem import NONE
+from drt_engine._kernels.core.problem import NONE, OPERATOR, WHOLE_DAY
 from drt_engine._kernels.core.rng import below, uniform
-from drt_engine._kernels.core.routing import change_since_commit
+from drt_engine._kernels.core.routing import Routing, change_since_commit
 from drt_engine._kernels.core.solution import idle_vehicles
 from drt_engine._kernels.jit import kernel
 
@@ -25,6 +26,9 @@ from drt_engine._kernels.jit import kernel
 PRICED_PER_ITERATION = 16  # pairs of a trip and a vehicle, in assigning the duties
 GROUPED_PER_ITERATION = 24  # riders moved in groups
 RELINKED_PER_VISIT = 3  # riders, beyond which stretches are moved less often
+
+BREAK_PAUSE = 4
+"""Iterations for each try to move a break, which takes a pass over its duty."""
 
 MOST_GROUPING = 0.8
 """Share of iterations that may insert groups. Only the others move single riders between their stops."""
@@ -54,12 +58,21 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
 
 
 @kernel
+def settle_move(routing: Routing, made: bool) -> None:
+    if made:
+        commit(routing)
+    elif OPERATOR:  # pricing it may have changed some stints
+        undo(routing)
+
+
+@kernel
 def improve_duties(worker: Worker, seed: int) -> None:
     """The moves that keep every trip as it is. They are made only if they save something."""
     routing, assignment, least = worker.routing, worker.assignment, NEGLIGIBLE * worker.tuning.unit
     for _ in range(worker.tuning.tail_swaps):
-        if try_tails(worker, seed, least):
-            commit(routing)
+        settle_move(routing, try_tails(worker, seed, least))
+    if OPERATOR and WHOLE_DAY and routing.riders[seed].trip != NONE and below(worker.rng, BREAK_PAUSE) == 0:
+        settle_move(routing, move_break(routing, routing.riders[seed].trip, below(worker.rng, 2) == 0, least))
     if len(assignment.duties) and worker.iterations >= worker.next_assignment:
         assign_duties(routing, assignment, worker.rng, least)
         commit(routing)

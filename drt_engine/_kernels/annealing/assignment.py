@@ -5,12 +5,13 @@ A chain of exchanges between many vehicles can pay although each exchange alone 
 
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import count_trips
-from drt_engine._kernels.core.journal import edit_trip, edit_vehicle
+from drt_engine._kernels.core.journal import edit_trip, edit_vehicle, undo
 from drt_engine._kernels.core.pricing import cost_of_duty, retime_duty
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, VehicleKind
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, OPERATOR, VehicleKind
 from drt_engine._kernels.core.rng import Rng, below
 from drt_engine._kernels.core.routing import Routing
-from drt_engine._kernels.core.rules import excess_seats
+from drt_engine._kernels.core.rules import excess_seats, has_spaces
+from drt_engine._kernels.core.stints import spread_breaks
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 MOST_DUTIES, MOST_IDLE = 128, 512
@@ -54,6 +55,15 @@ def new_assignment(routing: Routing) -> Assignment:
 
 
 @kernel
+def adopt_breaks(routing: Routing, duty: Duty, kind: VehicleKind) -> bool:
+    """Fit a duty's stints to a kind of vehicle. False if it has the same breaks."""
+    if not OPERATOR or kind_of(routing, routing.trips[duty.first].vehicle).first_stint == kind.first_stint:
+        return False
+    spread_breaks(routing, duty.first, 0, kind)
+    return True
+
+
+@kernel
 def duty_cost(routing: Routing, duty: Duty, kind: VehicleKind) -> float:
     """What a duty would cost on a vehicle of some kind, without the fixed cost."""
     if duty.trips > kind.max_trips:
@@ -62,10 +72,14 @@ def duty_cost(routing: Routing, duty: Duty, kind: VehicleKind) -> float:
     while index != NONE:
         trip = routing.trips[index]
         excess = excess_seats(trip.seats, kind)
-        if excess > trip.excess:
+        if excess > trip.excess or (OPERATOR and not has_spaces(trip.spaces, kind)):
             return IMPOSSIBLE
         index, cost = trip.next, cost + (routing.excess_penalty * excess if excess else 0.0)
-    return cost + cost_of_duty(routing, duty.first, duty.last, kind)
+    changed = adopt_breaks(routing, duty, kind)
+    cost += cost_of_duty(routing, duty.first, duty.last, kind)
+    if changed:
+        undo(routing)
+    return cost
 
 
 @kernel
@@ -156,6 +170,7 @@ def hand_over(routing: Routing, duty: Duty, index: int) -> None:
     """Give a duty to a vehicle that has none."""
     vehicle, trip = edit_vehicle(routing, index), duty.first
     vehicle.first, vehicle.last = duty.first, duty.last
+    adopt_breaks(routing, duty, kind_of(routing, index))
     count_trips(routing, index, duty.trips)
     while trip != NONE:
         row = edit_trip(routing, trip)
@@ -165,7 +180,10 @@ def hand_over(routing: Routing, duty: Duty, index: int) -> None:
 
 @kernel
 def assign_duties(routing: Routing, assignment: Assignment, rng: Rng, least_saving: float) -> bool:
-    """Give the duties to the vehicles that run them most cheaply, if that saves more than `least_saving`."""
+    """Give the duties to the vehicles that run them most cheaply, if that saves more than `least_saving`.
+
+    The routing must be committed.
+    """
     list_vehicles(routing, assignment, rng)
     price_duties(routing, assignment)
     for row in range(assignment.duty_count):

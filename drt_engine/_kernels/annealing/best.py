@@ -5,7 +5,6 @@ from drt_engine._kernels.core.journal import undo
 from drt_engine._kernels.core.problem import WHOLE_DAY
 from drt_engine._kernels.core.solution import beats, save, write_down
 from drt_engine._kernels.core.timetable import make_timetable
-from drt_engine._kernels.core.timing import trips_affected
 from drt_engine._kernels.jit import kernel
 
 SAVED_PER_ITERATION = 16
@@ -21,8 +20,8 @@ def keep_if_best(worker: Worker) -> None:
     routing = worker.routing
     if not beats(routing, worker.best):
         return
-    if WHOLE_DAY and trips_affected(routing.problem):
-        # The curves can promise a timing that holds for longer than a trip may take.
+    if WHOLE_DAY and routing.problem.limits_holds:
+        # The curves can promise a timing that holds for longer than a trip or a ride may take.
         make_timetable(routing, worker.timetable)
         if beats(routing, worker.best):
             write_down(routing, worker.best)

@@ -3,6 +3,8 @@
 At a crowded stop no single rider can repay the move of the visit, but all of them together can.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from drt_engine._kernels.core.problem import (
@@ -10,14 +12,16 @@ from drt_engine._kernels.core.problem import (
     NEVER,
     NO_ROAD,
     NONE,
+    OPERATOR,
     WHOLE_DAY,
     Candidate,
     Problem,
     Request,
+    VehicleKind,
 )
 from drt_engine._kernels.core.rng import Rng, uniform
 from drt_engine._kernels.core.routing import Routing
-from drt_engine._kernels.core.rules import waits_from
+from drt_engine._kernels.core.rules import fits, has_spaces, most_spaces, waits_from
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 # Who may form a group.
@@ -38,6 +42,7 @@ class Group(Struct):
     latest: Int32
     home: bool
     seats: int
+    spaces: int
     key: float  # its place in the order of insertion
 
 
@@ -46,6 +51,7 @@ class Groups(Struct):
 
     waiting: Array[Group]
     count: int
+    roomiest: VehicleKind  # has the most seats and spaces of any
     next_member: Array[Int32]  # by request
     # Those being inserted: `size` members from `first` on.
     first: int
@@ -62,7 +68,10 @@ class Groups(Struct):
 def new_groups(problem: Problem) -> Groups:
     requests = problem.requests.array
     most = int(np.max(requests["end_candidate"] - requests["first_candidate"], initial=1))
+    kinds = problem.kinds.array
+    spaces = reduce(most_spaces.function, set(kinds["spaces"].tolist()), 0)
     return Groups(
+        roomiest=VehicleKind(seats=kinds["seats"].max(initial=0), spaces=spaces),
         waiting=Array(Group, len(requests) + 1),
         next_member=Array(Int32, len(requests)),
         request=Request(),
@@ -73,10 +82,14 @@ def new_groups(problem: Problem) -> Groups:
 
 
 @kernel
-def may_join(group: Group, request: Request, stop: int, rule: int) -> bool:
+def may_join(groups: Groups, group: Group, request: Request, stop: int, rule: int) -> bool:
     if group.stop != stop or group.station != request.station or (WHOLE_DAY and group.home != request.home):
         return False
     if max(group.opens, request.opens) > min(group.closes, request.closes):
+        return False
+    if OPERATOR and not has_spaces(group.spaces + request.spaces, groups.roomiest):
+        return False
+    if OPERATOR and request.boarding_seconds and not fits(group.seats + request.seats, groups.roomiest):
         return False
     if rule == SAME_TRAIN:
         return (group.earliest if WHOLE_DAY and group.home else group.latest) == waits_from(request)
@@ -90,17 +103,19 @@ def add_member(routing: Routing, groups: Groups, row: int, rule: int) -> None:
         routing.problem.candidates[routing.riders[row].candidate].stop,
     )
     place, oldest = groups.count - 1, groups.count if rule == NOBODY else max(groups.count - LOOK_BACK, 0)
-    while place >= oldest and not may_join(groups.waiting[place], request, stop, rule):
+    while place >= oldest and not may_join(groups, groups.waiting[place], request, stop, rule):
         place -= 1
     group = groups.waiting[place if place >= oldest else groups.count]
     if place < oldest:
         groups.count += 1
         group.first, group.size, group.seats, group.stop, group.station = NONE, 0, 0, stop, request.station
         group.opens, group.closes, group.earliest, group.latest = 0, NEVER, 0, NEVER
-        group.home = request.home
+        group.home, group.spaces = request.home, 0
     groups.next_member[row], group.first = group.first, row
     group.size += 1
     group.seats += request.seats
+    if OPERATOR:
+        group.spaces += request.spaces
     group.opens, group.closes = max(group.opens, request.opens), min(group.closes, request.closes)
     group.earliest, group.latest = max(group.earliest, request.earliest), min(group.latest, request.latest)
 
@@ -170,6 +185,26 @@ def keep_shared_candidates(problem: Problem, groups: Groups, count: int) -> None
 
 
 @kernel
+def merge_limits(problem: Problem, groups: Groups, group: Group) -> None:
+    """Give the group's request the spaces, the boarding time and the longest ride of them all."""
+    merged, row, boarding = groups.request, group.first, 0
+    merged.spaces, merged.max_ride = group.spaces, problem.requests[row].max_ride
+    while row != NONE:
+        request = problem.requests[row]
+        groups.uniform &= (request.max_ride == merged.max_ride) & (
+            request.boarding_seconds | request.spaces == 0
+        )
+        merged.max_ride, boarding = (
+            min(merged.max_ride, request.max_ride),
+            boarding + request.boarding_seconds,
+        )
+        row = groups.next_member[row]
+    merged.boarding_seconds = min(boarding, NO_ROAD)
+    if boarding:  # a part of them would have other times than those that were priced
+        groups.least_seats = merged.seats
+
+
+@kernel
 def select_group(problem: Problem, groups: Groups, group: Group) -> None:
     """Make a group of several the next to be inserted, and write it as one request.
 
@@ -199,6 +234,8 @@ def select_group(problem: Problem, groups: Groups, group: Group) -> None:
         groups.uniform &= (request.earliest == group.earliest) & (request.latest == group.latest)
         row = groups.next_member[row]
     merged.seats = min(seats, 2 * NEVER)  # more than any vehicle has, and within 32 bits
+    if OPERATOR:
+        merge_limits(problem, groups, group)
     keep_shared_candidates(problem, groups, count)
     groups.uniform &= candidates == merged.end_candidate * group.size
 

@@ -1,12 +1,13 @@
 """The exact price of adding the selected riders to an existing trip, at one position and stop."""
 
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.calls import add_up_calls
+from drt_engine._kernels.core.calls import add_up_calls, boarding_time
 from drt_engine._kernels.core.drafts import spare_row, splice, unsplice
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.pricing import busy_seconds, cost_in_place
 from drt_engine._kernels.core.problem import (
     IMPOSSIBLE,
+    OPERATOR,
     WHOLE_DAY,
     Candidate,
     Request,
@@ -38,19 +39,25 @@ def insertion_cost(routing: Routing, request: Request, chosen: Candidate, before
         cost = cost_in_place(routing, draft, trip)
         unsplice(routing, spare_row(routing))
         return cost
-    ride = problem.seconds[chosen.stop, after.stop] + after.ride
+    if OPERATOR and after.stop == chosen.stop:  # its boarding delays those who share the stop
+        after = routing.visits[after.next]
+    ride = (
+        problem.seconds[chosen.stop, after.stop] + after.ride + (request.boarding_seconds if OPERATOR else 0)
+    )
     if after.stop == trip.first_stop:
         draft.first_stop, detour, further = chosen.stop, ride - after.ride, 0
     else:
         earlier = routing.visits[after.previous]
         draft.first_stop = trip.first_stop
-        detour = problem.seconds_to[chosen.stop, earlier.stop] + ride - earlier.ride
+        detour = problem.seconds_to[chosen.stop, earlier.stop] + boarding_time(earlier) + ride - earlier.ride
+        if OPERATOR and earlier.stop == chosen.stop:
+            ride += earlier.boarding_seconds
         further = metres_between(problem, earlier.stop, chosen.stop) - after.leg_metres
     earliest, latest = suitable_arrivals(request, chosen, ride)
     # Those already aboard are picked up `detour` sooner, relative to the arrival.
     earliest = max(after.earliest_before + detour, after.earliest_from, earliest)
     latest = min(after.latest_before + detour, after.latest_from, latest)
-    if earliest > latest:
+    if earliest > latest or (OPERATOR and (detour > after.spare_ride or ride > request.max_ride)):
         return IMPOSSIBLE
     further += metres_between(problem, chosen.stop, after.stop)
     ridden = request.persons * ride + after.aboard * detour
@@ -59,6 +66,8 @@ def insertion_cost(routing: Routing, request: Request, chosen: Candidate, before
     draft.own_cost += driving_cost(problem, detour, further)
     draft.earliest, draft.latest, draft.wait_weight = earliest, latest, trip.wait_weight + request.wait_weight
     draft.seconds, draft.metres = trip.seconds + detour, trip.metres + further
+    if OPERATOR:
+        draft.spaces = trip.spaces + request.spaces
     return cost_in_place(routing, draft, trip)
 
 

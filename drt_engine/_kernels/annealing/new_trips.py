@@ -12,6 +12,7 @@ from drt_engine._kernels.core.gaps import last_gap, running_cost_in_gap
 from drt_engine._kernels.core.problem import (
     IMPOSSIBLE,
     NONE,
+    OPERATOR,
     WHOLE_DAY,
     Candidate,
     Request,
@@ -20,7 +21,7 @@ from drt_engine._kernels.core.problem import (
 )
 from drt_engine._kernels.core.rng import below, uniform
 from drt_engine._kernels.core.routing import Trip
-from drt_engine._kernels.core.rules import driving_cost, excess_seats
+from drt_engine._kernels.core.rules import driving_cost, excess_seats, has_spaces
 from drt_engine._kernels.jit import kernel
 
 GAPS_TRIED = 12
@@ -120,7 +121,9 @@ def scan_rigid_gap(worker: Worker, vehicle: int, following: int) -> None:
 
 @kernel
 def could_serve(worker: Worker, request: Request, kind: VehicleKind) -> bool:
-    """A quick test of the shift and the seats."""
+    """A quick test of the shift and the room."""
+    if OPERATOR and not has_spaces(request.spaces, kind):
+        return False
     on_shift = kind.shift_start <= min(request.latest, request.closes)
     on_shift &= kind.shift_end >= max(request.earliest, request.opens)
     return on_shift and split_factor(worker, request, 0, kind) < IMPOSSIBLE

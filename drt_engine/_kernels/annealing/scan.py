@@ -4,16 +4,19 @@ from drt_engine._kernels.annealing.groups import selected
 from drt_engine._kernels.annealing.insertion import consider, consider_all, load_price
 from drt_engine._kernels.annealing.surroundings import bound_positions, survey
 from drt_engine._kernels.annealing.worker import Worker
+from drt_engine._kernels.core.calls import boarding_time
 from drt_engine._kernels.core.drafts import suits_stations
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.problem import (
     IMPOSSIBLE,
     NONE,
+    OPERATOR,
     WHOLE_DAY,
     Candidate,
     Request,
 )
 from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
+from drt_engine._kernels.core.rules import has_spaces
 from drt_engine._kernels.jit import kernel, pick
 
 
@@ -32,8 +35,9 @@ def could_share(worker: Worker, request: Request, index: int) -> bool:
         earliest, latest = shared_arrivals(worker.routing, request, index)
         return suits_stations(trip, request) & (earliest <= latest)
     shortcut = trip.seconds * worker.thorough
-    by = pick(request.home, trip.start_by + shortcut, trip.latest)
-    since = pick(request.home, trip.ready, trip.earliest - shortcut)
+    tied = shortcut if OPERATOR else 0  # a longest ride narrows the call at the station
+    by = pick(request.home, trip.start_by + shortcut, trip.latest + tied)
+    since = pick(request.home, trip.ready - tied, trip.earliest - shortcut)
     in_time = (request.earliest <= by) & (request.latest >= since)
     in_time &= max(request.earliest, request.opens) <= trip.deadline
     return suits_stations(trip, request) & in_time & (min(request.latest, request.closes) >= trip.free_from)
@@ -67,7 +71,7 @@ def survey_rigid(worker: Worker, request: Request, index: int, penalty: float) -
 
 @kernel
 def lowest_bounds(
-    worker: Worker, stop: int, persons: int, index: int, slack: float, push: float
+    worker: Worker, stop: int, request: Request, index: int, slack: float, push: float
 ) -> tuple[int, float, float]:
     """The position on a trip that promises to suit a stop best, its bound, and the next lowest bound.
 
@@ -75,14 +79,14 @@ def lowest_bounds(
     a second. This is the search's hottest loop, so it has no call and no branch that data decides.
     """
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
-    end, ride_cost, source = terminus_of(routing, index), problem.ride * persons, trip.origin
+    end, ride_cost, source = terminus_of(routing, index), problem.ride * request.persons, trip.origin
     if trip.previous == NONE:
         source = problem.best_depot[kind_of(routing, trip.vehicle).depot_set, stop]
     best, lowest, second = NONE, IMPOSSIBLE, IMPOSSIBLE
     at, remaining = routing.visits[end].next, trip.arrival - trip.departure
     while True:
         after = routing.visits[at]
-        ride = problem.seconds[stop, after.stop] + after.ride
+        ride = problem.seconds[stop, after.stop] + after.ride + (request.boarding_seconds if OPERATOR else 0)
         detour = float(problem.seconds_to[stop, source] + ride - remaining)
         bound = (
             ride_cost * ride
@@ -96,7 +100,7 @@ def lowest_bounds(
         lowest, second = min(lowest, bound), min(second, max(lowest, bound))
         if at == end:
             return best, lowest, second
-        at, source, remaining = after.next, after.stop, after.ride
+        at, source, remaining = after.next, after.stop, after.ride - boarding_time(after)
 
 
 @kernel
@@ -122,7 +126,7 @@ def scan_trip(worker: Worker, index: int) -> None:
     (request, candidates), trip = selected(problem, worker.groups), routing.trips[index]
     kind, around = kind_of(routing, trip.vehicle), worker.around
     penalty, factor = (0.0, 1.0) if WHOLE_DAY else load_price(worker, request, trip.seats, trip)
-    if penalty == IMPOSSIBLE:
+    if penalty == IMPOSSIBLE or (OPERATOR and not has_spaces(request.spaces, kind)):
         return
     # A detour can also make up the minimum mileage for which the trip starts at a dearer depot.
     dearer = trip.previous == NONE and trip.origin != problem.best_depot[kind.depot_set, trip.first_stop]
@@ -145,7 +149,7 @@ def scan_trip(worker: Worker, index: int) -> None:
             best, lowest, second = bound_positions(routing, around, request, chosen, trip)
         else:
             best, lowest, second = lowest_bounds(
-                worker, chosen.stop, request.persons, index, float(around.slack), around.push
+                worker, chosen.stop, request, index, float(around.slack), around.push
             )
         if base + lowest < choice.cost:
             consider(worker, request, chosen, best, penalty, factor)

@@ -1,11 +1,13 @@
 """Bounds on an insertion on a whole day. They rest on the triangle inequality."""
 
+from drt_engine._kernels.core.calls import boarding_time
 from drt_engine._kernels.core.curves import cheapest_from
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.problem import (
     IMPOSSIBLE,
     NEVER,
     NONE,
+    OPERATOR,
     Candidate,
     Problem,
     Request,
@@ -164,12 +166,19 @@ def bound_positions(
     source = around.source if around.depot_set == NONE else problem.best_depot[around.depot_set, stop]
     best, lowest, second, ride_cost = NONE, IMPOSSIBLE, IMPOSSIBLE, problem.ride * request.persons
     at, remaining, leg = routing.visits[end].next, around.source_ride, around.first_metres
-    count = 0
+    count = lingering = 0
     while True:
         after, inward = routing.visits[at], problem.seconds_to[stop, source]
         target, ride = (around.target, around.target_ride) if at == end else (after.stop, after.ride)
         ride += problem.dwell[stop] if target == NONE else problem.seconds[stop, target]
+        if OPERATOR:
+            # Between those who get off and those who get on, their boarding is still to come.
+            leaves = at == end or after.stop != source
+            inward, ride = inward + lingering * leaves, ride + request.boarding_seconds
+            lingering = lingering * (not leaves) + boarding_time(after)
         detour = inward + ride - remaining
+        if OPERATOR and stop == source:  # it shares the time of the visit before
+            ride, inward = ride + inward, 0
         earliest = max(max(after.earliest_before, around.earliest_before) + detour, chosen.opens + ride)
         earliest = max(earliest, after.earliest_from - hold, around.earliest_from)
         latest = min(min(after.latest_before + hold, around.latest_before) + detour, request.closes + ride)

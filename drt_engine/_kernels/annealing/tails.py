@@ -6,10 +6,10 @@ from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import count_trips, join, retime_before, trip_before
 from drt_engine._kernels.core.journal import edit_trip
 from drt_engine._kernels.core.pricing import cost_of_tail, retime_duty
-from drt_engine._kernels.core.problem import NONE, WHOLE_DAY
+from drt_engine._kernels.core.problem import NONE, OPERATOR, WHOLE_DAY
 from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import Routing
-from drt_engine._kernels.core.rules import excess_seats
+from drt_engine._kernels.core.rules import excess_seats, has_spaces
 from drt_engine._kernels.jit import kernel
 
 
@@ -29,11 +29,13 @@ def length_of(routing: Routing, tail: int) -> int:
 
 @kernel
 def can_take(routing: Routing, vehicle: int, given: int, taken: int) -> bool:
-    """Whether seats, shift and number of trips let a vehicle run the tail `taken` in place of `given`."""
+    """Whether room, shift and number of trips let a vehicle run the tail `taken` in place of `given`."""
     kind, trips = kind_of(routing, vehicle), routing.vehicles[vehicle].trips - length_of(routing, given)
     while taken != NONE:
         trip = routing.trips[taken]
         if trip.excess != excess_seats(trip.seats, kind) or (not WHOLE_DAY and trip.arrival > kind.shift_end):
+            return False
+        if OPERATOR and not has_spaces(trip.spaces, kind):
             return False
         trips, taken = trips + 1, trip.next
     return trips <= kind.max_trips and (trips > 0 or not routing.problem.use_all_vehicles)

@@ -9,7 +9,7 @@ from drt_engine._kernels.annealing.assignment import Assignment, new_assignment
 from drt_engine._kernels.annealing.groups import Groups, new_groups
 from drt_engine._kernels.annealing.surroundings import Position, Surroundings, new_sketch
 from drt_engine._kernels.annealing.tuning import Tuning
-from drt_engine._kernels.core.problem import HORIZON, NONE, Problem
+from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.rng import Rng
 from drt_engine._kernels.core.routing import Routing, Trip, new_routing
 from drt_engine._kernels.core.solution import Solution, new_solution
@@ -94,6 +94,10 @@ class Worker(Struct):
     def whole_day(self) -> bool:
         return self.routing.problem.whole_day
 
+    @property
+    def operator(self) -> bool:
+        return self.routing.problem.operator
+
 
 def new_worker(
     problem: Problem, requests: NDArray[np.integer], neighbours: Neighbours, tuning: Tuning, rng: Rng
@@ -122,7 +126,7 @@ def new_worker(
         assignment=new_assignment(routing),
         alike=neighbours.alike,
         around=Surroundings(positions=Array(Position, (rows + 1) * problem.whole_day)),
-        timetable=new_timetable(rows * (problem.max_hold > 0 and problem.max_trip_seconds < HORIZON)),
+        timetable=new_timetable(rows * problem.limits_holds),
         sketch=new_sketch(routing),
     )
 

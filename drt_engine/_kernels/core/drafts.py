@@ -1,7 +1,7 @@
 """The routing's draft: a trip that is grown backwards, rider by rider, only to be priced."""
 
 from drt_engine._kernels.core.calls import add_up_calls
-from drt_engine._kernels.core.problem import NONE, WHOLE_DAY, Candidate, Request
+from drt_engine._kernels.core.problem import NONE, OPERATOR, WHOLE_DAY, Candidate, Request
 from drt_engine._kernels.core.routing import Routing, Trip
 from drt_engine._kernels.core.rules import waits_from
 from drt_engine._kernels.core.trips import prepend_request, start_draft
@@ -31,6 +31,9 @@ def splice(routing: Routing, index: int, request: Request, chosen: Candidate, be
     visit.opens, visit.closes = chosen.opens, request.closes
     visit.earliest, visit.latest = request.earliest, request.latest
     visit.walk_seconds, visit.due = chosen.walk_seconds, request.wait_weight * waits_from(request)
+    if OPERATOR:
+        visit.max_ride, visit.boarding_seconds = request.max_ride, request.boarding_seconds
+        visit.spaces = request.spaces
     visit.previous, visit.next = after.previous, before
     routing.visits[after.previous].next = after.previous = index
 

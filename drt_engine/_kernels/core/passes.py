@@ -3,20 +3,30 @@
 Backwards it is the same with all times negated.
 """
 
-from drt_engine._kernels.core.calls import final_leg, joined
+from drt_engine._kernels.core.calls import boarding_time, final_leg, joined, leg_seconds
 from drt_engine._kernels.core.curves import allow_hold, narrow, settle, tilt
-from drt_engine._kernels.core.problem import NONE, Problem
-from drt_engine._kernels.core.routing import Routing, Trip
+from drt_engine._kernels.core.problem import NONE, OPERATOR, Problem
+from drt_engine._kernels.core.routing import Routing, Trip, Visit
 from drt_engine._kernels.jit import kernel
 
 
 @kernel
-def pass_leg(routing: Routing, origin: int, target: int, aboard: int) -> None:
-    """A drive to a stop, before which the bus may hold."""
+def pass_leg(routing: Routing, seconds: int, holds: bool, aboard: int) -> None:
+    """A drive to a call, before which the bus may hold if that is at another stop."""
     problem = routing.problem
-    routing.curve.offset += problem.seconds[origin, target]
-    if problem.max_hold and origin != target:
+    routing.curve.offset += seconds
+    if problem.max_hold and holds:
         allow_hold(routing, problem.max_hold, problem.ride * aboard)
+
+
+@kernel
+def visit_window(trip: Trip, visit: Visit) -> tuple[int, int]:
+    """When it may be. A longest ride ties it to the station, which is treated as in `first_call`."""
+    if not OPERATOR:
+        return visit.opens, visit.closes
+    if visit.home:
+        return visit.opens, min(visit.closes, trip.start_by + visit.max_ride)
+    return max(visit.opens, trip.earliest - visit.max_ride), visit.closes
 
 
 @kernel
@@ -73,13 +83,17 @@ def pass_forward(routing: Routing, trip: Trip, longest: int) -> bool:
         return False
     tilt(curve, problem.wait * trip.home_weight, trip.ready)
     place, aboard, at = trip.first_stop, trip.home_persons, routing.visits[trip.terminus].next
+    lingering = 0
     while at != trip.terminus:
         visit = routing.visits[at]
-        pass_leg(routing, place, visit.stop, aboard)
-        if not narrow(routing, visit.opens, visit.closes):
+        leg, lingering = leg_seconds(problem, place, visit.stop, lingering)
+        pass_leg(routing, leg, place != visit.stop, aboard)
+        opens, closes = visit_window(trip, visit)
+        if not narrow(routing, opens, closes):
             return False
+        lingering += boarding_time(visit)
         place, aboard, at = visit.stop, aboard + joined(visit, visit.persons), visit.next
-    curve.offset += final_leg(problem, place, trip.station)
+    curve.offset += lingering + final_leg(problem, place, trip.station)
     opens, closes = last_call(trip, longest)
     if not narrow(routing, opens, closes):
         return False
@@ -98,15 +112,14 @@ def pass_backward(routing: Routing, trip: Trip, longest: int) -> None:
     opens, closes = last_call(trip, longest)
     narrow(routing, -closes, -opens)
     tilt(curve, problem.wait * trip.wait_weight, -trip.latest)
-    place = routing.visits[after.previous].stop
-    curve.offset += final_leg(problem, place, trip.station)
+    place, ride = routing.visits[after.previous].stop, 0
     while after.previous != trip.terminus:
         visit = routing.visits[after.previous]
-        pass_leg(routing, visit.stop, place, after.aboard)
-        narrow(routing, -visit.closes, -visit.opens)
-        place, after = visit.stop, visit
-    if trip.boarding != NONE:
-        pass_leg(routing, trip.boarding, place, after.aboard)
+        pass_leg(routing, visit.ride - ride, visit.stop != place, after.aboard)
+        opens, closes = visit_window(trip, visit)
+        narrow(routing, -closes, -opens)
+        place, ride, after = visit.stop, visit.ride, visit
+    pass_leg(routing, trip.seconds - ride, trip.boarding != NONE, after.aboard)
     opens, closes = first_call(trip, longest)
     narrow(routing, -closes, -opens)
     tilt(curve, -problem.wait * trip.home_weight, -trip.ready)

@@ -11,10 +11,14 @@ from drt_engine._kernels.core.duties import (
     push_cost,
     retime,
 )
-from drt_engine._kernels.core.problem import IMPOSSIBLE, NEVER, NONE, WHOLE_DAY, VehicleKind
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NEVER, NONE, OPERATOR, WHOLE_DAY, VehicleKind
 from drt_engine._kernels.core.routing import Routing, Trip
+from drt_engine._kernels.core.rules import has_spaces
+from drt_engine._kernels.core.stints import spread_breaks, stint_range
 from drt_engine._kernels.core.timing import (
     cost_between,
+    cost_in_best_stint,
+    lacks_curve,
     next_place,
     onward_from,
     present_cost,
@@ -29,22 +33,28 @@ from drt_engine._kernels.jit import kernel
 def cost_in_place(routing: Routing, draft: Trip, trip: Trip) -> float:
     """The change in cost if `draft` takes the place of a trip."""
     kind = kind_of(routing, trip.vehicle)
+    if OPERATOR and not has_spaces(draft.spaces, kind):
+        return IMPOSSIBLE
     if WHOLE_DAY:
         affected = trips_affected(routing.problem)
-        return cost_between(routing, draft, trip.previous, trip.next, kind, affected) - present_cost(trip)
+        return cost_in_best_stint(routing, draft, trip.previous, trip.next, kind, affected) - present_cost(
+            trip
+        )
     return cost_after(routing, draft, trip.previous, kind, trip.deadline) - trip.cost
 
 
 @kernel
 def cost_of_adding(routing: Routing, draft: Trip, previous: int, following: int, kind: VehicleKind) -> float:
     """The change in running cost if `draft` goes between two trips, either of which may be NONE."""
+    if OPERATOR and not has_spaces(draft.spaces, kind):
+        return IMPOSSIBLE
     if WHOLE_DAY:
         affected, before = trips_affected(routing.problem), 0.0
         if previous != NONE:
             before = routing.trips[previous].onward_cost
         elif following != NONE:
             affected, before = affected + 1, present_cost(routing.trips[following])
-        return cost_between(routing, draft, previous, following, kind, affected) - before
+        return cost_in_best_stint(routing, draft, previous, following, kind, affected) - before
     change = cost_after(
         routing, draft, previous, kind, deadline_before(routing, following, kind, draft.station)
     )
@@ -58,7 +68,9 @@ def cost_of_adding(routing: Routing, draft: Trip, previous: int, following: int,
 def arrival_alone(routing: Routing, draft: Trip, kind: VehicleKind) -> int:
     """About when `draft` would end on a vehicle that has nothing else to do, or NONE if it cannot run."""
     if WHOLE_DAY:
-        possible = cost_between(routing, draft, NONE, NONE, kind, 0) < IMPOSSIBLE
+        possible = cost_in_best_stint(routing, draft, NONE, NONE, kind, 0) < IMPOSSIBLE
+        if OPERATOR and possible:
+            cost_between(routing, draft, NONE, NONE, kind, 0)  # for the curve of that stint
         arrival = min(cheapest_from(routing, routing.curve) + routing.curve.offset, kind.shift_end)
     else:
         arrival = min(draft.latest, kind.shift_end)
@@ -88,7 +100,8 @@ def cost_of_duty(routing: Routing, first: int, last: int, kind: VehicleKind) -> 
 def cost_of_tail(routing: Routing, vehicle: int, head: int, tail: int) -> float:
     """The change in cost if a vehicle goes on from its `head` to another's `tail`. Either may be NONE.
 
-    Only the sum over both vehicles of an exchange has a meaning.
+    Only the sum over both vehicles of an exchange has a meaning. The tail may get other stints, which the
+    caller has to undo unless it makes the exchange.
     """
     kind = kind_of(routing, vehicle)
     if not WHOLE_DAY:
@@ -102,7 +115,13 @@ def cost_of_tail(routing: Routing, vehicle: int, head: int, tail: int) -> float:
     if tail == NONE:
         return 0.0 if head == NONE else onward_from(routing, head, NONE, kind)[0] - before
     trip, own = routing.trips[tail], kind_of(routing, routing.trips[tail].vehicle)
-    if own.shift_end == kind.shift_end and own.return_depot == kind.return_depot:
+    alike = own.shift_end == kind.shift_end and own.return_depot == kind.return_depot
+    if OPERATOR:
+        first, _ = stint_range(routing, head, NONE, kind)
+        if own.first_stint != kind.first_stint or first > trip.stint:
+            spread_breaks(routing, tail, first, kind)
+            alike = False
+    if alike:
         affected, before = trips_affected(routing.problem), before + present_cost(trip)
     else:  # its backward curves are for another end of the day
         affected = NEVER
@@ -122,9 +141,22 @@ def busy_seconds(routing: Routing, draft: Trip, trip: Trip) -> int:
 
 
 @kernel
+def choose_stint(routing: Routing, trip: Trip) -> None:
+    """Give a changed trip the stint in which it was priced."""
+    kind = kind_of(routing, trip.vehicle)
+    trip.stint, last = stint_range(routing, trip.previous, trip.next, kind)
+    if trip.stint < last:
+        # The next trip has no backward curve yet if it has been the first.
+        affected = trips_affected(routing.problem) + lacks_curve(routing, trip.next)
+        cost_in_best_stint(routing, trip, trip.previous, trip.next, kind, affected)
+
+
+@kernel
 def retime_trip(routing: Routing, index: int) -> None:
     """Time and price a trip whose riders have changed, and those that it pushes."""
     if WHOLE_DAY:
+        if OPERATOR:
+            choose_stint(routing, routing.trips[index])
         retime_trips(routing, index, index)
     else:
         retime(routing, index, routing.trips[index].deadline)

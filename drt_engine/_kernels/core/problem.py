@@ -9,7 +9,10 @@ import math
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, Switch, kernel
 
 WHOLE_DAY = Switch("whole_day")
-"""Whether some ride home, hold or return to a depot. If not, every trip is rigid and ends at a station."""
+"""Whether some ride home, hold, rest or return to a depot. If not, trips are rigid and end at a station."""
+
+OPERATOR = Switch("operator")
+"""Whether there are longest rides, spaces, boarding times or breaks."""
 
 NONE = -1
 IMPOSSIBLE = math.inf
@@ -23,6 +26,10 @@ HORIZON = 48 * 3600
 
 NEVER = 1_000_000_000
 """Later than any time, with room left in 32 bits to add a few legs."""
+
+
+SPACES, SPACE_BITS = 4, 16
+"""The counts of all spaces lie side by side in one integer, so that one addition adds them all."""
 
 
 class Request(Struct):
@@ -39,6 +46,9 @@ class Request(Struct):
     home: bool  # it rides from the station to its stop
     round_trip: int  # the fewest seconds from its station, by way of one of its stops, back there
     direct_cost: float  # of its best candidate
+    boarding_seconds: Int32
+    max_ride: Int32
+    spaces: int
 
 
 class Candidate(Struct):
@@ -49,6 +59,14 @@ class Candidate(Struct):
     opens: Int32  # its request's, or later if the walk cannot be done by then
     walk_seconds: int  # times persons
     direct_cost: float  # the walk, and riding straight to or from the station
+
+
+class Stint(Struct):
+    """The part of a day between two breaks. A day without breaks is one stint."""
+
+    opens: Int32  # when the break before it can be over
+    closes: Int32  # when the break after it has to begin
+    rest: Int32  # the seconds of that break
 
 
 class VehicleKind(Struct):
@@ -65,12 +83,16 @@ class VehicleKind(Struct):
     depot_set: Int32  # its row of `best_depot`
     return_depot: Int32  # a place, or NONE
     fixed_cost: float
+    spaces: int
+    first_stint: Int32  # kinds with the same breaks share their rows
+    breaks: Int32
 
 
 class Problem(Struct):
     requests: Array[Request]
     candidates: Array[Candidate]
     kinds: Array[VehicleKind]
+    stints: Array[Stint]
     depots: Array[Int32]
     best_depot: Matrix[Int32]  # [depot set, stop]: the cheapest approach, then the quickest
     seconds: Matrix[Int32]  # [from, to], with the dwell at `from`; zero within a stop
@@ -91,7 +113,9 @@ class Problem(Struct):
     max_trip_metres: int
     use_all_vehicles: bool
     counts_metres: bool  # distance has a price or a limit
-    whole_day: bool  # the value of WHOLE_DAY
+    limits_holds: bool  # a longest trip or ride may keep a bus from holding
+    whole_day: bool  # the values of the two switches
+    operator: bool
 
 
 @kernel

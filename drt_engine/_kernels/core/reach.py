@@ -1,7 +1,8 @@
 """What a vehicle can reach: trips with one party aboard, and shortest chains of roads."""
 
-from drt_engine._kernels.core.problem import NO_ROAD, NONE, Candidate, Problem, Request
-from drt_engine._kernels.core.rules import fits, shifted_window, suitable_arrivals
+from drt_engine._kernels.core.problem import NO_ROAD, NONE, Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.rules import fits, has_spaces, shifted_window, suitable_arrivals
+from drt_engine._kernels.core.stints import first_departure, last_arrival, stint_of
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
 # The first rule that a trip with one party breaks. The higher, the nearer it came.
@@ -35,8 +36,27 @@ def _times_alone(problem: Problem, request: Request, candidate: Candidate, ride:
     """The earliest and the latest that a party can get off a direct ride. Only a ride home can hold."""
     if not request.home:
         return suitable_arrivals(request, candidate, ride)
-    earliest, latest = shifted_window(request.earliest, request.latest + problem.max_hold, ride)
+    hold = min(problem.max_hold, max(request.max_ride - ride, 0))
+    earliest, latest = shifted_window(request.earliest, request.latest + hold, ride)
     return max(earliest, candidate.opens), min(latest, request.closes)
+
+
+@kernel
+def _on_shift(
+    problem: Problem, kind: VehicleKind, leaves_by: int, busy: int, earliest: int, latest: int, back: int
+) -> bool:
+    """Whether some stint has room for a trip that takes at least `busy` and ends from `earliest` to `latest`.
+
+    `back` is the length of its return, or NONE.
+    """
+    for number in range(kind.breaks + 1):
+        if back == NONE:
+            last = min(latest, kind.shift_end, stint_of(problem, kind, number).closes)
+        else:
+            last = min(latest, last_arrival(problem, kind, number, back))
+        if last >= earliest and min(leaves_by, last - busy) >= first_departure(problem, kind, number):
+            return True
+    return False
 
 
 @kernel
@@ -66,23 +86,23 @@ def try_alone(
             stop = problem.candidates[candidate].stop
             on, off = (station, stop) if home else (stop, station)
             ride = problem.seconds[station, stop] if home else problem.seconds_to[station, stop]
+            ride += 0 if home else request.boarding_seconds
+            dwell = problem.dwell[off] + (request.boarding_seconds if home else 0)
             earliest, latest = _times_alone(problem, request, problem.candidates[candidate], ride)
             hope = LATE if earliest > off_by else EARLY if earliest > latest else FITS
             # From getting on to the trip's end, with the least hold.
-            rest = max(ride, earliest - on_by) + problem.dwell[off]
-            turn = 0 if ride < NO_ROAD else kinds
+            rest = max(ride, earliest - on_by) + dwell
+            turn = 0 if problem.seconds[on, off] < NO_ROAD else kinds
             while turn < kinds and attempt.outcome < hope:
                 index = (lucky + turn) % kinds
                 kind = problem.kinds[first_kind + index]
                 turn += 1
-                if not fits(request.seats, kind) or kind.count == 0:
+                if not (fits(request.seats, kind) and has_spaces(request.spaces, kind)) or kind.count == 0:
                     continue
                 returns = kind.return_depot != NONE and (only_trip or kind.max_trips == 1)
-                back = problem.seconds[off, kind.return_depot] if returns else problem.dwell[off]
-                if back >= NO_ROAD:
+                if returns and problem.seconds[off, kind.return_depot] >= NO_ROAD:
                     continue
-                last_off = min(latest, kind.shift_end - back)
-                last_on = min(on_by, last_off - ride)
+                back = problem.seconds[off, kind.return_depot] - problem.dwell[off] if returns else NONE
                 for at in range(kind.first_depot, kind.end_depot + len(origins) * (kind.max_trips > 1)):
                     origin = problem.depots[at] if at < kind.end_depot else origins[at - kind.end_depot]
                     approach = problem.seconds[origin, on]
@@ -93,9 +113,17 @@ def try_alone(
                         outcome = ROADLESS
                     elif hope != FITS:
                         outcome = hope
-                    elif last_off < earliest or last_on - approach < kind.shift_start:
+                    elif not _on_shift(
+                        problem,
+                        kind,
+                        on_by - approach,
+                        approach + ride + dwell,
+                        earliest + dwell,
+                        latest + dwell,
+                        back,
+                    ):
                         outcome = OFF_SHIFT
-                    elif approach + rest > problem.max_trip_seconds:
+                    elif approach + rest > problem.max_trip_seconds or ride > request.max_ride:
                         outcome = TOO_SLOW
                     elif metres > problem.max_trip_metres:
                         outcome = TOO_FAR

@@ -65,6 +65,11 @@ class Visit(Struct):
     station: Int32
     peak_before: Int32  # the most seats taken on any leg up to the one that leads here
     peak_from: Int32  # and from that one on
+    # Under an operator's rules only.
+    max_ride: Int32  # the least of its riders'
+    spare_ride: Int32  # the longest detour that the riders before it can bear, on a rigid trip
+    boarding_seconds: int
+    spaces: int
 
 
 class Trip(Struct):
@@ -104,6 +109,9 @@ class Trip(Struct):
     onward_cost: float  # of going on to the next trip or to the depot
     return_cost: float  # the part of `cost` that is for going on to the depot
     delay_cost: float  # of all the waits and holds that are due to this trip, or to going on
+    # Under an operator's rules only.
+    spaces: int  # the most of each that are taken at once
+    stint: Int32  # how many breaks come before it
 
 
 class Hinge(Struct):
@@ -203,6 +211,10 @@ class Routing(Struct):
     @property
     def whole_day(self) -> bool:
         return self.problem.whole_day
+
+    @property
+    def operator(self) -> bool:
+        return self.problem.operator
 
 
 @kernel

@@ -3,7 +3,15 @@
 Each is plain arithmetic, so `_solver.rules` can apply the same code to whole NumPy columns.
 """
 
-from drt_engine._kernels.core.problem import WHOLE_DAY, Candidate, Problem, Request, VehicleKind
+from drt_engine._kernels.core.problem import (
+    SPACE_BITS,
+    SPACES,
+    WHOLE_DAY,
+    Candidate,
+    Problem,
+    Request,
+    VehicleKind,
+)
 from drt_engine._kernels.jit import kernel
 
 
@@ -17,6 +25,21 @@ def fits(seats: int, kind: VehicleKind) -> bool:
 def excess_seats(seats: int, kind: VehicleKind) -> int:
     """By how much a load fails the load test."""
     return max(seats - kind.seats, 0)
+
+
+@kernel
+def most_spaces(one: int, other: int) -> int:
+    """The greater count of each space."""
+    most, mask = 0, (1 << SPACE_BITS) - 1
+    for shift in range(0, SPACES * SPACE_BITS, SPACE_BITS):
+        most |= max(one >> shift & mask, other >> shift & mask) << shift
+    return most
+
+
+@kernel
+def has_spaces(spaces: int, kind: VehicleKind) -> bool:
+    """The load test beside the seats. Unlike seats, spaces are never in excess."""
+    return spaces == 0 or most_spaces(spaces, kind.spaces) == kind.spaces
 
 
 @kernel

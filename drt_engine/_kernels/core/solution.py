@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import cancel_duty, cancel_trip, open_trip, repair_trip
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.pricing import cost_of_duty, retime_duty
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY, Problem
 from drt_engine._kernels.core.routing import COMMITTED, Routing, terminus_of
-from drt_engine._kernels.core.rules import fits
+from drt_engine._kernels.core.rules import fits, has_spaces
 from drt_engine._kernels.core.trips import summarise
 from drt_engine._kernels.core.visits import link
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
@@ -18,13 +20,14 @@ TIE, FIXED_TIE = 1e-10, 1e-13
 
 
 class Entry(Struct):
-    """A rider. Times and the origin are its trip's."""
+    """A rider. Times, the origin and the stint are its trip's."""
 
     candidate: Int32
     vehicle: Int32
     origin: Int32
     departure: Int32
     arrival: Int32
+    stint: Int32
     opens_trip: bool
 
 
@@ -43,15 +46,16 @@ def new_solution(problem: Problem) -> Solution:
     return Solution(entries=Array(Entry, len(problem.requests)), idle=2**62)
 
 
-def solution_from(trips: Sequence[tuple[int, Sequence[int]]]) -> Solution:
+def solution_from(trips: Sequence[tuple[int, Sequence[int]]], stints: Sequence[int] = ()) -> Solution:
     """An untimed solution to `load`, from each trip's vehicle and candidates, in the order of `entries`."""
-    candidates = [candidate for _, own in trips for candidate in own]
+    sizes = [len(own) for _, own in trips]
     entries = Array.of(
         Entry,
-        len(candidates),
-        candidate=candidates,
-        vehicle=[vehicle for vehicle, own in trips for _ in own],
-        opens_trip=[place == 0 for _, own in trips for place in range(len(own))],
+        sum(sizes),
+        candidate=[candidate for _, own in trips for candidate in own],
+        vehicle=np.repeat([vehicle for vehicle, _ in trips], sizes),
+        stint=np.repeat(stints, sizes) if stints else 0,
+        opens_trip=[place == 0 for size in sizes for place in range(size)],
     )
     return Solution(entries=entries, size=len(entries))
 
@@ -96,7 +100,7 @@ def save_trip(routing: Routing, solution: Solution, index: int) -> None:
             entry = solution.entries[solution.size]
             entry.candidate, entry.vehicle = routing.riders[row].candidate, trip.vehicle
             entry.origin, entry.departure, entry.arrival = trip.origin, trip.departure, trip.arrival
-            entry.opens_trip = solution.size == first
+            entry.stint, entry.opens_trip = trip.stint, solution.size == first
             solution.size, row = solution.size + 1, routing.riders[row].next
         at = routing.visits[at].next
     solution.running_cost += trip.cost
@@ -140,7 +144,8 @@ def board_trip(routing: Routing, solution: Solution, first: int) -> int:
     """Open the trip that starts at the entry `first`, last in its duty. Returns the entry after it."""
     problem, entry, row = routing.problem, solution.entries[first], first
     station = problem.requests[problem.candidates[entry.candidate].request].station
-    end = terminus_of(routing, open_trip(routing, entry.vehicle, NONE, station))
+    index = open_trip(routing, entry.vehicle, NONE, station)
+    routing.trips[index].stint, end = entry.stint, terminus_of(routing, index)
     while row == first or (row < solution.size and not solution.entries[row].opens_trip):
         link(routing, solution.entries[row].candidate, end)
         row += 1
@@ -164,6 +169,8 @@ def load_whole(routing: Routing, solution: Solution, row: int) -> int:
     duty, kind = routing.vehicles[vehicle], kind_of(routing, vehicle)
     index = duty.first
     while index != NONE and fits(routing.trips[index].seats, kind):
+        if not has_spaces(routing.trips[index].spaces, kind):
+            break
         index = routing.trips[index].next
     if (
         index == NONE

@@ -11,12 +11,13 @@ from drt_engine._kernels.core.differences import (
     minimise,
     new_system,
 )
-from drt_engine._kernels.core.duties import approach_cost, kind_of, set_cost
+from drt_engine._kernels.core.duties import approach_cost, duration_from, kind_of, set_cost
 from drt_engine._kernels.core.journal import edit_trip
-from drt_engine._kernels.core.problem import HORIZON, NONE, empty_seconds, metres_between
+from drt_engine._kernels.core.problem import HORIZON, NONE, OPERATOR, empty_seconds, metres_between
 from drt_engine._kernels.core.routing import Routing, Trip
 from drt_engine._kernels.core.rules import driving_cost
-from drt_engine._kernels.core.timing import seconds_on
+from drt_engine._kernels.core.stints import first_departure, stint_of
+from drt_engine._kernels.core.timing import rests_after, way_on
 from drt_engine._kernels.jit import Array, Int32, Struct, kernel
 
 
@@ -30,7 +31,7 @@ class Timetable(Struct):
 
 def new_timetable(requests: int) -> Timetable:
     return Timetable(
-        system=new_system(2 * requests + 1, 10 * requests + 2),
+        system=new_system(2 * requests + 1, 13 * requests + 2),
         first_event=Array(Int32, requests),
         times=Array(Int32, requests),
     )
@@ -47,9 +48,15 @@ def add_trip(routing: Routing, system: System, trip: Trip) -> int:
     """A trip's events and the rules among them. Returns the first."""
     problem, first = routing.problem, add_event(system)
     within(system, first, trip.ready + trip.seconds, trip.start_by + trip.seconds)
+    for _ in range(trip.visits):
+        add_event(system)
     place, event, at = trip.first_stop, first, routing.visits[trip.terminus].next
     while at != trip.terminus:
-        visit, event = routing.visits[at], add_event(system)
+        visit, event = routing.visits[at], event + 1
+        if OPERATOR and visit.home:
+            at_most(system, event, first, visit.max_ride - (trip.seconds - visit.ride))
+        elif OPERATOR:
+            at_most(system, first + trip.visits, event, visit.max_ride - visit.ride)
         at_most(system, event - 1, event, 0)
         at_most(system, event, event - 1, problem.max_hold * (visit.stop != place))
         opens, closes = visit.opens + visit.ride, visit.closes + visit.ride
@@ -65,16 +72,20 @@ def add_trip(routing: Routing, system: System, trip: Trip) -> int:
 @kernel
 def add_duty(routing: Routing, timetable: Timetable, vehicle: int) -> None:
     problem, system, kind = routing.problem, timetable.system, kind_of(routing, vehicle)
-    index, before, rest, place = routing.vehicles[vehicle].first, CLOCK, kind.shift_start, NONE
+    trip = routing.trips[routing.vehicles[vehicle].first]
+    index, before, rest = routing.vehicles[vehicle].first, CLOCK, first_departure(problem, kind, trip.stint)
     clear_system(system)
     while index != NONE:
-        trip = routing.trips[index]
+        stint, trip = stint_of(problem, kind, trip.stint), routing.trips[index]
         timetable.first_event[index] = first = add_trip(routing, system, trip)
-        at_most(
-            system, before, first, -rest - empty_seconds(problem, trip.origin, trip.first_stop) - trip.seconds
-        )
-        index, before, rest, place = trip.next, first + trip.visits, problem.layover, trip.last_place
-    at_most(system, before, CLOCK, kind.shift_end - seconds_on(problem, place, kind.return_depot))
+        duration = duration_from(problem, trip, trip.origin)
+        if trip.previous != NONE and rests_after(routing, routing.trips[trip.previous], index):
+            at_most(system, before, CLOCK, stint.closes)
+            at_most(system, CLOCK, first, -stint_of(problem, kind, trip.stint).opens - duration)
+            rest = max(rest, stint.rest)
+        at_most(system, before, first, -rest - duration)
+        index, before, rest = trip.next, first + trip.visits, problem.layover
+    at_most(system, before, CLOCK, kind.shift_end - way_on(routing, trip, NONE, kind))
 
 
 @kernel

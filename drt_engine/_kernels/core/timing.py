@@ -14,6 +14,7 @@ from drt_engine._kernels.core.problem import (
     IMPOSSIBLE,
     NEVER,
     NONE,
+    OPERATOR,
     Problem,
     VehicleKind,
     empty_seconds,
@@ -21,6 +22,7 @@ from drt_engine._kernels.core.problem import (
 )
 from drt_engine._kernels.core.routing import Curve, Routing, Trip
 from drt_engine._kernels.core.rules import driving_cost
+from drt_engine._kernels.core.stints import first_departure, last_arrival, stint_of, stint_range, take_breaks
 from drt_engine._kernels.jit import kernel
 
 UNKNOWN = -1
@@ -55,6 +57,11 @@ def curve_after(routing: Routing, following: int, kind: VehicleKind) -> tuple[Cu
 
 
 @kernel
+def lacks_curve(routing: Routing, index: int) -> bool:
+    return index != NONE and routing.curves[2 * index + 1].count == UNKNOWN
+
+
+@kernel
 def next_place(routing: Routing, following: int, kind: VehicleKind) -> int:
     """Where the bus has to be for a trip, or (NONE) at the end of its day. That may be NONE too."""
     return kind.return_depot if following == NONE else routing.trips[following].first_stop
@@ -63,6 +70,30 @@ def next_place(routing: Routing, following: int, kind: VehicleKind) -> int:
 @kernel
 def seconds_on(problem: Problem, place: int, target: int) -> int:
     return 0 if target == NONE else empty_seconds(problem, place, target)
+
+
+@kernel
+def way_on(routing: Routing, trip: Trip, following: int, kind: VehicleKind) -> int:
+    """The drive on from a trip. At the end of the day, with what the breaks take from the shift."""
+    seconds = seconds_on(routing.problem, trip.last_place, next_place(routing, following, kind))
+    if OPERATOR and following == NONE and kind.breaks:
+        return kind.shift_end - last_arrival(routing.problem, kind, trip.stint, seconds)
+    return seconds
+
+
+@kernel
+def rests_after(routing: Routing, trip: Trip, following: int) -> bool:
+    return bool(OPERATOR) and following != NONE and routing.trips[following].stint != trip.stint
+
+
+@kernel
+def leave_for(routing: Routing, trip: Trip, previous: int, kind: VehicleKind) -> bool:
+    """Make the curve that of a trip's departure. False if a break before it would be too late."""
+    ahead, gap = curve_before(routing, previous, kind)
+    if OPERATOR and previous == NONE:
+        gap = first_departure(routing.problem, kind, trip.stint)
+    resume(routing, ahead, gap)
+    return previous == NONE or take_breaks(routing, kind, routing.trips[previous].stint, trip.stint, False)
 
 
 @kernel
@@ -80,34 +111,37 @@ def run_trip(routing: Routing, trip: Trip, origin: int) -> float:
 
 @kernel
 def join_duty(
-    routing: Routing, ahead: Curve, place: int, following: int, kind: VehicleKind
+    routing: Routing, ahead: Curve, trip: Trip, following: int, kind: VehicleKind
 ) -> tuple[float, float]:
-    """The cost of driving on from a place to `following` (NONE: the end of the day), and of the delays."""
-    problem, target = routing.problem, next_place(routing, following, kind)
-    (behind, gap), seconds = curve_after(routing, following, kind), seconds_on(problem, place, target)
-    delay = join_curves(routing, ahead, behind, gap + seconds)
+    """The cost of driving on from a trip to `following` (NONE: the end of the day), and of the delays."""
+    problem, place, (behind, gap) = routing.problem, trip.last_place, curve_after(routing, following, kind)
+    delay = join_curves(routing, ahead, behind, gap + way_on(routing, trip, following, kind))
     if following != NONE:
         return approach_cost(routing, routing.trips[following], place), delay
-    return 0.0 if target == NONE else driving_cost(
-        problem, seconds, metres_between(problem, place, target)
-    ), delay
+    depot = kind.return_depot
+    if depot == NONE:
+        return 0.0, delay
+    metres = metres_between(problem, place, depot)
+    return driving_cost(problem, empty_seconds(problem, place, depot), metres), delay
 
 
 @kernel
-def run_on(routing: Routing, place: int, following: int, kind: VehicleKind, trips: int) -> float:
-    """Carry the curve through as many `trips` from `following` on, and join it to the rest of the duty."""
-    problem, cost = routing.problem, 0.0
-    while trips > 0 and following != NONE:
-        routing.curve.offset += problem.layover
-        cost += run_trip(routing, routing.trips[following], place)
+def run_on(routing: Routing, trip: Trip, following: int, kind: VehicleKind, trips: int) -> float:
+    """Carry the curve from a trip's end through as many `trips`, and join it to the rest of the duty."""
+    layover, cost = routing.problem.layover, 0.0
+    while following != NONE:
+        later = routing.trips[following]
+        routing.curve.offset += layover
+        if not take_breaks(routing, kind, trip.stint, later.stint, False):
+            return IMPOSSIBLE
+        if trips == 0:
+            routing.curve.offset -= layover  # the join adds it
+            break
+        cost += run_trip(routing, later, trip.last_place)
         if cost == IMPOSSIBLE:
             return cost
-        place, following, trips = (
-            routing.trips[following].last_place,
-            routing.trips[following].next,
-            trips - 1,
-        )
-    driving, delay = join_duty(routing, routing.curve, place, following, kind)
+        trip, following, trips = later, later.next, trips - 1
+    driving, delay = join_duty(routing, routing.curve, trip, following, kind)
     routing.curve.value += delay
     return cost + driving
 
@@ -116,11 +150,11 @@ def run_on(routing: Routing, place: int, following: int, kind: VehicleKind, trip
 def cost_from(
     routing: Routing, trip: Trip, origin: int, previous: int, following: int, kind: VehicleKind, trips: int
 ) -> float:
-    ahead, gap = curve_before(routing, previous, kind)
-    resume(routing, ahead, gap)
+    if not leave_for(routing, trip, previous, kind):
+        return IMPOSSIBLE
     cost = run_trip(routing, trip, origin)
     if cost < IMPOSSIBLE:
-        cost += run_on(routing, trip.last_place, following, kind, trips)
+        cost += run_on(routing, trip, following, kind, trips)
     return cost + routing.curve.value
 
 
@@ -159,6 +193,25 @@ def cost_between(
 
 
 @kernel
+def cost_in_best_stint(
+    routing: Routing, trip: Trip, previous: int, following: int, kind: VehicleKind, trips: int
+) -> float:
+    """The `cost_between` for a trip that may run before or after a break beside it. Sets its stint."""
+    if not OPERATOR:
+        return cost_between(routing, trip, previous, following, kind, trips)
+    first, last = stint_range(routing, previous, following, kind)
+    best, lowest = first, IMPOSSIBLE
+    for number in range(first, last + 1):
+        stint, trip.stint = stint_of(routing.problem, kind, number), number
+        if trip.earliest <= stint.closes and trip.start_by >= stint.opens:
+            cost = cost_between(routing, trip, previous, following, kind, trips)
+            if cost < lowest:
+                best, lowest = number, cost
+    trip.stint = best
+    return lowest
+
+
+@kernel
 def present_cost(trip: Trip) -> float:
     """The `cost_between` its present neighbours."""
     return trip.cost - trip.return_cost + trip.onward_cost
@@ -167,12 +220,12 @@ def present_cost(trip: Trip) -> float:
 @kernel
 def onward_from(routing: Routing, index: int, following: int, kind: VehicleKind) -> tuple[float, float]:
     """The cost of going on from a trip of the routing to `following`, and how much of it is for delays."""
-    place, affected = routing.trips[index].last_place, trips_affected(routing.problem)
-    if affected:
+    trip, affected = routing.trips[index], trips_affected(routing.problem)
+    if affected or rests_after(routing, trip, following):
         resume(routing, routing.curves[2 * index], 0)
-        cost = run_on(routing, place, following, kind, affected)
+        cost = run_on(routing, trip, following, kind, affected)
         return cost + routing.curve.value, routing.curve.value
-    cost, delay = join_duty(routing, routing.curves[2 * index], place, following, kind)
+    cost, delay = join_duty(routing, routing.curves[2 * index], trip, following, kind)
     return cost + delay, delay
 
 
@@ -193,7 +246,9 @@ def update_backward(routing: Routing, index: int, kind: VehicleKind) -> bool:
     """Make a trip's backward curve afresh. True if it has changed."""
     problem, trip = routing.problem, routing.trips[index]
     behind, gap = curve_after(routing, trip.next, kind)
-    resume(routing, behind, gap + seconds_on(problem, trip.last_place, next_place(routing, trip.next, kind)))
+    resume(routing, behind, gap + way_on(routing, trip, trip.next, kind))
+    if rests_after(routing, trip, trip.next):
+        take_breaks(routing, kind, trip.stint, routing.trips[trip.next].stint, True)
     approach = empty_seconds(problem, routing.trips[trip.previous].last_place, trip.first_stop)
     pass_backward(routing, trip, problem.max_trip_seconds - approach if trips_affected(problem) else NEVER)
     return keep_curve(routing, 2 * index + 1)
@@ -205,7 +260,7 @@ def update_forward(routing: Routing, index: int, kind: VehicleKind) -> bool:
     problem, trip = routing.problem, edit_trip(routing, index)
     trip.origin = choose_origin(routing, trip, trip.previous, trip.next, kind, trips_affected(problem))
     ahead, gap = curve_before(routing, trip.previous, kind)
-    resume(routing, ahead, gap)
+    leave_for(routing, trip, trip.previous, kind)
     cost = run_trip(routing, trip, trip.origin)
     changed, trip.return_cost = keep_curve(routing, 2 * index), 0.0
     set_cost(routing, trip, cost + routing.curve.value)
@@ -221,9 +276,7 @@ def retime_trips(routing: Routing, first: int, last: int) -> None:
     """Time and price a run of changed trips and those that they push. It must be possible."""
     trips, kind = routing.trips, kind_of(routing, routing.trips[first].vehicle)
     index, beyond = trips[last].next, False
-    if index == NONE or not (
-        trips_affected(routing.problem) or routing.curves[2 * index + 1].count == UNKNOWN
-    ):
+    if index == NONE or not (trips_affected(routing.problem) or lacks_curve(routing, index)):
         index = last
     while trips[index].previous != NONE:
         if not update_backward(routing, index, kind) and beyond:
@@ -233,7 +286,7 @@ def retime_trips(routing: Routing, first: int, last: int) -> None:
         if beyond:
             price_onward(routing, index, kind)
     if trips[index].previous == NONE:
-        if routing.curves[2 * index + 1].count != UNKNOWN:
+        if not lacks_curve(routing, index):
             edit_curve(routing, 2 * index + 1).count = UNKNOWN
         trip, affected = trips[index], trips_affected(routing.problem)
         if index != first and choose_origin(routing, trip, NONE, trip.next, kind, affected) != trip.origin:

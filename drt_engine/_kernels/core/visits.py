@@ -1,7 +1,7 @@
 """Putting riders on visits and taking them off. `summarise` must follow, for each trip that has changed."""
 
 from drt_engine._kernels.core.journal import edit_rider, edit_visit
-from drt_engine._kernels.core.problem import NEVER, NONE, WHOLE_DAY, Candidate
+from drt_engine._kernels.core.problem import NEVER, NONE, OPERATOR, WHOLE_DAY, Candidate
 from drt_engine._kernels.core.routing import Routing, Visit, terminus_of
 from drt_engine._kernels.core.rules import waits_from
 from drt_engine._kernels.jit import kernel
@@ -19,15 +19,19 @@ def open_visit(routing: Routing, stop: int, before: int) -> int:
     visit.first_rider = visit.last_rider = NONE
     visit.riders = visit.persons = visit.wait_weight = visit.seats = visit.walk_seconds = visit.due = 0
     visit.opens, visit.closes, visit.earliest, visit.latest = 0, NEVER, 0, NEVER
+    if OPERATOR:
+        visit.max_ride, visit.boarding_seconds, visit.spaces = NEVER, 0, 0
     return index
 
 
 @kernel
 def narrow_times(routing: Routing, visit: Visit, row: int) -> None:
-    """Hold a visit to the window and the train of one of its riders."""
+    """Hold a visit to the window, the train and the longest ride of one of its riders."""
     request, chosen = routing.problem.requests[row], routing.problem.candidates[routing.riders[row].candidate]
     visit.opens, visit.closes = max(visit.opens, chosen.opens), min(visit.closes, request.closes)
     visit.earliest, visit.latest = max(visit.earliest, request.earliest), min(visit.latest, request.latest)
+    if OPERATOR:
+        visit.max_ride = min(visit.max_ride, request.max_ride)
 
 
 @kernel
@@ -40,6 +44,9 @@ def count_rider(routing: Routing, visit: Visit, row: int, sign: int) -> None:
     visit.wait_weight += sign * request.wait_weight
     visit.due += sign * request.wait_weight * waits_from(request)
     visit.walk_seconds += sign * chosen.walk_seconds
+    if OPERATOR:
+        visit.boarding_seconds += sign * request.boarding_seconds
+        visit.spaces += sign * request.spaces
     routing.totals.served += sign * request.persons
     routing.totals.gained += sign * routing.urgency[row]
 
@@ -125,12 +132,16 @@ def empty_trip(routing: Routing, trip: int) -> None:
 
 
 @kernel
+def times_of(visit: Visit) -> tuple[int, int, int, int, int]:
+    return visit.opens, visit.closes, visit.earliest, visit.latest, visit.max_ride if OPERATOR else 0
+
+
+@kernel
 def widen_times(routing: Routing, visit: Visit) -> None:
     """Find a visit's times again after a rider has left. Among riders who are alike, one settles them."""
-    were = visit.opens, visit.closes, visit.earliest, visit.latest
-    visit.opens, visit.closes, visit.earliest, visit.latest = 0, NEVER, 0, NEVER
-    row = visit.last_rider
-    while row != NONE and (visit.opens, visit.closes, visit.earliest, visit.latest) != were:
+    were, row = times_of(visit), visit.last_rider
+    visit.opens, visit.closes, visit.earliest, visit.latest, visit.max_ride = 0, NEVER, 0, NEVER, NEVER
+    while row != NONE and times_of(visit) != were:
         narrow_times(routing, visit, row)
         row = routing.riders[row].previous
 
