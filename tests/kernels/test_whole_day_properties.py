@@ -1,4 +1,4 @@
-"""Whole searches on any instance with rides home, holds, returns or an operator's rules, against `check` and an LP."""
+"""Whole searches on any whole day, and under an operator's rules, against `check` and an LP."""
 
 import pytest
 from hypothesis import assume, given, settings
@@ -7,14 +7,17 @@ from support.outcome import valid_plan
 from support.strategies import SEEDS, instances
 from support.timing_lp import cheapest_timing
 
-from drt_engine import InfeasibleError, read_instance, solve
-from drt_engine._model.instance import whole_day_fields
+from drt_engine import InfeasibleError, solve
 
-DAYS = st.one_of(
-    instances(least, most, whole_day=whole_day, operator=operator)
-    for least, most in ((0, 6), (7, 30))
-    for whole_day, operator in ((True, False), (True, True), (False, True))
+pytestmark = pytest.mark.parametrize(
+    "kind",
+    [{"whole_day": True}, {"whole_day": True, "operator": True}, {"operator": True}],
+    ids=["day", "day with rules", "morning with rules"],
 )
+
+
+def drawn(draws, kind):
+    return draws.draw(instances(most=6, **kind) | instances(7, 30, **kind))
 
 
 def solved(data, **options):
@@ -24,15 +27,16 @@ def solved(data, **options):
         return assume(False)
 
 
-@given(data=DAYS, seed=SEEDS, workers=st.integers(1, 3), iterations=st.integers(0, 2000))
-def test_every_plan_passes_check_and_repeats(data, seed, workers, iterations):
+@given(draws=st.data(), seed=SEEDS, workers=st.integers(1, 3), iterations=st.integers(0, 2000))
+def test_every_plan_passes_check_and_repeats(kind, draws, seed, workers, iterations):
+    data = drawn(draws, kind)
     options = {"iterations": iterations, "seed": seed, "workers": workers}
     assert valid_plan(data, **options) == valid_plan(data, **options)
 
 
-@given(data=DAYS, seed=SEEDS, iterations=st.sampled_from([0, 300]))
-def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(data, seed, iterations):
-    plan = solved(data, seed=seed, iterations=iterations)
+@given(draws=st.data(), seed=SEEDS, iterations=st.sampled_from([0, 300]))
+def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(kind, draws, seed, iterations):
+    plan = solved(drawn(draws, kind), seed=seed, iterations=iterations)
     lesser, greater = sorted((plan.instance.weights.wait, plan.instance.weights.ride))
     assume(lesser == 0 or greater <= 1000 * lesser)  # beyond that, the LP's tolerances blur the lesser
     saving, held, least_held = cheapest_timing(plan)
@@ -40,16 +44,17 @@ def test_the_timing_is_the_cheapest_for_its_calls_and_then_holds_least(data, see
     assert held == pytest.approx(least_held, abs=0.1)
 
 
-@given(data=DAYS, seed=SEEDS, iterations=st.integers(0, 500))
-def test_the_search_knows_the_cost_of_its_plan(data, seed, iterations):
+@given(draws=st.data(), seed=SEEDS, iterations=st.integers(0, 500))
+def test_the_search_knows_the_cost_of_its_plan(kind, draws, seed, iterations):
     """Its curves and the final flow are separate methods."""
-    plan = solved(data, seed=seed, iterations=iterations)
+    plan = solved(drawn(draws, kind), seed=seed, iterations=iterations)
     assert plan.statistics.history[-1].cost == pytest.approx(plan.cost, rel=1e-4, abs=1e-6)
 
 
 @settings(max_examples=settings().max_examples // 2)
-@given(data=DAYS, seed=SEEDS)
-def test_a_valid_start_is_kept_whole(data, seed):
+@given(draws=st.data(), seed=SEEDS)
+def test_a_valid_start_is_kept_whole(kind, draws, seed):
+    data = drawn(draws, kind)
     plan = solved(data, seed=seed, iterations=300)
     for iterations in (0, 100):
         again = solve(data, start=plan, iterations=iterations, workers=1)
