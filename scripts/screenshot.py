@@ -56,6 +56,7 @@ def main() -> None:
     if not chromium:
         sys.exit("Chromium is not on PATH; install it, or set CHROMIUM to its path")
     warnings.filterwarnings("ignore", "rejected")  # two of the town's bookings are wrong on purpose
+    warnings.filterwarnings("error", "The plan is not valid")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "report.html")
         write_report(path)

@@ -12,6 +12,7 @@ from drt_engine._model.travel import SpeedModel
 from drt_engine._output.figures import SLOWER_PERCENTS, OperatorFigures
 from drt_engine._output.geometry import Geometry
 from drt_engine._output.report.rows import Entry
+from drt_engine._output.text.summary import percent
 
 NOTHING = "\N{EN DASH}"
 
@@ -58,10 +59,10 @@ def leading_figures(
     empty, hourly = asked.empty_share, asked.persons_per_vehicle_hour
     return [
         Figure("Persons served", f"{asked.served:,}", f"of {asked.persons:,}", whom),
-        *(_missing(asked, percent) for percent in SLOWER_PERCENTS if asked.to_train),
+        *(_missing(asked, slower) for slower in SLOWER_PERCENTS if asked.to_train),
         Figure(
             "Driven empty",
-            NOTHING if empty is None else f"{empty:.0%}",
+            NOTHING if empty is None else percent(empty),
             "",
             f"{asked.empty_km:,.1f} of {asked.km:,.1f} km",
         ),
@@ -74,13 +75,13 @@ def leading_figures(
     ]
 
 
-def _missing(asked: OperatorFigures, percent: int) -> Figure:
-    persons = asked.missing[percent]
-    note = f"{persons / asked.to_train:.0%} of the persons to a train"
+def _missing(asked: OperatorFigures, slower: int) -> Figure:
+    persons = asked.missing[slower]
+    note = f"{percent(persons / asked.to_train)} of the persons to a train"
     if asked.missing_as_planned:
         note += f"; {asked.missing_as_planned:,} even as planned"
     return Figure(
-        f"Miss their train if {percent}% slower",
+        f"Miss their train if {slower}% slower",
         f"{persons:,}",
         f"of {asked.to_train:,}",
         note,
@@ -91,15 +92,15 @@ def _missing(asked: OperatorFigures, percent: int) -> Figure:
 def fragility(instance: Instance, asked: OperatorFigures) -> str | None:
     if not asked.fragile:
         return None
-    percent = SLOWER_PERCENTS[0]
+    slower = SLOWER_PERCENTS[0]
     fix = "Set buffer_seconds and layover_seconds, or build with the operator preset."
     if instance.rules.buffer_seconds:
         fix = "Raise buffer_seconds or layover_seconds."
     if instance.rules.sync == "none":
         fix = 'It ignores the timetable: plan with sync "hard" or "soft", and a buffer.'
     return (
-        f"This plan has little room for traffic. If driving takes {percent}% longer, "
-        f"{asked.missing[percent]:,} of {counted(asked.to_train, 'person')} would miss their train. {fix}"
+        f"This plan has little room for traffic. If driving takes {slower}% longer, "
+        f"{asked.missing[slower]:,} of {counted(asked.to_train, 'person')} would miss their train. {fix}"
     )
 
 
