@@ -31,7 +31,7 @@ from drt_engine._cli.terminal import note, show, show_sheets
     type=click.Choice(["auto", "arcs", "trips"]),
     default="auto",
     show_default=True,
-    help="arcs is the paper's program; trips is far quicker, but needs one trip a vehicle.",
+    help="arcs covers every rule; trips is far quicker, but needs a plain morning and one trip a vehicle.",
 )
 @click.option(
     "--write-model",

@@ -43,7 +43,8 @@ def solve(
         no limit.
     model
         ``"arcs"`` is the paper's program, widened to every rule. ``"trips"`` is set partitioning, which
-        proves far larger instances but needs ``max_trips`` to be 1. ``"auto"`` takes it where it can.
+        proves far larger instances but needs ``max_trips`` to be 1. It covers no rides home, holds or
+        returns, and of an operator's rules only the buffer. ``"auto"`` takes it where it can.
 
     Returns
     -------
@@ -53,8 +54,7 @@ def solve(
     Raises
     ------
     InputError
-        If the instance or an option cannot be used, or the instance is far too large. Neither model covers
-        rides from the station, ``end_depot`` or ``max_hold_seconds``.
+        If the instance or an option cannot be used, or the instance is far too large.
     ImportError
         If the extra ``exact`` is not installed.
     RuntimeError

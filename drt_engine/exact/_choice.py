@@ -4,7 +4,7 @@ from collections import Counter
 from importlib.util import find_spec
 
 from drt_engine._base.errors import InputError
-from drt_engine._model.instance import Instance
+from drt_engine._model.instance import Instance, operator_fields, whole_day_fields
 from drt_engine._model.morning import require_morning
 from drt_engine.exact._arcs.slots import count_arcs, origins_of
 from drt_engine.exact._data import ModelData
@@ -27,7 +27,6 @@ def require_extra() -> None:
 
 
 def read_data(instance: Instance) -> ModelData:
-    require_morning(instance, "the exact model")
     for count, limit, noun in (
         (len(instance.requests), MAX_REQUESTS, "requests"),
         (len(instance.vehicles), MAX_KINDS, "kinds of vehicle"),
@@ -40,6 +39,8 @@ def read_data(instance: Instance) -> ModelData:
 
 
 def choose(data: ModelData, wanted: str) -> Model:
+    if wanted == "trips":
+        require_morning(data.instance, 'the model "trips"', 'give the model "arcs"')
     obstacle = _obstacle_to_trips(data)
     if wanted != "arcs" and obstacle is None:
         return "trips"
@@ -51,6 +52,8 @@ def choose(data: ModelData, wanted: str) -> Model:
 
 
 def _obstacle_to_trips(data: ModelData) -> str | None:
+    if whole_day_fields(data.instance) or operator_fields(data.instance):
+        return "it covers only mornings without an operator's rules"
     if any(kind.max_trips != 1 for kind in data.kinds.values()):
         return "it needs max_trips to be 1 for every vehicle"
     users = Counter(stop for party in data.parties for stop in party.walks)

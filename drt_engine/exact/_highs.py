@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def add_blocks(model: Any, blocks: Iterable[Callable[[Any], Iterable[Any]]], clock: Clock) -> None:
-    """Add each function's constraints under the function's name."""
+    """Add each function's constraints under the function's name. One that has none is left out."""
     for block in blocks:
         rows = pyo.ConstraintList()
         model.add_component(block.__name__, rows)
@@ -40,6 +40,8 @@ def add_blocks(model: Any, blocks: Iterable[Callable[[Any], Iterable[Any]]], clo
             clock.left()
             if row is not True:  # what a comparison of two empty sums comes to
                 rows.add(row)
+        if not len(rows):
+            model.del_component(rows)
 
 
 def new_solver() -> Any:

@@ -8,6 +8,7 @@ from drt_engine._check.plan import check
 from drt_engine._model.cost import measure, weigh
 from drt_engine._model.plan import Plan, Trip, Unserved
 from drt_engine.exact._data import ModelData
+from drt_engine.exact._timing import returns_after
 
 # A cost is proven once a bound comes this close, whichever is wider. Both are finer than the plan format's.
 ABSOLUTE_TOLERANCE = 1e-4
@@ -51,11 +52,13 @@ class Proof:
         self.failures: list[str] = []  # of the solver; the proof may be finished in spite of them
 
     def offer(self, trips: Iterable[Trip]) -> None:
-        """Keep these trips if they pass `check` and beat the best so far."""
+        """Keep these trips, with their returns, if they pass `check` and beat the best so far."""
         instance, trips = self._data.instance, tuple(trips)
         served = {key for trip in trips for visit in trip.visits for key in visit.requests}
         unserved = tuple(Unserved(row.id, "") for row in instance.requests if row.id not in served)
-        plan = Plan(instance, weigh(measure(self._data.lookup, trips), instance.weights), trips, unserved)
+        returns = tuple(returns_after(self._data.lookup, trips))
+        cost = weigh(measure(self._data.lookup, trips, returns), instance.weights)
+        plan = Plan(instance, cost, trips, unserved, returns=returns)
         best = self.plan
         better = best is None or (plan.unserved_persons, plan.cost) < (best.unserved_persons, best.cost)
         if better and check(instance, plan).valid:

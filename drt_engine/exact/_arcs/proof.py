@@ -51,25 +51,35 @@ def _chosen(variables: Any) -> list[Any]:
 
 
 def _differs(m: Any) -> Any:
-    ones = [part[index] for part in (m.x, m.z, m.left, m.first, m.follows) for index in _chosen(part)]
-    return sum(ones) <= len(ones) - 1
+    """Other routes, or a break in another place."""
+    parts = (m.x, m.z, m.left, m.first, m.follows, m.rested, m.rested_back)
+    ones = [part[index] for part in parts for index in _chosen(part)]
+    zeros = [rested for part in (m.rested, m.rested_back) for rested in part.values() if rested.value < 0.5]
+    return sum(ones) - sum(zeros) <= len(ones) - 1
 
 
 def _duties(m: Any) -> Iterator[Duty]:
     onward = {(k, a): b for k, a, b in _chosen(m.x)}
     following = {h: k for h, k, _ in _chosen(m.follows)}
-    boarded = _chosen(m.z)
+    boarded, rested, rested_back = _chosen(m.z), _chosen(m.rested), _chosen(m.rested_back)
 
-    def route(k: int, origin: int) -> Route:
-        boardings, here = [], onward[k, origin]
-        while here != m.slots[k].station:
+    def route(k: int) -> Route:
+        slot, boardings = m.slots[k], []
+        (origin,) = (place for place, node in slot.origins.items() if (k, node) in onward)
+        here = onward[k, slot.origins[origin]]
+        while here not in slot.ends:
             boardings += [(j, i) for trip, i, j in boarded if (trip, j) == (k, here)]
             here = onward[k, here]
         return Route(origin, tuple(boardings))
 
-    for k, kind, depot in _chosen(m.first):
-        routes = [route(k, depot)]
-        while k in following:
-            routes.append(route(following[k], m.slots[k].station))
-            k = following[k]
-        yield Duty(kind, tuple(routes))
+    def runs_before(trips: list[int], v: int, r: int) -> int:
+        after = [(k, v, r) in rested for k in trips]
+        after += [(trips[-1], v, r) in rested_back] if v in m.data.end_depots else []
+        return [*after, True].index(True)
+
+    for k, v, _ in _chosen(m.first):
+        trips = [k]
+        while trips[-1] in following:
+            trips.append(following[trips[-1]])
+        breaks = tuple(runs_before(trips, v, r) for r in range(len(m.data.kinds[v].breaks)))
+        yield Duty(v, tuple(map(route, trips)), breaks)

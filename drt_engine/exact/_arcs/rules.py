@@ -1,13 +1,29 @@
 """The arc model's constraints: one block a rule, with the numbers of the paper's equations.
 
 As in the paper, i is a request, j a stop and k a trip; v is a kind of vehicle and h the trip before k.
-`_arc_model.py` defines the variables. Each big M is the least that the variables' bounds allow.
+`model.py` defines the variables. Each big M follows from the variables' bounds. These blocks are all that a
+morning needs; `way_home.py` and `operator_rules.py` add the others.
 """
 
 from collections.abc import Iterator
 from typing import Any
 
+from drt_engine.exact._arcs.slots import Slot
+
 Rows = Iterator[Any]
+
+
+def net_outflow(flow: Any, slot: Slot, k: int, j: int) -> Any:
+    legs = [(a, b) for a, b in slot.legs if j in (a, b) and (k, a, b) in flow]
+    return sum(flow[k, a, b] if a == j else -flow[k, a, b] for a, b in legs)
+
+
+def room_at_the_stations(m: Any, c: int) -> Rows:
+    """All who go one way are aboard together, so they must fit load c."""
+    for (k, _), riders in m.going.items():
+        if most := sum(m.needs[i][c] for i in riders):
+            room = sum(min(rooms[c], most) * m.kind[k, v] for v, rooms in m.rooms.items())
+            yield sum(m.needs[i][c] * m.aboard[k, i] for i in riders) <= room
 
 
 def board_once(m: Any) -> Rows:
@@ -41,19 +57,19 @@ def fleet_size(m: Any) -> Rows:
 
 
 def end_at_the_station(m: Any) -> Rows:
-    """(5), (6)"""
+    """(5), (6). A trip that only takes riders home ends at its last stop."""
     for k, slot in m.slots.items():
-        yield sum(m.x[k, a, b] for a, b in slot.legs if b == slot.station) == m.runs[k]
+        yield sum(m.x[k, a, b] for a, b in slot.legs if b in slot.ends) == m.runs[k]
 
 
 def leave_one_origin(m: Any) -> Rows:
-    """(7), (8): a depot of the vehicle, or the station where its last trip ended."""
+    """(7), (8): a depot of the vehicle, or the place where its last trip ended."""
     for k, slot in m.slots.items():
         yield sum(m.kind[k, v] for v in m.data.kinds) == m.runs[k]
-        for origin in slot.origins:
-            fresh = sum(m.first[k, v, origin] for v in m.data.kinds if (k, v, origin) in m.first)
-            onward = sum(m.follows[h, k, v] for h, v in m.before[k] if m.slots[h].station == origin)
-            yield sum(m.x[k, origin, j] for j in slot.stops if (origin, j) in slot.legs) == fresh + onward
+        for place, origin in slot.origins.items():
+            fresh = sum(m.first[k, v, place] for v in m.data.kinds if (k, v, place) in m.first)
+            onward = sum(m.resumes.get((h, k, place), 0) for h in m.slots)
+            yield sum(m.x[k, a, b] for a, b in slot.legs if a == origin) == fresh + onward
 
 
 def pass_through(m: Any) -> Rows:
@@ -73,21 +89,25 @@ def no_subtour(m: Any) -> Rows:
 
 
 def never_wait(m: Any) -> Rows:
-    """(11), (12), on the ride from each stop to the station."""
-    for k, a, b in m.carried:
-        slot = m.slots[k]
-        seconds, unused = slot.legs[a, b].seconds, 1 - m.x[k, a, b]
-        gained = m.ride[k, a] - (0 if b == slot.station else m.ride[k, b])
-        yield gained >= seconds - (slot.longest + seconds) * unused
-        yield gained <= seconds + (slot.longest - seconds) * unused
+    """(11), (12), on the time from each call to the trip's end. Only holds and boarding times add to a leg."""
+    for k, slot in m.slots.items():
+        to_end = {j: m.ride[k, j] for j in slot.stops}
+        to_end |= dict.fromkeys(slot.boardings.values(), m.arrival[k] - m.boarding[k])
+        for (a, b), (seconds, _) in slot.legs.items():
+            if a in to_end:
+                unused = 1 - m.x[k, a, b]
+                hold = m.hold[k, b] if (k, b) in m.hold else 0
+                gained = to_end[a] - m.lingers.get((k, a), 0) - hold - (0 if b in slot.ends else to_end[b])
+                yield gained >= seconds - (slot.longest + seconds) * unused
+                yield gained <= seconds + (slot.longest - seconds) * unused
 
 
 def boarding_window(m: Any) -> Rows:
-    """(13), at the stop where the request boards."""
+    """(13), at the stop where the request gets on or off."""
     for k, i, j in m.z:
         slot, party = m.slots[k], m.data.parties[i]
         time, elsewhere = m.arrival[k] - m.ride[k, j], 1 - m.z[k, i, j]
-        if (too_early := party.opens - (slot.earliest - slot.longest)) > 0:
+        if (too_early := party.opens - slot.soonest) > 0:
             yield time >= party.opens - too_early * elsewhere
         if (too_late := slot.latest - party.closes) > 0:
             yield time <= party.closes + too_late * elsewhere
@@ -95,22 +115,18 @@ def boarding_window(m: Any) -> Rows:
 
 def persons_aboard(m: Any) -> Rows:
     """(14), (15), as a flow along the legs. That prices the ride without a big M."""
-    parties = m.data.parties
     for k, j in m.y:
-        slot = m.slots[k]
-        boarding = sum(parties[i].persons * m.z[k, i, j] for i in slot.riders if (k, i, j) in m.z)
-        brought = sum(m.carried[k, a, j] for a in slot.stops if (a, j) in slot.legs)
-        yield sum(m.carried[k, a, b] for a, b in slot.legs if a == j) == brought + boarding
+        boarding = sum(
+            m.data.parties[i].persons * m.z[k, i, j] for i in m.going[k, False] if (k, i, j) in m.z
+        )
+        yield net_outflow(m.carried, m.slots[k], k, j) == boarding
     for k, a, b in m.carried:
         yield m.carried[k, a, b] <= m.carried[k, a, b].ub * m.x[k, a, b]
 
 
 def seats(m: Any) -> Rows:
     """(16)"""
-    for k, slot in m.slots.items():
-        taken = {i: m.data.parties[i].seats for i in slot.riders}
-        room = sum(min(kind.seats, sum(taken.values())) * m.kind[k, v] for v, kind in m.data.kinds.items())
-        yield sum(taken[i] * m.aboard[k, i] for i in taken) <= room
+    yield from room_at_the_stations(m, 0)
 
 
 def mileage(m: Any) -> Rows:
@@ -124,15 +140,17 @@ def mileage(m: Any) -> Rows:
 
 
 def trip_duration(m: Any) -> Rows:
-    """(18)"""
+    """(18), holds included."""
     for k, slot in m.slots.items():
-        yield m.seconds[k] <= slot.longest * m.runs[k]
+        yield m.duration[k] <= slot.longest * m.runs[k]
 
 
 def meet_the_train(m: Any) -> Rows:
     """(19), for the trip that the request rides. The interval holds `sync` and the longest wait."""
     for k, i in m.aboard:
         slot, party = m.slots[k], m.data.parties[i]
+        if party.home:
+            continue
         if party.earliest > slot.earliest:
             yield m.arrival[k] >= slot.earliest + (party.earliest - slot.earliest) * m.aboard[k, i]
         if party.latest < slot.latest:
@@ -143,6 +161,8 @@ def wait_for_the_train(m: Any) -> Rows:
     """The first term of (1), likewise."""
     for k, i in m.wait:
         slot, due = m.slots[k], m.data.parties[i].due
+        if m.data.parties[i].home:
+            continue
         yield m.wait[k, i] >= due - m.arrival[k] - (due - slot.earliest) * (1 - m.aboard[k, i])
         if due > slot.latest:
             yield m.wait[k, i] >= (due - slot.latest) * m.aboard[k, i]
@@ -151,9 +171,8 @@ def wait_for_the_train(m: Any) -> Rows:
 def shift(m: Any) -> Rows:
     for k, slot in m.slots.items():
         shifts = [(*kind.shift, m.kind[k, v]) for v, kind in m.data.kinds.items()]
-        soonest = slot.earliest - slot.longest
-        delay = sum(max(start - soonest, 0) * chosen for start, _, chosen in shifts)
-        yield m.arrival[k] - m.seconds[k] >= soonest + delay
+        delay = sum(max(start - slot.soonest, 0) * chosen for start, _, chosen in shifts)
+        yield m.departure[k] >= slot.soonest + delay
         yield m.arrival[k] <= slot.latest - sum(max(slot.latest - end, 0) * used for _, end, used in shifts)
 
 
@@ -166,9 +185,9 @@ def one_next_trip(m: Any) -> Rows:
 def layover(m: Any) -> Rows:
     rest = m.data.instance.rules.layover_seconds
     for h, k in m.linked:
-        overlap = m.slots[h].latest + rest - (m.slots[k].earliest - m.slots[k].longest)
+        overlap = m.slots[h].latest + rest - m.slots[k].soonest
         if overlap > 0:
-            yield m.arrival[k] - m.seconds[k] >= m.arrival[h] + rest - overlap * (1 - m.linked[h, k])
+            yield m.departure[k] >= m.arrival[h] + rest - overlap * (1 - m.linked[h, k])
 
 
 def max_trips(m: Any) -> Rows:
