@@ -71,7 +71,7 @@ def solve(
     from drt_engine.exact._trips import pricing
     from drt_engine.exact._trips import proof as trips
 
-    _engine.load()
+    _engine.load(data.instance)
     if chosen == "trips":
         pricing.load()
     clock, proof = Clock(time_limit), Proof(data)

@@ -1,5 +1,6 @@
 """All that is borrowed from the engine: a plan to beat, and the reasons for the unserved."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from drt_engine._base.errors import InfeasibleError
@@ -7,7 +8,6 @@ from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.api import solve
 from drt_engine._solver.arrays import build_problem
-from drt_engine._solver.driver import load_kernels
 from drt_engine._solver.screening import Screening
 
 # A better plan only shortens the proof, so the search gets a fixed effort and a small share of the time.
@@ -15,8 +15,10 @@ ITERATIONS_PER_REQUEST = 500
 SHARE_OF_TIME = 0.2
 
 
-def load() -> None:
-    load_kernels("auto", None)
+def load(instance: Instance) -> None:
+    """Compile whichever kernels this instance needs, before the clock starts."""
+    with suppress(InfeasibleError):
+        solve(instance, iterations=1, time_limit=None, workers=1)
 
 
 def search(instance: Instance, time_limit: float | None) -> tuple[Trip, ...]:

@@ -72,6 +72,43 @@ def draw(seed, requests=5, max_trips=1):
     )
 
 
+def draw_day(seed, requests=4):
+    """Adds rides home, holds, returns and an operator's rules. Any of them may be absent."""
+    rng = random.Random(f"day {seed}")
+    data = draw(seed, requests, rng.choice([1, 2, None, None])).to_dict()
+
+    def sometimes(share, value):
+        return value if rng.random() < share else None
+
+    def spaces(most):
+        return {name: rng.randint(0, most) for name in ("bike", "wheelchair") if rng.random() < 0.3 * most}
+
+    for k, train in enumerate(data["trains"]):
+        train["arrival"] = 23_500 + 400 * k
+    for request in data["requests"]:
+        request["direction"] = sometimes(0.5, "from_station")
+        request["spaces"] = spaces(1)
+        request["boarding_seconds"] = sometimes(0.3, rng.choice([15, 60]))
+        request["max_ride_seconds"] = sometimes(0.2, rng.choice([90, 200, 400]))
+    for vehicle in data["vehicles"]:
+        windows = [[23_700, 24_400], [24_400, 25_000]]
+        breaks = [{"window": window, "seconds": rng.choice([60, 300, 550])} for window in windows]
+        vehicle["breaks"] = [rest for rest in breaks if rng.random() < 0.4]
+        vehicle["spaces"] = spaces(3)
+        vehicle["end_depot"] = sometimes(0.5, rng.choice(["D0", "D1"]))
+    data["rules"] |= {
+        "max_hold_seconds": rng.choice([0, 45, 400]),
+        "max_ride_seconds": sometimes(0.2, 300),
+        "buffer_seconds": sometimes(0.3, 75),
+    }
+    return drt_engine.read_instance(data)
+
+
+@pytest.fixture(scope="session")
+def random_day():
+    return draw_day
+
+
 @pytest.fixture(scope="session")
 def random_instance():
     return draw

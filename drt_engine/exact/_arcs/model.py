@@ -75,7 +75,7 @@ def _loads(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
         v: [kind.seats, *(kind.spaces.get(name, 0) for name in names)] for v, kind in data.kinds.items()
     }
     m.kinds_of_load = range(1 + len(names))
-    peaks = {}
+    peaks: dict[tuple[int, int, int], tuple[int, int]] = {}
     for (k, slot), c in product(slots.items(), m.kinds_of_load):
         home, out = (sum(m.needs[i][c] for i in m.going[k, way]) for way in (True, False))
         rooms = [room[c] for room in m.rooms.values()]
@@ -117,7 +117,8 @@ def _times(m: Any, data: ModelData, slots: Mapping[int, Slot]) -> None:
         if seconds := parties[i].boarding_seconds:
             m.lingers[k, j] += seconds * m.z[k, i, j]
             m.seconds[k] = m.seconds[k] + seconds * m.z[k, i, j]
-    m.duration = {k: m.seconds[k] + sum(m.hold[k, j] for j in slots[k].stops if most_hold) for k in slots}
+    m.held = dict(m.hold.items())
+    m.duration = {k: m.seconds[k] + sum(m.held.get((k, j), 0) for j in slots[k].stops) for k in slots}
     m.departure = {k: m.arrival[k] - m.duration[k] for k in slots}
     m.on_legs = dict.fromkeys(slots, 0)  # person-seconds
     for flow in (m.carried, m.homeward):

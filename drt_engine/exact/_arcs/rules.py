@@ -89,15 +89,16 @@ def no_subtour(m: Any) -> Rows:
 
 
 def never_wait(m: Any) -> Rows:
-    """(11), (12), on the time from each call to the trip's end. Only holds and boarding times add to a leg."""
+    """(11), (12), on the time from each call to the end. Only holds and boarding times add to a leg."""
     for k, slot in m.slots.items():
         to_end = {j: m.ride[k, j] for j in slot.stops}
-        to_end |= dict.fromkeys(slot.boardings.values(), m.arrival[k] - m.boarding[k])
+        if slot.boardings:
+            to_end |= dict.fromkeys(slot.boardings.values(), m.arrival[k] - m.boarding[k])
         for (a, b), (seconds, _) in slot.legs.items():
             if a in to_end:
                 unused = 1 - m.x[k, a, b]
-                hold = m.hold[k, b] if (k, b) in m.hold else 0
-                gained = to_end[a] - m.lingers.get((k, a), 0) - hold - (0 if b in slot.ends else to_end[b])
+                stands = m.lingers.get((k, a), 0) + m.held.get((k, b), 0)
+                gained = to_end[a] - stands - to_end.get(b, 0)
                 yield gained >= seconds - (slot.longest + seconds) * unused
                 yield gained <= seconds + (slot.longest - seconds) * unused
 
