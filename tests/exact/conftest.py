@@ -118,3 +118,11 @@ def random_instance():
 def unaided(monkeypatch):
     """Without the engine's plan, which is usually optimal and would hide a model that misses it."""
     monkeypatch.setattr("drt_engine.exact._engine.search", lambda *_: ())
+
+
+@pytest.fixture
+def uncut(unaided, monkeypatch):
+    """Cutting off the solutions that `check` refuses would hide a rule that the model lacks."""
+    monkeypatch.setattr(
+        "drt_engine.exact._arcs.proof._differs", lambda _: pytest.fail("a solution was cut off")
+    )

@@ -48,6 +48,16 @@ def test_a_file_has_the_same_optimum_whatever_the_ids(village, path):
     assert optimum_of(path) is None  # the village has a party too large for its bus
 
 
+@pytest.mark.usefixtures("unaided")
+@pytest.mark.parametrize("path", ["day.lp", "day.mps"])
+def test_a_file_holds_a_whole_day(root, path):
+    instance = root / "instances/day/tiny-b13.json"
+    plan = exact.solve(instance).plan
+    exact.write_model(instance, path, max_unserved=plan.unserved_persons)
+    assert optimum_of(path) == pytest.approx(plan.cost)
+    assert "break_clear_of_the_return" in Path(path).read_text(encoding="ascii")
+
+
 @pytest.mark.parametrize(
     ("path", "options", "message"),
     [

@@ -1,10 +1,13 @@
 """Both models against optima found by enumeration, and against each other."""
 
 import csv
+import os
 from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
+from support.day_enumeration import DayEnumeration
+from support.timing_lp import cheapest_timing
 
 import drt_engine
 from drt_engine import exact
@@ -12,6 +15,9 @@ from drt_engine import exact
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"
 ROWS = csv.DictReader((INSTANCES / "best_known.csv").read_text(encoding="utf-8").splitlines())
 KNOWN = {row["instance"]: row for row in ROWS}
+# Quick whole days that use every rule between them. ALL_OPTIMA=1 runs all 80.
+SOME = ["a03", "a07", "a20", "a23", "b03", "b06", "b13", "b17", "b29", "b34"]
+EVERY = [f"{part}{number:02}" for part in "ab" for number in range(1, 41)]
 
 
 def value(result):
@@ -76,3 +82,21 @@ def test_the_papers_case_is_proven(buses):
 def test_the_trip_model_finds_an_optimum_above_its_relaxation_by_itself():
     result = exact.solve(INSTANCES / "feeder/paper-4.json", time_limit=None)
     assert value(result) == known("feeder/paper-4")
+
+
+@pytest.mark.usefixtures("uncut")
+@pytest.mark.parametrize("name", EVERY if os.environ.get("ALL_OPTIMA") else SOME)
+def test_day_optima(name):
+    result = exact.solve(INSTANCES / f"day/tiny-{name}.json", time_limit=None)
+    assert (result.model, value(result)) == ("arcs", known(f"day/tiny-{name}"))
+
+
+@pytest.mark.usefixtures("uncut")
+@pytest.mark.parametrize("seed", range(12))
+def test_random_days_have_the_enumerated_optimum(random_day, seed):
+    instance = random_day(seed, requests=3)
+    result, best = exact.solve(instance, time_limit=None), DayEnumeration(instance).optimum()
+    assert value(result) == (None if best.cost == float("inf") else pytest.approx(tuple(best), abs=2e-4))
+    if result.plan and result.plan.trips:
+        _, held, least_held = cheapest_timing(result.plan)
+        assert held == pytest.approx(least_held, abs=0.01)

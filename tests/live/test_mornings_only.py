@@ -8,9 +8,7 @@ from drt_engine import Dispatcher, InputError, check, compare, exact, read_insta
 USERS = {
     "dispatcher": Dispatcher,
     "simulate": simulate,
-    "arcs": lambda instance: exact.solve(instance, model="arcs"),
     "trips": lambda instance: exact.solve(instance, model="trips"),
-    "model file": lambda instance: exact.write_model(instance, "model.lp"),
     "compare with aco": lambda instance: compare(instance, method="aco"),
 }
 
@@ -23,8 +21,7 @@ def with_arrivals(village):
 
 
 @pytest.mark.parametrize("user", USERS)
-def test_each_field_is_refused_by_name(user, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_each_field_is_refused_by_name(user):
     with pytest.raises(InputError) as caught:
         USERS[user](village_day.instance())
     places = [fault.partition(":")[0] for fault in caught.value.faults]
