@@ -84,6 +84,7 @@ def solve(
             # This model never sees the engine's plan, so that each is a test of the other.
             arcs.prove(data, proof, clock)
     proof.offer(searched)
+    proof.offer(())  # serving nobody is a plan too, unless every vehicle must move
     return _conclude(proof, chosen, clock)
 
 

@@ -130,3 +130,9 @@ def test_cheapest_times_against_trying_all():
         assert cheapest_times(prices, limits) == (min(ranked)[2] if valid else None)
         solved += bool(valid)
     assert 0 < solved < 300
+
+
+@pytest.mark.usefixtures("unaided")
+def test_a_proof_that_finds_nothing_in_time_still_has_a_plan(evening):
+    result = exact.solve(evening, time_limit=0)
+    assert (result.status, result.plan.trips, result.plan.unserved_persons) == ("time_limit", (), 1)
