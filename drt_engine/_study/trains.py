@@ -83,7 +83,7 @@ def _limits(lookup: Lookup, duty: Sequence[Trip], backs: Sequence[Return]) -> It
     vehicle = lookup.vehicles[duty[0].vehicle]
     before = defaultdict(list)  # the breaks, by the runs that precede them
     for rest in vehicle.breaks:
-        if rest.seconds and (taken := place_break(rest, runs)):
+        if taken := place_break(rest, runs):
             before[taken.runs_before].append(rest)
     for order, trip in enumerate(duty):
         earlier, later = own_slack(lookup, trip)

@@ -27,8 +27,8 @@ def test_reaches_the_optimum(name):
     assert plan.cost == pytest.approx(float(BEST[name]["cost"]), abs=1e-3)
 
 
-@pytest.mark.parametrize("name", [name for name in BEST if "twoway" in name])
-def test_comes_within_two_percent_on_a_two_way_peak(name):
+@pytest.mark.parametrize("name", [name for name in BEST if "tiny" not in name])
+def test_comes_within_two_percent_on_two_way_days(name):
     plan = solved(INSTANCES / f"{name}.json", iterations=40_000)
     assert plan.unserved == ()
     assert plan.cost <= 1.02 * float(BEST[name]["cost"])
