@@ -15,6 +15,8 @@ from drt_engine._solver.screening import Screening, bounds
 from drt_engine._solver.screening.matching import crowded_kinds
 
 PROOFS = ("no_stop", "too_large", "unreachable", "timing", "trip_limit")
+OPERATOR_PHRASES = ("no vehicle has any", "its ride takes at least", "can take its breaks", "allowing for")
+FIELDS = ("spaces", "max_ride_seconds", "buffer_seconds", "boarding_seconds", "breaks")
 
 
 def random_instance(seed):
@@ -107,9 +109,32 @@ def random_day(seed):
     return data
 
 
-def compare_day(seed):
+def with_operator_rules(data, seed):
+    """A morning or a day, with any mix of spaces, boarding times, ride limits, breaks and a buffer."""
+    rng = random.Random(f"rules {seed}")
+    spaces, boarding, rides, breaks, buffer = (rng.random() < 0.55 for _ in range(5))
+    data["rules"]["buffer_seconds"] = buffer * rng.choice([60, 300])
+    if rides and rng.random() < 0.5:
+        data["rules"]["max_ride_seconds"] = 60 * rng.randint(2, 12)
+    for request in data["requests"]:
+        request["boarding_seconds"] = boarding * rng.choice([0, 60, 60, 300, 600])
+        request["spaces"] = {name: spaces * rng.choice([0, 0, 1]) for name in ("wheelchair", "bike")}
+        if rides and rng.random() < 0.5:
+            request["max_ride_seconds"] = 60 * rng.randint(0, 12)
+    for vehicle in data["vehicles"]:
+        vehicle["spaces"] = {name: spaces * rng.choice([0, 1, 1, 2]) for name in ("wheelchair", "bike")}
+        borders = sorted(rng.sample(range(0, 2700, 60), 4))
+        windows = rng.choice([[borders[::3]], [borders[:2], borders[2:]], [borders[:2], borders[1::2]]])
+        vehicle["breaks"] = [
+            {"window": [opens, closes], "seconds": max(closes - opens - rng.choice([0, 0, 120, 600]), 60)}
+            for opens, closes in windows * breaks
+        ]
+    return data
+
+
+def compare_day(seed, data=None):
     """As `compare`. The chains of roads are looser here, so some that lead nowhere count as `timing`."""
-    instance, tally = read_instance(random_day(seed)), Counter()
+    instance, tally = read_instance(data or random_day(seed)), Counter()
     truth = DayEnumeration(instance)
     screening, duties = Screening(instance, build_problem(instance)), set().union(*truth.served_sets)
     for row, request in enumerate(instance.requests):
@@ -120,11 +145,24 @@ def compare_day(seed):
         assert not (proven and servable), context
         assert proven or said.reason not in PROOFS, context
         assert "None" not in said.detail, context
+        fits = any(_has_room(vehicle, request) for vehicle in instance.vehicles)
+        assert (said.reason == "too_large") == (bool(request.stops) and not fits), context
+        tally.update(phrase for phrase in OPERATOR_PHRASES if phrase in said.detail)
         tally.update({(request.direction, said.reason): 1, "unservable": not servable, "proven": proven})
     obstacle, possible = screening.fleet_obstacle(), truth.can_use_all_vehicles()
     assert not (obstacle and possible), (seed, obstacle)
     tally.update({"impossible fleets": not possible, "proven fleets": bool(obstacle)})
     return tally
+
+
+def _has_room(vehicle, request):
+    spaces = all(count <= vehicle.spaces.get(name, 0) for name, count in request.spaces.items())
+    return spaces and request.seats <= vehicle.seats
+
+
+def compare_rules(seed):
+    data = random_day(seed) if seed % 2 else random_instance(seed)
+    return compare_day(seed, with_operator_rules(data, seed))
 
 
 def compare(seed, exact_roads=True):
@@ -171,11 +209,48 @@ def test_every_proof_is_true_on_a_whole_day():
     assert tally["proven fleets"] >= 0.9 * tally["impossible fleets"]
 
 
+def test_every_proof_is_true_under_an_operators_rules():
+    tally = sum(map(compare_rules, range(600)), Counter())
+    assert all(tally[phrase] >= 10 for phrase in OPERATOR_PHRASES)
+    assert tally["proven"] >= 0.8 * tally["unservable"]
+    assert tally["proven fleets"] >= 0.9 * tally["impossible fleets"]
+
+
+def test_what_is_said_to_help_does_help():
+    """Each choice of rules, taken out of the file, lets the request ride alone. None has a rule to spare."""
+    named = Counter()
+    for seed in range(400):
+        data = with_operator_rules(random_day(seed), seed)
+        instance = read_instance(data)
+        screening = Screening(instance, build_problem(instance))
+        for row in range(len(instance.requests)):
+            remedy = screening.explain(row).detail.partition("; it could ride alone with ")[2]
+            # Not the reverse: with no buffer or boarding time, a ride can be too early for its train.
+            assert remedy or screening.alone[row] or not _rides_alone(data, row, FIELDS), seed
+            for choice in remedy.split(", or with ") if remedy else ():
+                fields = {field for field in FIELDS if field in choice}
+                assert _rides_alone(data, row, fields), (seed, choice)
+                assert not any(_rides_alone(data, row, fields - {field}) for field in fields), (seed, choice)
+                named.update(fields)
+    assert all(named[field] >= 3 for field in FIELDS)
+
+
+def _rides_alone(data, row, lifted):
+    def lift(fields):
+        return {key: value for key, value in fields.items() if key not in lifted}
+
+    changes = {"rules": lift(data["rules"]), "requests": [lift(data["requests"][row])]}
+    instance = read_instance(data | changes | {"vehicles": list(map(lift, data["vehicles"]))})
+    return any(DayEnumeration(instance).served_sets)
+
+
 def test_proofs_stay_true_when_a_varied_fleet_is_judged_as_one_kind(monkeypatch):
     monkeypatch.setattr(bounds, "_MOST_STEPS", 0)
     for seed in range(300):
         compare(seed, exact_roads=False)
         compare_day(seed)
+    for seed in range(100):
+        compare_rules(seed)
 
 
 @pytest.mark.parametrize("seed", range(5))
