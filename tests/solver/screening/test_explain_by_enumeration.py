@@ -147,7 +147,7 @@ def compare_day(seed, data=None):
         assert "None" not in said.detail, context
         fits = any(_has_room(vehicle, request) for vehicle in instance.vehicles)
         assert (said.reason == "too_large") == (bool(request.stops) and not fits), context
-        tally.update(phrase for phrase in OPERATOR_PHRASES if phrase in said.detail)
+        tally.update(phrase for phrase in (*OPERATOR_PHRASES, "no ride can last") if phrase in said.detail)
         tally.update({(request.direction, said.reason): 1, "unservable": not servable, "proven": proven})
     obstacle, possible = screening.fleet_obstacle(), truth.can_use_all_vehicles()
     assert not (obstacle and possible), (seed, obstacle)
@@ -163,6 +163,21 @@ def _has_room(vehicle, request):
 def compare_rules(seed):
     data = random_day(seed) if seed % 2 else random_instance(seed)
     return compare_day(seed, with_operator_rules(data, seed))
+
+
+def compare_long_rides(seed):
+    """All share one train, and have windows so far from it that most need a long ride."""
+    data, rng = with_operator_rules(random_day(seed), seed), random.Random(f"long {seed}")
+    data["rules"] = {"max_wait_seconds": 120, "max_hold_seconds": rng.choice([0, 0, 60])}
+    data["vehicles"] = [{"id": "V", "seats": rng.randint(2, 6)}]
+    data["trains"] = [{"id": "T", "station": "M0", "arrival": 1800, "departure": 4800}]
+    for request in data["requests"]:
+        gap = 60 * rng.randint(5, 30)
+        window = [1800 + gap, None] if "direction" in request else [None, 4800 - gap]
+        boarding = rng.choice([0, 120, 300, 600])
+        request |= {"train": "T", "station": None, "window": window, "boarding_seconds": boarding}
+        request |= {"spaces": None, "max_ride_seconds": rng.choice([None, None, gap])}
+    return compare_day(seed, data)
 
 
 def compare(seed, exact_roads=True):
@@ -214,6 +229,11 @@ def test_every_proof_is_true_under_an_operators_rules():
     assert all(tally[phrase] >= 10 for phrase in OPERATOR_PHRASES)
     assert tally["proven"] >= 0.8 * tally["unservable"]
     assert tally["proven fleets"] >= 0.9 * tally["impossible fleets"]
+
+
+def test_proofs_that_a_ride_is_too_early_allow_for_everybodys_boarding_times():
+    tally = sum(map(compare_long_rides, range(300)), Counter())
+    assert tally["no ride can last"] >= 30
 
 
 def test_what_is_said_to_help_does_help():
