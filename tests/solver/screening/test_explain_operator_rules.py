@@ -136,11 +136,12 @@ def test_a_vehicle_whose_break_covers_every_ride_cannot_be_used(town):
 
 
 @pytest.mark.parametrize(("boarding", "served"), [(0, False), (270, True)])
-def test_another_partys_boarding_serves_a_rider_who_would_be_too_early(town, boarding, served):
-    """R1 is picked up by 06:50 and may not arrive before 07:00. R2 gets on at the same stop."""
+@pytest.mark.parametrize("other", [{"train": "T3"}, HOME])
+def test_another_partys_boarding_serves_a_rider_who_would_be_too_early(town, other, boarding, served):
+    """R1 is picked up by 07:20 and may not arrive before 07:30. R2 gets on or off at the same stop."""
     town["requests"] = town["requests"][:2]
-    town["requests"][0] |= {"train": "T2", "window": ["6:30", "6:50"]}
-    town["requests"][1] |= {"train": "T2", "stops": {"A": 0}, "boarding_seconds": boarding}
+    town["requests"][0] |= {"train": "T3", "window": ["7:00", "7:20"]}
+    town["requests"][1] |= other | {"stops": {"A": 0}, "boarding_seconds": boarding}
     assert (0 in screen(town).servable) == can_be_served(town) == served
 
 
