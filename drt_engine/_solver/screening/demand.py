@@ -94,13 +94,10 @@ def attempt_alone(
     return attempts.array
 
 
-def has_company(problem: Problem, rows: Ints, max_rides: Ints) -> Mask:
-    """For each request, whether the times allow another of `rows` on the same trip.
-
-    `max_rides` has the longest ride of every request of the problem.
-    """
+def has_company(problem: Problem, rows: Ints) -> Mask:
+    """For each request, whether the times allow another of `rows` on the same trip."""
     requests, longest = problem.requests.array[rows], problem.max_trip_seconds
-    home, ride = requests["home"], np.minimum(max_rides[rows], longest)
+    home, ride = requests["home"], np.minimum(requests["max_ride"], longest)
     # When a trip for it can call at its station.
     earliest = np.maximum(requests["earliest"], requests["opens"] - ride * home)
     latest = np.maximum(earliest, np.minimum(requests["latest"], requests["closes"] + ride * ~home))

@@ -88,7 +88,7 @@ def _unmatched(instance: Instance, problem: Problem, rows: Ints) -> str | None:
     for index, (kind, start, profile) in enumerate(kinds):
         at = np.flatnonzero(rides.some(bounds.limits(approaches[start.depots], start, profile).possible))
         alone[index, at] = attempt_alone(problem, rows[at], kind, nowhere)["outcome"] == FITS
-        carries[index, at] = alone[index, at] | has_company(problem, rows[at], network.needs.max_ride)
+        carries[index, at] = alone[index, at] | has_company(problem, rows[at])
     suspects = [[index] for index in range(len(kinds))]
     suspects += [crowded_kinds(carries, [vehicle.count for vehicle in vehicles]), list(range(len(kinds)))]
     for group in filter(None, suspects):

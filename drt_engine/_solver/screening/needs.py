@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt_engine._kernels.core.reach import FAR
-from drt_engine._model.instance import Instance, Request, Vehicle, longest_ride, space_names
+from drt_engine._kernels.core.problem import Problem
+from drt_engine._model.instance import Instance, Request, Vehicle, space_names
 from drt_engine._solver.screening.demand import Ints, Mask
 
 Room = tuple[int, ...]
@@ -22,18 +22,14 @@ class Needs(NamedTuple):
 
     load: Ints  # a row for each part of a `Room`
     boarding: Ints
-    max_ride: Ints  # FAR if there is no limit
+    max_ride: Ints  # NEVER if there is no limit
 
     @staticmethod
-    def of(instance: Instance) -> "Needs":
-        rows = instance.requests
-        spaces = [[row.spaces.get(name, 0) for row in rows] for name in space_names(instance)]
-        limits = (longest_ride(instance.rules, row) for row in rows)
-        return Needs(
-            np.array([[row.seats for row in rows], *spaces], np.int64),
-            np.array([row.boarding_seconds for row in rows], np.int64),
-            np.array([FAR if limit is None else limit for limit in limits], np.int64),
-        )
+    def of(instance: Instance, problem: Problem) -> "Needs":
+        requests, names = problem.requests.array, space_names(instance)
+        spaces = [[row.spaces.get(name, 0) for row in instance.requests] for name in names]
+        columns = [requests["seats"], *spaces], requests["boarding_seconds"], requests["max_ride"]
+        return Needs._make(np.array(column, np.int64) for column in columns)
 
     def at(self, rows: Ints) -> "Needs":
         return Needs._make(column[..., rows] for column in self)

@@ -36,7 +36,7 @@ class Network:
     """A chain may pass any stop. It may take other roads than the direct one, which need not be shortest."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.problem, self.needs = problem, Needs.of(instance)
+        self.problem, self.needs = problem, Needs.of(instance, problem)
         self.driving = instance.matrices()[0]  # `problem.seconds` takes a very long road for a missing one
         self.size = len(self.driving)
         self.first_stop = len(instance.depots)

@@ -154,8 +154,7 @@ class Prover:
     def _company(self) -> None:
         """A request that can share with nobody has only the trips of its own, first or later."""
         rows = np.flatnonzero(self.live)
-        company = has_company(self.problem, rows, self.network.needs.max_ride)
-        lonely = rows[~company & (self.outcome[rows] < FITS)]
+        lonely = rows[~has_company(self.problem, rows) & (self.outcome[rows] < FITS)]
         if not len(lonely):
             return
         later = attempt_alone(self.problem, lonely, origins=trip_ends(self.problem, rows))

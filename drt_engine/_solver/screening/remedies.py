@@ -7,8 +7,9 @@ from typing import TypeVar
 import numpy as np
 from msgspec.structs import replace
 
-from drt_engine._kernels.core.problem import Problem
+from drt_engine._kernels.core.problem import HORIZON, Problem, Stint
 from drt_engine._kernels.core.reach import FITS
+from drt_engine._kernels.jit import Array
 from drt_engine._model.instance import NO_SPACES, Instance, Request, Rules, assemble, longest_ride, parts_of
 from drt_engine._solver import arrays
 from drt_engine._solver.screening.demand import Ints, attempt_alone
@@ -70,17 +71,15 @@ class Remedies:
 
     @cached_property
     def _without_breaks(self) -> Problem:
-        vehicles = tuple(replace(vehicle, breaks=()) for vehicle in self._instance.vehicles)
-        return arrays.build_problem(self._changed(vehicles=vehicles))
-
-    def _changed(self, **parts: object) -> Instance:
-        return assemble(parts_of(self._instance) | parts, same_roads=self._instance)
+        kinds = self._problem.kinds.copy()
+        kinds.array["first_stint"] = kinds.array["breaks"] = 0
+        return self._problem.replace(kinds=kinds, stints=Array(Stint, 1, [(0, HORIZON, 0)]))
 
     def _alone_without(self, lifted: Fields, rows: list[int]) -> list[int]:
         def lift(row: _Row) -> _Row:
             return replace(row, **{field: _UNSET[field] for field in lifted if hasattr(row, field)})
 
-        instance = self._changed(rules=lift(self._instance.rules))
+        instance = assemble(parts_of(self._instance) | {"rules": lift(self._instance.rules)}, self._instance)
         requests = [lift(instance.requests[row]) for row in rows]
         fleet = self._without_breaks if "breaks" in lifted else self._problem
         problem = arrays.with_requests(fleet, instance, requests, arrays.connections(instance))

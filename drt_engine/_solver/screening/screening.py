@@ -30,7 +30,7 @@ class Screening:
         requests = problem.requests.array
         names = space_names(instance)
         rooms = (room_of(vehicle, names) for vehicle in instance.vehicles if vehicle.count)
-        self._fits = Needs.of(instance).fit_any(rooms)
+        self._fits = Needs.of(instance, problem).fit_any(rooms)
         live = (requests["end_candidate"] > requests["first_candidate"]) & self._fits
         rows = np.flatnonzero(live)
         attempts = attempt_alone(problem, rows)

@@ -163,10 +163,14 @@ class Wording(Phrases):
         station = self.instance.places[request.station]
         on, off = (station, stop) if home else (stop, station)
         ride = self.seconds.item(on, off) + request.boarding_seconds * (not home)
-        if outcome in (reach.LATE, reach.EARLY):
-            direct = f"the direct ride {'to' if home else 'from'} stop {ids[stop]} takes {duration(ride)}"
-            if outcome == reach.LATE:
-                return f"{self._too_late(row)}, and {direct}{self._allowing(row)}"
+        direct = f"the direct ride {'to' if home else 'from'} stop {ids[stop]} takes {duration(ride)}"
+        if outcome == reach.LATE:
+            return f"{self._too_late(row)}, and {direct}{self._allowing(row)}"
+        limit = longest_ride(rules, request)
+        if limit is not None and ride > limit:
+            boarding = "" if home else self._allowing(row, buffer=False)
+            return f"{direct}{boarding}, but max_ride_seconds allows {duration(limit)}"
+        if outcome == reach.EARLY:
             hold = f", with a hold of at most {duration(self.max_hold)}" if home and self.max_hold else ""
             return f"{self._too_early(row)}, and {direct}{hold}{self._allowing(row)}"
         if outcome == reach.OFF_SHIFT:
@@ -174,13 +178,8 @@ class Wording(Phrases):
             nobody = f"no {self._vehicle(row)} has time in its shift{self.and_breaks}"
             return f"{nobody} for {trip}{self._allowing(row)}"
         trip = f"the trip from depot {ids[depot]} {'to' if home else 'over'} stop {ids[stop]}"
-        held = max(ride, request.window[0] - self.latest.item(row)) if home else ride
-        limit = longest_ride(rules, request)
-        if limit is not None and held > limit:
-            direct = f"the direct ride {'to' if home else 'from'} stop {ids[stop]} takes {duration(held)}"
-            included = ", a hold included" * (held > ride) if home else self._allowing(row, buffer=False)
-            return f"{direct}{included}, but max_ride_seconds allows {duration(limit)}"
         if outcome == reach.TOO_SLOW:
+            held = max(ride, request.window[0] - self.latest.item(row)) if home else ride
             last_dwell = self.dwell.item(off) + request.boarding_seconds * home
             seconds = self.seconds.item(depot, on) + held + last_dwell
             takes = f"takes {duration(seconds)}{self._allowing(row, buffer=False)}"
