@@ -9,9 +9,9 @@ from drt_engine._model.instance import Instance, longest_ride
 PRESETS: dict[str, dict[str, Any]] = {
     "none": {},
     "operator": {
-        "rules": {"buffer_seconds": 120, "layover_seconds": 120, "max_hold_seconds": 300},
-        "weights": {"km": 2},
-        "fixed_cost": 30,
+        "rules": {"buffer_seconds": 300, "layover_seconds": 180, "max_hold_seconds": 180},
+        "weights": {"km": 4},
+        "fixed_cost": 100,
         "max_ride_factor": 1.5,
         "max_ride_extra_minutes": 10,
         "return_to_depot": True,
