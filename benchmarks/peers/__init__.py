@@ -1,1 +1,1 @@
-"""Compares the engine with OR-Tools, PyVRP and VROOM: ``python -m benchmarks.peers --help``."""
+"""Compares the engine with OR-Tools, PyVRP, VROOM and HGS: ``python -m benchmarks.peers --help``."""

@@ -1,71 +1,107 @@
-"""Gap against time, a panel for each instance, with the unserved persons in a strip below it."""
+"""Gap against the time really taken, a panel for each instance. Runs with no gap stand in a strip above."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from benchmarks.peers.gaps import Reference
+from benchmarks.peers.means import Mean, by_instance_and_solver, means
 from benchmarks.peers.runs import SOLVERS, Run
-from benchmarks.peers.table import by_instance_and_solver, means
-from drt_engine.plot._style import COLOURS, LITERAL, MUTED, SMALL, label, prepare, set_title
+from drt_engine.plot._style import COLOURS, INK, LITERAL, MUTED, label, prepare
 
 COLUMNS = 3
+PANEL = 3.3, 3.7  # inches: three abreast keep their text legible at a README's width
+NOTE = {"fontsize": 9, "color": MUTED}
+LINEAR_BELOW = 0.2  # percent; above it the scale is logarithmic
+GAP_TICKS = (-100, -30, -10, -3, -1, -0.3, 0, 0.3, 1, 3, 10, 30, 100, 300, 1000)
 STYLES: dict[str, dict[str, Any]] = {
-    solver: {"color": colour, "marker": marker, "fillstyle": "none"}
-    for solver, colour, marker in zip(SOLVERS, COLOURS, "os^D", strict=False)
+    solver: {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.4}
+    for solver, colour, marker in zip(SOLVERS, COLOURS, "os^Dv", strict=False)
 }
+STYLES["engine"] |= {"linewidth": 2.4, "zorder": 3}
+
+Curves = Mapping[str, list[Mean]]  # by solver; empty where its model cannot express the instance
 
 
-def draw(runs: Sequence[Run]) -> Figure:
-    instances = by_instance_and_solver(runs)
+def draw(runs: Sequence[Run], references: Mapping[str, Reference], titles: Mapping[str, str]) -> Figure:
+    instances = {
+        name: {solver: means(own, references.get(name)) for solver, own in solvers.items()}
+        for name, solvers in by_instance_and_solver(runs).items()
+    }
     columns = min(len(instances), COLUMNS)
     rows = math.ceil(len(instances) / columns)
-    figure = Figure(figsize=(4.2 * columns, 4.2 * rows + 0.3), layout="constrained")
-    panels = figure.subfigures(rows, columns, squeeze=False).flat
-    for panel, (name, solvers) in zip(panels, instances.items(), strict=False):
-        gap, unserved = map(prepare, panel.subplots(2, sharex=True, height_ratios=(3, 1)))
-        set_title(gap, label(name))
-        _plot(gap, unserved, solvers)
-        panel.supxlabel("\n".join(_notes(solvers)), fontsize=SMALL, color=MUTED, **LITERAL)
-    shown = dict.fromkeys(run.solver for run in runs if run.time_limit is not None)
-    keys = [Line2D([], [], label=SOLVERS[solver], **STYLES[solver]) for solver in shown]
-    if keys:
+    figure = Figure(figsize=(PANEL[0] * max(columns, 2), PANEL[1] * rows + 0.4), layout="constrained")
+    points = [mean for curves in instances.values() for curve in curves.values() for mean in curve]
+    lanes = max(len(_gapless(curves)) for curves in instances.values())
+    for number, (name, curves) in enumerate(instances.items()):
+        axes = prepare(figure.add_subplot(rows, columns, number + 1))
+        axes.set_title(titles.get(name, label(name)), loc="left", fontsize=10.5, color=INK, **LITERAL)
+        _scale(axes, points, lanes)
+        _plot(axes, curves, lanes)
+        _explain(axes, curves, references.get(name))
+        if number % columns == 0:
+            axes.set_ylabel("cost above the best plan (%)")
+    shown = [solver for solver in SOLVERS if any(curves.get(solver) for curves in instances.values())]
+    if keys := [Line2D([], [], label=SOLVERS[solver].title, **STYLES[solver]) for solver in shown]:
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys), frameon=False)
     return figure
 
 
-def _plot(gap: Axes, unserved: Axes, solvers: Mapping[str, list[Run]]) -> None:
-    for solver, runs in solvers.items():
-        points = means(runs)
-        limits = [point.time_limit for point in points]
-        # None becomes NaN, for which Matplotlib leaves a hole.
-        gap.plot(limits, np.array([point.gap_percent for point in points], float), **STYLES[solver])
-        unserved.plot(limits, np.array([point.unserved_persons for point in points], float), **STYLES[solver])
-    ticks = sorted({run.time_limit for runs in solvers.values() for run in runs if run.time_limit})
-    if ticks:
-        unserved.set_xscale("log")
-    unserved.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-    unserved.minorticks_off()
-    unserved.set(xlabel="time limit (s)", ylabel="unserved\npersons")
-    gap.set_ylabel("mean gap (%)")
-    for axes in (gap, unserved):
-        low, high = axes.get_ylim()
-        axes.set_ylim(min(low, -0.12 * max(high, 1)), 1.1 * max(high, 1))
-        axes.grid(axis="y", alpha=0.3)
+def _gapless(curves: Curves) -> list[str]:
+    return [solver for solver, curve in curves.items() if any(mean.gap_percent is None for mean in curve)]
 
 
-def _notes(solvers: Mapping[str, list[Run]]) -> list[str]:
-    """A line for each solver, empty where nothing is missing, so that all panels are the same size."""
-    notes = []
-    for solver, runs in solvers.items():
-        if runs[0].status == "cannot_express":
-            notes.append(f"{SOLVERS[solver]}: its model cannot express this instance")
-        elif any(run.status != "valid" for run in runs):
-            notes.append(f"{SOLVERS[solver]}: no gap where a run has no valid plan, or serves fewer")
-        elif any(run.gap_percent is None for run in runs):
-            notes.append(f"{SOLVERS[solver]}: no gap where a run serves fewer persons")
-    return notes + [" "] * (len(solvers) - len(notes))
+def _strip_floor(lanes: int) -> float:
+    """As a share of the panel's height. The strip has a lane for each solver in it, and a heading."""
+    return 1 - 0.07 * (lanes + 1) if lanes else 1
+
+
+def _scale(axes: Axes, points: Sequence[Mean], lanes: int) -> None:
+    """The same for every panel."""
+    limits = sorted({mean.time_limit for mean in points}) or [1.0]
+    times = limits + [mean.seconds for mean in points if mean.seconds]
+    axes.set_xscale("log")
+    axes.set_xticks(limits, [f"{limit:g}" for limit in limits])
+    axes.set_xlim(min(times) / 1.5, max(times) * 1.5)
+    axes.set_xlabel("seconds taken, on one core")
+    gaps = [0, 1, *(mean.gap_percent for mean in points if mean.gap_percent is not None)]
+    axes.set_yscale("symlog", linthresh=LINEAR_BELOW, linscale=0.4)
+    low, high = 1.2 * min(gaps) - 0.04, 1.4 * max(gaps)
+    ticks = [tick for tick in GAP_TICKS if low <= tick <= high]
+    axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+    scale = axes.yaxis.get_transform()
+    bottom, top = scale.transform([low, high])
+    axes.set_ylim(scale.inverted().transform([bottom, bottom + (top - bottom) / _strip_floor(lanes)]))
+    axes.minorticks_off()
+    axes.grid(axis="y", alpha=0.3)
+
+
+def _plot(axes: Axes, curves: Curves, lanes: int) -> None:
+    for solver, curve in curves.items():
+        gaps = [math.nan if mean.gap_percent is None else mean.gap_percent for mean in curve]
+        axes.plot([mean.seconds for mean in curve], gaps, **STYLES[solver])
+    if not (gapless := _gapless(curves)):
+        return
+    strip = prepare(axes.inset_axes((0, _strip_floor(lanes), 1, 1 - _strip_floor(lanes)), sharex=axes))
+    strip.set(facecolor="#f0f0f0", ylim=(lanes + 0.6, -0.6), yticks=[])
+    strip.xaxis.set_visible(False)
+    strip.spines[:].set_visible(False)
+    heading = "serves fewer persons, or no valid plan (\N{MULTIPLICATION SIGN})"
+    strip.text(0.02, 0, heading, transform=strip.get_yaxis_transform(), va="center", **NOTE)
+    for lane, solver in enumerate(gapless, 1):
+        for mean in curves[solver]:
+            if mean.gap_percent is None:
+                marker = {"marker": "x", "markersize": 7} if mean.valid < mean.runs else {}
+                strip.plot(mean.seconds, lane, **STYLES[solver] | marker)
+
+
+def _explain(axes: Axes, curves: Curves, reference: Reference | None) -> None:
+    lines = [f"Measured from the {reference.source}."] if reference else []
+    if absent := [SOLVERS[solver].title for solver, curve in curves.items() if not curve]:
+        lines += textwrap.wrap(f"Not modelled in {', '.join(absent)}.", 44)
+    axes.annotate("\n".join(lines), (0, 0), (0, -38), "axes fraction", "offset points", va="top", **NOTE)

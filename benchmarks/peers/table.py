@@ -1,96 +1,78 @@
-"""The runs as a CSV file, and their means over the seeds as text."""
+"""The mean gaps as Markdown, padded so that it also reads well in a terminal."""
 
-import csv
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
-from pathlib import Path
-from statistics import fmean
-from typing import NamedTuple
+import re
+from collections.abc import Mapping, Sequence
 
 from benchmarks.peers.gaps import Reference
+from benchmarks.peers.means import Mean, by_instance_and_solver, means
 from benchmarks.peers.runs import SOLVERS, Run
+from drt_engine._base.text import printable
 
-HEADER = ("solver", "limit s", "took s", "valid", "unserved", "cost", "gap %")
-
-
-class Mean(NamedTuple):
-    """Of one solver's runs at one time limit."""
-
-    time_limit: float
-    runs: int
-    valid: int
-    seconds: float | None
-    unserved_persons: float | None  # this and the cost: over the valid plans
-    cost: float | None
-    gap_percent: float | None  # only if every run has one, or the luckiest seeds would speak for all
+LEEWAY = 1.2  # a run within this factor of its limit counts as on time
+KEY = (
+    "Each cell is the mean gap in percent at a time limit. The time really taken follows in brackets\n"
+    "where it is far from the limit. Bold marks the lowest gap of the solvers that were not late."
+)
 
 
-def means(runs: Iterable[Run]) -> list[Mean]:
-    """`runs` are one solver's on one instance, in the order run."""
-    found = []
-    for limit, group in groupby(runs, lambda run: run.time_limit):
-        seeds = list(group)
-        if limit is not None:
-            gaps = [run.gap_percent for run in seeds]
-            mean = Mean(
-                time_limit=limit,
-                runs=len(seeds),
-                valid=sum(run.status == "valid" for run in seeds),
-                seconds=_mean(run.seconds for run in seeds),
-                unserved_persons=_mean(run.unserved_persons for run in seeds),
-                cost=_mean(run.cost for run in seeds),
-                gap_percent=None if None in gaps else _mean(gaps),
-            )
-            found.append(mean)
-    return found
-
-
-def by_instance_and_solver(runs: Iterable[Run]) -> dict[str, dict[str, list[Run]]]:
-    grouped: dict[str, dict[str, list[Run]]] = {}
-    for run in runs:
-        grouped.setdefault(run.instance, {}).setdefault(run.solver, []).append(run)
-    return grouped
-
-
-def format_table(runs: Sequence[Run], references: Mapping[str, Reference]) -> str:
-    blocks = []
+def format_tables(runs: Sequence[Run], references: Mapping[str, Reference]) -> str:
+    blocks = [KEY]
     for name, solvers in by_instance_and_solver(runs).items():
-        title = name
+        blocks.append(f"### {_text(name)}")
         if best := references.get(name):
-            title += f" ({best.source}: cost {best.cost:.2f}, {best.unserved_persons} unserved)"
-        rows = [_cells(solver, mean) for solver, own in solvers.items() for mean in means(own)]
-        lines = [f"{row[0]:<11}" + "".join(f"{cell:>11}" for cell in row[1:]) for row in (HEADER, *rows)]
-        notes = dict.fromkeys(_note(run) for own in solvers.values() for run in own if run.note)
-        blocks.append("\n".join([title, *lines, *notes]))
-    return "\n\n".join(blocks)
+            blocks.append(
+                f"Reference ({best.source}): cost {best.cost:.2f}, {best.unserved_persons} unserved."
+            )
+        rows = {solver: found for solver, own in solvers.items() if (found := means(own, best))}
+        notes = dict.fromkeys(f"- {_note(run)}" for own in solvers.values() for run in own if run.note)
+        blocks += [_table(rows) if rows else "", "\n".join(notes)]
+    if timed := [run for run in runs if run.time_limit is not None]:
+        versions = dict.fromkeys(f"{SOLVERS[run.solver].distribution} {run.version}" for run in timed)
+        jobs = " or ".join(sorted({str(run.jobs) for run in timed}))
+        blocks.append(f"Versions: {', '.join(versions)}. Runs at once: {jobs}.")
+    return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def write_csv(runs: Iterable[Run], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([Run._fields, *runs])
+def _table(solvers: Mapping[str, list[Mean]]) -> str:
+    columns = [["solver", *(SOLVERS[solver].title for solver in solvers), "seeds"]]
+    for limit in sorted({mean.time_limit for own in solvers.values() for mean in own}):
+        found = {solver: mean for solver, own in solvers.items() for mean in own if mean.time_limit == limit}
+        gaps = [mean.gap_percent for mean in found.values() if not _is_late(mean)]
+        lowest = min((round(gap, 2) for gap in gaps if gap is not None), default=None)
+        cells = [_cell(found[solver], lowest) if solver in found else "" for solver in solvers]
+        seeds = " or ".join(map(str, sorted({mean.runs for mean in found.values()})))
+        columns.append([f"{limit:g} s", *cells, seeds])
+    for number, column in enumerate(columns):
+        width = max(map(len, column))
+        column[:] = [cell.rjust(width) if number else cell.ljust(width) for cell in column]
+        column.insert(1, "-" * (width - 1) + (":" if number else "-"))
+    return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
-    present = [value for value in values if value is not None]
-    return fmean(present) if present else None
+def _is_late(mean: Mean) -> bool:
+    return mean.seconds > LEEWAY * mean.time_limit
 
 
-def _cells(solver: str, mean: Mean) -> tuple[str, ...]:
-    def show(value: float | None, digits: int) -> str:
-        return "-" if value is None else f"{value:z.{digits}f}"
-
-    return (
-        SOLVERS[solver],
-        f"{mean.time_limit:g}",
-        show(mean.seconds, 2),
-        f"{mean.valid}/{mean.runs}",
-        show(mean.unserved_persons, 1),
-        show(mean.cost, 2),
-        show(mean.gap_percent, 2),
-    )
+def _cell(mean: Mean, lowest: float | None) -> str:
+    if mean.valid < mean.runs:
+        text = f"{mean.valid} of {mean.runs} valid" if mean.valid else "no valid plan"
+    elif mean.gap_percent is None:
+        text = f"serves {mean.more_unserved:.1f} fewer" if mean.more_unserved else "costs more than 0"
+    else:
+        text = f"{mean.gap_percent:z.2f}"
+        if round(mean.gap_percent, 2) == lowest and not _is_late(mean):
+            text = f"**{text}**"
+    if _is_late(mean) or mean.seconds < mean.time_limit / LEEWAY:
+        text += f" ({mean.seconds:.2f} s)"
+    return text
 
 
 def _note(run: Run) -> str:
+    solver = SOLVERS[run.solver].title
     if run.status == "cannot_express":
-        return f"The {SOLVERS[run.solver]} model cannot express: {run.note}"
-    return f"Invalid plan of {SOLVERS[run.solver]} at {run.time_limit:g} s, seed {run.seed}: {run.note}"
+        return f"The {solver} model cannot express: {run.note}"
+    return f"Invalid plan of {solver} at {run.time_limit:g} s, seed {run.seed}: {_text(run.note)}"
+
+
+def _text(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&~$#]", r"\\\g<0>", printable(text))

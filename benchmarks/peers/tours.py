@@ -84,6 +84,8 @@ def _time_trip(
         approach = _driving(network, origin, station)
         place, time = station, max(free + approach, *(release(network, request) for request in requests))
         departure, boarding = time - approach, Boarding(station, time)
+    else:  # a bus may not hold before a trip's first call, so it leaves later
+        departure = time = max(free, requests[0].window[0] - _driving(network, origin, nodes[0].stop))
     visits = []
     for request, stop in nodes:
         time = max(time + _driving(network, place, stop), request.window[0])

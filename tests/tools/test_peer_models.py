@@ -7,10 +7,11 @@ from drt_engine import check, read_instance, solve
 pywrapcp = pytest.importorskip("ortools.constraint_solver.pywrapcp")
 pytest.importorskip("pyvrp")
 pytest.importorskip("vroom")
+hygese = pytest.importorskip("hygese")
 
 from pyvrp.stop import MaxIterations  # noqa: E402
 
-from benchmarks.peers import with_ortools, with_pyvrp, with_vroom  # noqa: E402
+from benchmarks.peers import with_hgs, with_ortools, with_pyvrp, with_vroom  # noqa: E402
 from benchmarks.peers.network import Network  # noqa: E402
 from benchmarks.peers.ortools_fleet import list_buses  # noqa: E402
 from benchmarks.peers.ortools_model import Model  # noqa: E402
@@ -31,6 +32,8 @@ def stop_by_count(monkeypatch):
 
     monkeypatch.setattr(pywrapcp, "DefaultRoutingSearchParameters", counted)
     monkeypatch.setattr(with_pyvrp, "MaxRuntime", lambda _: MaxIterations(300))
+    settings = hygese.AlgorithmParameters
+    monkeypatch.setattr(hygese, "AlgorithmParameters", lambda seed, **_: settings(seed=seed, nbIter=100))
 
 
 def hamlet(trains=False, fleet=({"count": 3},), **parts):
@@ -170,6 +173,7 @@ DAYS = {
     "windows part two": (avenue([{}, {"window": [300, 300]}, {"window": [300, 300]}]), 4 + 6),
     "a seat is used twice": (avenue([INWARD, {}, {}], {"count": 1}), 6),
     "only pickups": (avenue([INWARD] * 3, {"end_depot": None}), 2 + 6),
+    "a first pickup opens late": (avenue([INWARD | {"window": [900, 2000]}] * 3), 2 + 6),
     "reloading": (avenue(PLAIN, RELOADS), 2 + 6),
     "unloading": (avenue([INWARD] * 3, RELOADS), 2 + 6),
     "a late train": (avenue([{}, {"window": [0, 500]}, {"train": "T1000"}], RELOADS), 4 + 6),
@@ -217,3 +221,38 @@ def test_only_pyvrp_counts_reloads():
 
 def test_ortools_takes_no_whole_day():
     assert with_ortools.obstacles(avenue(PLAIN)) == ["rides home", "end_depot", "holding"]
+
+
+@pytest.mark.parametrize(
+    ("instance", "cost"),
+    [
+        (avenue(PLAIN), 2 + 6),
+        (avenue([INWARD] * 3, {"end_depot": None}), 2 + 6),
+        (avenue([{"seats": 3}, {"seats": 3}, {}]), 6),
+        (avenue(PLAIN, weights={"ride": 0, "wait": 0, "km": 1000.001}), 8000.008),
+    ],
+    ids=["rides home", "pickups", "one party fits", "legs beyond its range"],
+)
+def test_hgs_on_plain_capacitated_routing(instance, cost):
+    assert with_hgs.obstacles(instance) == []
+    verdict = check(instance, with_hgs.solve(instance, AMPLE_SECONDS, 0))
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(cost))
+
+
+@pytest.mark.parametrize(
+    ("instance", "obstacle"),
+    [
+        (avenue(PLAIN, weights={}), "riders' minutes as a cost"),
+        (avenue([{"window": [0, 500]}, {}, {}]), "windows"),
+        (avenue([{"train": "T1000"}, {}, {}]), "trains"),
+        (avenue(PLAIN, {"shift": [50, 665]}), "shifts"),
+        (avenue(PLAIN, RELOADS), "several trips a vehicle"),
+        (avenue([INWARD, {}, {}]), "both directions"),
+        (avenue(PLAIN, {"fixed_cost": 1}), "fixed costs"),
+        (avenue(PLAIN, {"count": 1}), "too few seats for everybody"),
+        (avenue(PLAIN, weights={"ride": 0, "wait": 0}), "driving that costs nothing"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_hgs_lacks_is_named(instance, obstacle):
+    assert with_hgs.obstacles(instance) == [obstacle]
