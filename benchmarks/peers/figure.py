@@ -91,7 +91,7 @@ def _plot(axes: Axes, curves: Curves, lanes: int) -> None:
     strip.set(facecolor="#f0f0f0", ylim=(lanes + 0.6, -0.6), yticks=[])
     strip.xaxis.set_visible(False)
     strip.spines[:].set_visible(False)
-    heading = "serves fewer persons, or no valid plan (\N{MULTIPLICATION SIGN})"
+    heading = "serves fewer, or no valid plan (\N{MULTIPLICATION SIGN})"
     strip.text(0.02, 0, heading, transform=strip.get_yaxis_transform(), va="center", **NOTE)
     for lane, solver in enumerate(gapless, 1):
         for mean in curves[solver]:
@@ -103,5 +103,5 @@ def _plot(axes: Axes, curves: Curves, lanes: int) -> None:
 def _explain(axes: Axes, curves: Curves, reference: Reference | None) -> None:
     lines = [f"Measured from the {reference.source}."] if reference else []
     if absent := [SOLVERS[solver].title for solver, curve in curves.items() if not curve]:
-        lines += textwrap.wrap(f"Not modelled in {', '.join(absent)}.", 44)
+        lines += textwrap.wrap(f"No model here for {', '.join(absent)}.", 44)
     axes.annotate("\n".join(lines), (0, 0), (0, -38), "axes fraction", "offset points", va="top", **NOTE)

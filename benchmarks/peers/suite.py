@@ -10,7 +10,7 @@ from drt_engine import Instance, generate, read_instance
 
 TITLES = {
     "morning-100": "Feeder morning, 100 requests",
-    "two-way-200": "Two-way day, 200 requests",
+    "two-way-200": "Two-way by distance, 200 requests",
     "capacitated-300": "Plain capacitated, 300 customers",
 }
 

@@ -11,7 +11,7 @@ from drt_engine._base.text import printable
 LEEWAY = 1.2  # a run within this factor of its limit counts as on time
 KEY = (
     "Each cell is the mean gap in percent at a time limit. The time really taken follows in brackets\n"
-    "where it is far from the limit. Bold marks the lowest gap of the solvers that were not late."
+    "where it is far from the limit. Bold marks the lowest gap, unless that solver was late."
 )
 
 
@@ -37,7 +37,7 @@ def _table(solvers: Mapping[str, list[Mean]]) -> str:
     columns = [["solver", *(SOLVERS[solver].title for solver in solvers), "seeds"]]
     for limit in sorted({mean.time_limit for own in solvers.values() for mean in own}):
         found = {solver: mean for solver, own in solvers.items() for mean in own if mean.time_limit == limit}
-        gaps = [mean.gap_percent for mean in found.values() if not _is_late(mean)]
+        gaps = [mean.gap_percent for mean in found.values()]
         lowest = min((round(gap, 2) for gap in gaps if gap is not None), default=None)
         cells = [_cell(found[solver], lowest) if solver in found else "" for solver in solvers]
         seeds = " or ".join(map(str, sorted({mean.runs for mean in found.values()})))

@@ -11,6 +11,7 @@ from drt_engine import Instance, Plan
 from drt_engine._model.instance import goes_home
 
 LARGEST = 100_000  # HGS refuses a longer leg or a larger demand
+MOST_PER_SEAT = 1000  # it caps its first price of an overload here, so longer legs are scaled down
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -42,11 +43,13 @@ def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:
         return tours.build_plan(network, [Duty(network.kinds[0], [[node]]) for node in network.nodes])
     [kind], costs = network.kinds, tours.matrices(network)[0]
     x, y = _coordinates(network)
+    demands = [0, *(node.request.seats for node in network.nodes)]
+    longest = min(LARGEST, MOST_PER_SEAT * max(demands))
     problem = {
-        "distance_matrix": costs / (1 + costs.max() // LARGEST),
+        "distance_matrix": costs / (1 + costs.max() // longest),
         "x_coordinates": x,
         "y_coordinates": y,
-        "demands": [0, *(node.request.seats for node in network.nodes)],
+        "demands": demands,
         "vehicle_capacity": kind.seats,
         "num_vehicles": min(kind.count, len(network.nodes)),
     }

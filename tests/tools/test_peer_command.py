@@ -199,12 +199,13 @@ def mishaps():
 def test_the_table_gives_no_win_to_a_late_or_partial_plan():
     rows = [line.split("|")[1:3] for line in format_tables(mishaps(), BEST).splitlines() if "|" in line]
     assert {solver.strip(): cell.strip() for solver, cell in rows[2:]} == {
-        "drt_engine": "**2.00**",
+        "drt_engine": "2.00",
         "VROOM": "-1.00 (4.00 s)",
         "OR-Tools": "serves 3.0 fewer",
         "PyVRP": "no valid plan",
         "seeds": "1",
     }
+    assert "**2.00**" in format_tables([run for run in mishaps() if run.solver != "vroom"], BEST)
 
 
 def test_the_figure_puts_each_run_at_the_time_it_took():
@@ -218,4 +219,4 @@ def test_the_figure_puts_each_run_at_the_time_it_took():
     assert axes.get_xlim()[1] > 4
     assert axes.get_ylim()[0] < -1
     assert [(*line.get_xdata(), line.get_marker()) for line in strip.lines] == [(1.1, "s"), (0.9, "x")]
-    assert "Not modelled in HGS." in axes.texts[0].get_text()
+    assert "No model here for HGS." in axes.texts[0].get_text()
