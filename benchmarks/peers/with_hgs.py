@@ -8,7 +8,7 @@ from benchmarks.peers import tours
 from benchmarks.peers.network import Network
 from benchmarks.peers.plans import Duty
 from drt_engine import Instance, Plan
-from drt_engine._model.instance import goes_home
+from drt_engine._model.instance import goes_home, operator_fields
 
 LARGEST = 100_000  # HGS refuses a longer leg or a larger demand
 MOST_PER_SEAT = 1000  # it caps its first price of an overload here, so longer legs are scaled down
@@ -34,7 +34,8 @@ def obstacles(instance: Instance) -> list[str]:
         "driving that costs nothing": not (network.prices_rider_time or costs.any()),
         f"a largest party of 0 or over {LARGEST:,} seats": not 0 < max(seats) <= LARGEST,
     }
-    return tours.obstacles(network) + [rule for rule, applies in found.items() if applies]
+    lacking = tours.obstacles(network) + operator_fields(instance)
+    return lacking + [rule for rule, applies in found.items() if applies]
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:

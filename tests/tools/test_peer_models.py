@@ -249,6 +249,7 @@ def test_hgs_on_plain_capacitated_routing(instance, cost):
         (avenue(PLAIN, RELOADS), "several trips a vehicle"),
         (avenue([INWARD, {}, {}]), "both directions"),
         (avenue(PLAIN, {"fixed_cost": 1}), "fixed costs"),
+        (avenue([{"boarding_seconds": 60}, {}, {}]), "boarding_seconds"),
         (avenue(PLAIN, {"count": 1}), "too few seats for everybody"),
         (avenue(PLAIN, weights={"ride": 0, "wait": 0}), "driving that costs nothing"),
     ],
