@@ -17,6 +17,7 @@ from drt_engine._sources.spreadsheets.vocabulary import (
     is_listed,
     keys_of,
     mentions,
+    split_unit,
     units_of,
     without,
 )
@@ -25,6 +26,7 @@ _BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 _AGE = re.compile(r"(?<![\d.,:])\d\d?(?![\d.,:])")
 _AGES = re.compile(r"\d\D+\d|[<>+]")  # one number alone may count the columns, as in "Child 2"
 _MAPPED = -1  # the rank of a header that the user has named
+_OWN_NAME = -2  # in `known`: the field's name, where the vocabulary does not list it
 
 
 class Field(NamedTuple):
@@ -96,20 +98,30 @@ class Columns:
         return columns
 
     @cached_property
-    def known(self) -> dict[str, list[Match]]:
-        """The fields that each `header_key` can name."""
-        known: dict[str, dict[str, Match]] = defaultdict(dict)
-        for name, field in self.fields.items():
-            keys = (*keys_of(self.noun, name), *keys_of("any", name))
-            # A unit in the header outranks none.
-            for unit, factor in units_of(field.dimension).items() if field.dimension else ():
-                for rank, key in enumerate(keys):
-                    for word in ("", *keys_of("words", "in")):
-                        known[key + word + unit].setdefault(name, Match(name, rank, factor))
-            for rank, key in enumerate((header_key(name), *keys), len(keys)):
-                if key:
-                    known[key].setdefault(name, Match(name, rank))
-        return {key: list(matches.values()) for key, matches in known.items()}
+    def known(self) -> dict[str, dict[str, int]]:
+        """The fields that each `header_key` can name without a unit, and its rank among their headers."""
+        known: dict[str, dict[str, int]] = defaultdict(dict)
+        for name in self.fields:
+            for rank, key in enumerate(self._keys(name)):
+                known[key].setdefault(name, rank)
+        for name in self.fields:
+            known[header_key(name)].setdefault(name, _OWN_NAME)
+        return dict(known)
+
+    def _keys(self, name: str) -> tuple[str, ...]:
+        return (*keys_of(self.noun, name), *keys_of("any", name))
+
+    def matches_of(self, key: str) -> list[Match]:
+        """The fields that a `header_key` can name. A unit in the header outranks none."""
+        found: dict[str, Match] = {}
+        for stem, dimension, factor in split_unit(key):
+            for name, rank in self.known.get(stem, {}).items():
+                if self.fields[name].dimension == dimension and rank != _OWN_NAME:
+                    found.setdefault(name, Match(name, rank, factor))
+        for name, rank in self.known.get(key, {}).items() if key else ():  # "" stands before a bare unit
+            own = key == header_key(name)
+            found.setdefault(name, Match(name, len(self._keys(name)) + (0 if own else 1 + rank)))
+        return [found[name] for name in self.fields if name in found] if found else []
 
     def fit(self, cells: Sequence[str]) -> int:
         """Higher for a likelier header: the required fields count before all others."""
@@ -193,11 +205,11 @@ class Columns:
             own = [name for name in named if name in self.fields]
             if own or EXTRA in named:
                 return [Match(name, _MAPPED, unit_in(header, self.fields[name].dimension)) for name in own]
-        if matches := self.known.get(header_key(header)):
+        if matches := self.matches_of(header_key(header)):
             return matches
         if is_listed(header, "words", "aside"):
             return []
-        unnumbered = self.known.get(header_key(re.sub(r"\d", "", header[: LONGEST_HEADER + 1])), [])
+        unnumbered = self.matches_of(header_key(re.sub(r"\d", "", header[: LONGEST_HEADER + 1])))
         if matches := [match for match in unnumbered if self.fields[match.field].numbered]:
             return matches
         remarks = " ".join(_BRACKETS.findall(header[:LONGEST_HEADER]))
@@ -205,7 +217,7 @@ class Columns:
             return self._age_group(header)
         if mentions(remarks, "words", "attribute") and not _AGES.search(remarks):
             return []
-        bare = self.known.get(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])), [])
+        bare = self.matches_of(header_key(_BRACKETS.sub("", header[:LONGEST_HEADER])))
         if not bare or not self.is_qualified(remarks) or mentions(remarks, "words", "including"):
             return bare
         return [
@@ -226,7 +238,7 @@ class Columns:
             return []
         words = header_words(re.sub(r"\d+", " ", header))
         rest = [word for word in words if word not in keys_of("words", "ages")]
-        matches = self.known.get("".join(rest), []) if rest != words or _AGES.search(header) else []
+        matches = self.matches_of("".join(rest)) if rest != words or _AGES.search(header) else []
         return [match for match in matches if self.fields[match.field].several]
 
     def is_qualified(self, text: str) -> bool:

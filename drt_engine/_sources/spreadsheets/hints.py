@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from drt_engine._base.faults import closest
 from drt_engine._sources.spreadsheets.headers import Columns, Layout, unit_in
-from drt_engine._sources.spreadsheets.vocabulary import header_key, header_words, mentions
+from drt_engine._sources.spreadsheets.vocabulary import header_key, header_words, mentions, split_unit
 
 
 def likely_field(columns: Columns, layout: Layout, header: str, cells: Sequence[str]) -> str | None:
@@ -24,10 +24,16 @@ def _resembled(columns: Columns, layout: Layout, header: str) -> Iterator[str]:
     """The absent field whose header this one may misspell, then those that one of its words names."""
 
     def absent(key: str) -> list[str]:
-        return [match.field for match in columns.known.get(key, ()) if match.field not in layout.fields]
+        return [match.field for match in columns.matches_of(key) if match.field not in layout.fields]
 
     key = header_key(header)
-    near = dict.fromkeys(other for end in _ends(key) for other in _by_end(columns).get(end, ()))
+    stems = [key, *(stem for stem, _, _ in split_unit(key))]
+    near = dict.fromkeys(
+        other + key[len(stem) :]
+        for stem in stems
+        for end in _ends(stem)
+        for other in _by_end(columns).get(end, ())
+    )
     alike = [other for other in near if abs(len(other) - len(key)) <= 3 and absent(other)]
     if like := closest(key, alike, cutoff=0.8):
         yield absent(like)[-1]

@@ -53,6 +53,16 @@ def units_of(dimension: str) -> dict[str, float]:
     return {_key(word): float(size) for size, words in sizes.items() for word in words.split(",")}
 
 
+def split_unit(key: str) -> Iterator[tuple[str, str, float]]:
+    """Each way to read a `header_key` as ending in a unit: what comes before, its dimension and its size."""
+    for dimension in vocabulary()["units"]:
+        for unit, size in units_of(dimension).items():
+            if key.endswith(unit):
+                for word in ("", *keys_of("words", "in")):
+                    if key.endswith(word + unit):
+                        yield key.removesuffix(word + unit), dimension, size
+
+
 def is_listed(header: str, section: str, name: str) -> bool:
     """Whether a whole header is one of an entry's words."""
     return header_key(header) in _key_set(section, name)
