@@ -13,7 +13,7 @@ from benchmarks.peers.ortools_fleet import list_buses
 from benchmarks.peers.ortools_model import Model, Routes
 from benchmarks.peers.plans import build_plan
 from drt_engine import Instance, Plan
-from drt_engine._model.instance import whole_day_fields
+from drt_engine._model.instance import operator_fields, whole_day_fields
 
 PACKING_SHARE = 1 / 3  # of the time, at most, for finding room for everybody
 PACKING_WEIGHTS = {"walk": 0, "ride": 0, "wait": 0, "drive": 1, "km": 0}
@@ -23,7 +23,8 @@ WHOLE_DAY = {"direction": "rides home", "max_hold_seconds": "holding"}
 
 def obstacles(instance: Instance) -> list[str]:
     several_trips = ["several trips a vehicle"] * Network(instance).has_several_trips
-    return several_trips + [WHOLE_DAY.get(field, field) for field in whole_day_fields(instance)]
+    fields = whole_day_fields(instance) + operator_fields(instance)
+    return several_trips + [WHOLE_DAY.get(field, field) for field in fields]
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:

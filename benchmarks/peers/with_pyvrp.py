@@ -9,11 +9,11 @@ from benchmarks.peers import pyvrp_day, pyvrp_morning
 from benchmarks.peers.network import Network, Node
 from benchmarks.peers.plans import Duty
 from drt_engine import Instance, Plan
-from drt_engine._model.instance import whole_day_fields
+from drt_engine._model.instance import operator_fields, whole_day_fields
 
 
 def obstacles(instance: Instance) -> list[str]:
-    return _model(instance).obstacles(Network(instance))
+    return _model(instance).obstacles(Network(instance)) + operator_fields(instance)
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:

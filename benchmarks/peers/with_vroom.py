@@ -14,7 +14,7 @@ from benchmarks.peers.plans import Duty
 from benchmarks.peers.tours import STATION
 from drt_engine import Instance, Plan
 from drt_engine._base.clock import HORIZON
-from drt_engine._model.instance import Request, Vehicle, goes_home
+from drt_engine._model.instance import Request, Vehicle, goes_home, operator_fields
 
 PROFILE = "car"
 LEVELS = range(6)  # of exploration
@@ -28,7 +28,8 @@ def obstacles(instance: Instance) -> list[str]:
         tours.release(network, row) for row in network.requests
     )
     limits_trips = needs_shipments and any(kind.max_trips is not None for kind in network.kinds)
-    return tours.obstacles(network) + ["max_trips, with reloading or trains to wait for"] * limits_trips
+    lacking = tours.obstacles(network) + operator_fields(instance)
+    return lacking + ["max_trips, with reloading or trains to wait for"] * limits_trips
 
 
 def solve(instance: Instance, seconds: float, seed: int) -> Plan | None:

@@ -213,6 +213,21 @@ def test_what_the_models_of_a_day_lack_is_named(instance, obstacle):
     assert with_pyvrp.obstacles(instance) == with_vroom.obstacles(instance) == [obstacle]
 
 
+@pytest.mark.parametrize(
+    ("instance", "field"),
+    [
+        (avenue(PLAIN, rules={"max_ride_seconds": 900}), "max_ride_seconds"),
+        (avenue([{"spaces": {"bike": 1}}, {}, {}]), "spaces"),
+        (avenue([{"boarding_seconds": 60}, {}, {}]), "boarding_seconds"),
+        (avenue(PLAIN, {"breaks": [{"window": [0, 900], "seconds": 600}]}), "breaks"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_no_model_takes_an_operators_rules(instance, field):
+    assert with_pyvrp.obstacles(instance) == with_vroom.obstacles(instance) == [field]
+    assert field in with_ortools.obstacles(instance)
+
+
 def test_only_pyvrp_counts_reloads():
     instance = avenue(PLAIN, {"max_trips": 2})
     assert with_pyvrp.obstacles(instance) == []
