@@ -17,14 +17,16 @@ def check(instance: str, plan: str) -> None:
     starts with its type, and the exit status is then 1.
     """
     from drt_engine import check as judge
+    from drt_engine import read_instance
     from drt_engine._output.text.summary import aligned, cost_rows
 
-    verdict = judge(instance, plan)
+    day = read_instance(instance)
+    verdict = judge(day, plan)
     lines = [f"{violation.type}: {violation.message}" for violation in verdict.violations]
     outcome = "valid" if verdict.valid else f"not valid, {counted(len(lines), 'violation')}"
     rows = [("Plan", outcome), ("Unserved", counted(verdict.unserved_persons, "person"))]
     if lines:
         show("\n".join(lines) + "\n")
-    show(aligned(rows + cost_rows(verdict.cost, verdict.parts)))
+    show(aligned(rows + cost_rows(verdict.cost, verdict.parts, day.rules)))
     if not verdict.valid:
         raise click.exceptions.Exit(status.BROKEN_RULE)

@@ -10,8 +10,9 @@ from drt_engine._model.lateness import courses, missing_train
 from drt_engine._model.lookup import Lookup, calls, duties
 from drt_engine._model.plan import Plan, Return, Trip
 
-SLOWER_PERCENTS = (10, 20)  # an ordinary bad morning, and a wet one
-FRAGILE_SHARE = 0.05  # of the persons to a train: if more miss it at the first of those, say what helps
+# An ordinary bad morning and a wet one. If more than this share miss their train, say what helps.
+FRAGILE_SHARES = {10: 0.05, 20: 0.2}
+SLOWER_PERCENTS = tuple(FRAGILE_SHARES)
 
 
 class OperatorFigures(NamedTuple):
@@ -35,9 +36,16 @@ class OperatorFigures(NamedTuple):
         return self.served / self.vehicle_hours if self.vehicle_hours > 0 else None
 
     @property
+    def fragile_at(self) -> int | None:
+        """The least of `SLOWER_PERCENTS` at which many miss a train that they catch as planned."""
+        for slower, share in FRAGILE_SHARES.items():
+            if self.missing[slower] - self.missing_as_planned > share * self.to_train:
+                return slower
+        return None
+
+    @property
     def fragile(self) -> bool:
-        """Whether a little traffic would make many miss a train that they catch as planned."""
-        return self.missing[SLOWER_PERCENTS[0]] - self.missing_as_planned > FRAGILE_SHARE * self.to_train
+        return self.fragile_at is not None
 
 
 def operator_figures(plan: Plan) -> OperatorFigures:

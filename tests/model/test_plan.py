@@ -67,6 +67,23 @@ def test_summary(plan):
     ]
 
 
+def test_the_summary_counts_the_buffer_as_waiting(village, village_plan):
+    """Four persons have 30 s of buffer each, in place of 30 s of their transfer."""
+    village["stations"][0]["transfer_seconds"] -= 30
+    plan = read_plan(village_plan, read_instance(village).replace(rules={"buffer_seconds": 30}))
+    assert "ride 33.0 min, wait 4.0 min (2.0 min beyond the buffer)\n" in plan.summary()
+
+
+def test_a_plan_that_fails_only_in_heavy_traffic_gets_advice(village, village_plan):
+    """The first trip is 90 s late at 10% slower, which this buffer just covers."""
+    village["stations"][0]["transfer_seconds"] -= 90
+    plan = read_plan(village_plan, read_instance(village).replace(rules={"buffer_seconds": 90}))
+    assert plan.summary().splitlines()[2:4] == [
+        "Trains    missed by 0 of 4 persons (0%) if driving is 10% slower, 3 at 20%",
+        "Advice    raise buffer_seconds (now 90) or layover_seconds (now 60)",
+    ]
+
+
 def test_riders_table(plan):
     riders = plan.riders_table().set_index("request")
     assert riders["served"].tolist() == [True, True, True, False]

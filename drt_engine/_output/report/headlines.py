@@ -85,14 +85,13 @@ def _missing(asked: OperatorFigures, slower: int) -> Figure:
         f"{persons:,}",
         f"of {asked.to_train:,}",
         note,
-        asked.fragile,
+        asked.fragile_at is not None and slower >= asked.fragile_at,
     )
 
 
 def fragility(instance: Instance, asked: OperatorFigures) -> str | None:
-    if not asked.fragile:
+    if (slower := asked.fragile_at) is None:
         return None
-    slower = SLOWER_PERCENTS[0]
     fix = "Set buffer_seconds and layover_seconds, or build with the operator preset."
     if instance.rules.buffer_seconds:
         fix = "Raise buffer_seconds or layover_seconds."

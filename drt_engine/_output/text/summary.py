@@ -40,7 +40,7 @@ def summarise(plan: Plan) -> str:
     rows += input_rows(instance)
     rows.append(("Fleet", f"{moving:,} of {counted(fleet, 'vehicle')}, {counted(len(plan.trips), 'trip')}"))
     rows += _holds_and_returns(plan)
-    rows += cost_rows(plan.cost, plan.parts)
+    rows += cost_rows(plan.cost, plan.parts, instance.rules, _buffer_minutes(plan))
     if plan.statistics is not None:
         rows.append(("Search", _search(plan.statistics)))
     return aligned(rows)
@@ -57,10 +57,18 @@ def input_rows(instance: Instance) -> list[tuple[str, str]]:
     return rows
 
 
-def cost_rows(cost: float, parts: CostParts) -> list[tuple[str, str]]:
+def cost_rows(
+    cost: float, parts: CostParts, rules: Rules, buffer_minutes: float = 0
+) -> list[tuple[str, str]]:
+    """The cost's wait leaves out the buffer. Given its minutes, the riders' whole wait comes first."""
+    wait = f"{parts.wait:,.1f} min"
+    if rules.buffer_seconds and rules.sync != "none":
+        wait += " beyond the buffer"
+    if buffer_minutes:
+        wait = f"{parts.wait + buffer_minutes:,.1f} min ({wait})"
     fixed = f", fixed costs {parts.fixed:,.2f}" if parts.fixed else ""
     return [
-        ("Riders", f"walk {parts.walk:,.1f} min, ride {parts.ride:,.1f} min, wait {parts.wait:,.1f} min"),
+        ("Riders", f"walk {parts.walk:,.1f} min, ride {parts.ride:,.1f} min, wait {wait}"),
         ("Vehicles", f"drive {parts.drive:,.1f} min, {parts.km:,.1f} km{fixed}"),
         ("Cost", f"{cost:,.2f} points: a weighted score, not money; lower is better"),
     ]
@@ -75,6 +83,20 @@ def percent(share: float) -> str:
     if 0 < share < 0.01:
         return "under 1%"
     return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _buffer_minutes(plan: Plan) -> float:
+    """Counted like the cost's wait."""
+    rules = plan.instance.rules
+    if not rules.buffer_seconds or rules.sync == "none":
+        return 0
+    carried = {key for trip in plan.trips for visit in trip.visits for key in visit.requests}
+    waiting = [
+        request
+        for request in plan.instance.requests
+        if request.id in carried and request.train is not None and not goes_home(request)
+    ]
+    return (len(waiting) if rules.wait_per_request else persons_of(waiting)) * rules.buffer_seconds / 60
 
 
 def _operator_rows(figures: OperatorFigures, rules: Rules) -> list[tuple[str, str]]:

@@ -19,6 +19,13 @@ def test_a_plan_with_no_room_for_traffic_is_warned_of(visit, village, village_pl
     assert "10% longer, 3 of 4 persons would miss their train" in page.inner_text("#fragility")
 
 
+def test_so_is_one_that_fails_only_in_heavy_traffic(visit, village, village_plan):
+    """Trip 1 is 90 s late at 10% slower, which a shorter transfer now covers."""
+    village["stations"][0]["transfer_seconds"] -= 90
+    warning = visit(village, village_plan).inner_text("#fragility")
+    assert "20% longer, 3 of 4 persons would miss their train" in warning
+
+
 def test_spaces_breaks_and_the_buffer_are_shown(visit, ruled):
     instance, plan = ruled
     instance["requests"][3]["extra"] = {"phone": "07700 900123", "notes": "hard of hearing"}
