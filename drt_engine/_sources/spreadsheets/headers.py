@@ -1,9 +1,9 @@
 """Telling which field a column holds, from its header and its cells."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from drt_engine._sources.spreadsheets.cells import NOTHING, Test, is_range, mostly
@@ -26,7 +26,6 @@ _BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]")
 _AGE = re.compile(r"(?<![\d.,:])\d\d?(?![\d.,:])")
 _AGES = re.compile(r"\d\D+\d|[<>+]")  # one number alone may count the columns, as in "Child 2"
 _MAPPED = -1  # the rank of a header that the user has named
-_OWN_NAME = -2  # in `known`: the field's name, where the vocabulary does not list it
 
 
 class Field(NamedTuple):
@@ -98,30 +97,27 @@ class Columns:
         return columns
 
     @cached_property
-    def known(self) -> dict[str, dict[str, int]]:
-        """The fields that each `header_key` can name without a unit, and its rank among their headers."""
-        known: dict[str, dict[str, int]] = defaultdict(dict)
-        for name in self.fields:
-            for rank, key in enumerate(self._keys(name)):
-                known[key].setdefault(name, rank)
-        for name in self.fields:
-            known[header_key(name)].setdefault(name, _OWN_NAME)
-        return dict(known)
-
-    def _keys(self, name: str) -> tuple[str, ...]:
-        return (*keys_of(self.noun, name), *keys_of("any", name))
+    def known(self) -> dict[str, None]:
+        """Every `header_key` that can name a field, without a unit."""
+        return dict.fromkeys(
+            chain(map(header_key, self.fields), *(_ranks(self.noun, name)[0] for name in self.fields))
+        )
 
     def matches_of(self, key: str) -> list[Match]:
         """The fields that a `header_key` can name. A unit in the header outranks none."""
-        found: dict[str, Match] = {}
-        for stem, dimension, factor in split_unit(key):
-            for name, rank in self.known.get(stem, {}).items():
-                if self.fields[name].dimension == dimension and rank != _OWN_NAME:
-                    found.setdefault(name, Match(name, rank, factor))
-        for name, rank in self.known.get(key, {}).items() if key else ():  # "" stands before a bare unit
-            own = key == header_key(name)
-            found.setdefault(name, Match(name, len(self._keys(name)) + (0 if own else 1 + rank)))
-        return [found[name] for name in self.fields if name in found] if found else []
+        with_unit = [split for split in split_unit(key) if split[0] in self.known]
+        if not key or not (with_unit or key in self.known):
+            return []
+        return [match for name in self.fields if (match := self._match(name, key, with_unit))]
+
+    def _match(self, name: str, key: str, with_unit: Sequence[tuple[str, str, float]]) -> Match | None:
+        ranks, count = _ranks(self.noun, name)
+        for stem, dimension, factor in with_unit:
+            if dimension == self.fields[name].dimension and stem in ranks:
+                return Match(name, ranks[stem], factor)
+        if key == header_key(name):
+            return Match(name, count)
+        return Match(name, count + 1 + ranks[key]) if key in ranks else None
 
     def fit(self, cells: Sequence[str]) -> int:
         """Higher for a likelier header: the required fields count before all others."""
@@ -247,6 +243,13 @@ class Columns:
             return False
         unit = unit_in(text, "time") or unit_in(text, "length")
         return bool(unit) or mentions(text, "words", "qualifying")
+
+
+@cache
+def _ranks(noun: str, name: str) -> tuple[dict[str, int], int]:
+    """Of a field's `header_key`s, 0 for the likeliest, and a rank past them all."""
+    keys = (*keys_of(noun, name), *keys_of("any", name))
+    return dict(zip(reversed(keys), reversed(range(len(keys))), strict=True)), len(keys)
 
 
 def _adds_to(holder: Claim, claim: Claim, cells: Sequence[str]) -> bool:
