@@ -85,7 +85,7 @@ def test_a_mixed_trip_gives_who_gets_off_and_on_with_the_load_and_the_hold(visit
     page = visit(day, day_plan)
     assert texts(page, ".trip-entry small")[1] == "↓4 from the 17:00 · ↑2 for the 17:26 · 2 stops"
     page.locator(".trip-entry").nth(1).click()
-    assert page.inner_text("#chosen header p") == "6 persons · up to 4 of 4 seats · 6.0 km · 18 min"
+    assert texts(page, "#chosen header p") == ["6 persons · up to 4 of 4 seats · 6.0 km · 18 min"]
     assert texts(page, ".itinerary li") == [
         "17:00 T2 Train arrives 3.0 min before the boarding",
         "17:03 4 aboard M Waits for the 17:00 train 4 get on Mei Choir · 3 persons",
