@@ -99,9 +99,8 @@ class Columns:
     @cached_property
     def known(self) -> dict[str, None]:
         """Every `header_key` that can name a field, without a unit."""
-        return dict.fromkeys(
-            chain(map(header_key, self.fields), *(_ranks(self.noun, name)[0] for name in self.fields))
-        )
+        listed = (_ranks(self.noun, name)[0] for name in self.fields)
+        return dict.fromkeys(chain(map(header_key, self.fields), *listed))
 
     def matches_of(self, key: str) -> list[Match]:
         """The fields that a `header_key` can name. A unit in the header outranks none."""

@@ -55,19 +55,20 @@ def units_of(dimension: str) -> dict[str, float]:
 
 def split_unit(key: str) -> Iterator[tuple[str, str, float]]:
     """Each way to read a `header_key` as ending in a unit: what comes before, its dimension and its size."""
-    for ending, dimension, size in _unit_endings().get(key[-1:], ()):
-        if key.endswith(ending):
-            yield key.removesuffix(ending), dimension, size
+    for unit, dimension, size in _units_by_last_letter().get(key[-1:], ()):
+        if key.endswith(unit):
+            for word in ("", *keys_of("words", "in")):
+                if key.endswith(word + unit):
+                    yield key.removesuffix(word + unit), dimension, size
 
 
 @cache
-def _unit_endings() -> dict[str, list[tuple[str, str, float]]]:
-    """By their last letter, as "min" and "in min" by "n"."""
-    endings: dict[str, list[tuple[str, str, float]]] = {}
+def _units_by_last_letter() -> dict[str, list[tuple[str, str, float]]]:
+    units: dict[str, list[tuple[str, str, float]]] = {}
     for dimension in vocabulary()["units"]:
-        for (unit, size), word in product(units_of(dimension).items(), ("", *keys_of("words", "in"))):
-            endings.setdefault(unit[-1:], []).append((word + unit, dimension, size))
-    return endings
+        for unit, size in units_of(dimension).items():
+            units.setdefault(unit[-1:], []).append((unit, dimension, size))
+    return units
 
 
 def is_listed(header: str, section: str, name: str) -> bool:
