@@ -25,9 +25,7 @@ def started_nest(name):
     """A colony with the paper's parameters that has made its nearest-neighbour plan."""
     problem, colony = build_problem(read_instance(FEEDER / f"{name}.json")), Colony()
     servable = np.arange(len(problem.requests))
-    state = new_colony_state(
-        problem, servable, build_graph(problem, servable, colony.beta), colony, new_rng(0, 0)
-    )
+    state = new_colony_state(problem, servable, build_graph(problem, servable), colony, new_rng(0, 0))
     run_ants(state, NO_PAUSE, 0)
     return state
 

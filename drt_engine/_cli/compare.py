@@ -8,6 +8,7 @@ import click
 
 from drt_engine._base.text import printable
 from drt_engine._cli.figure import drawn, require_drawable
+from drt_engine._cli.method import colony_option, method_option
 from drt_engine._cli.output import STDOUT, require_writable, write_files
 from drt_engine._cli.progress import ProgressLine
 from drt_engine._cli.terminal import show, show_sheets
@@ -54,13 +55,8 @@ _REAL = _numbers(float, "numbers with commas between them, such as 0,0.5,2")
 @click.option("--time-limit", metavar="SECONDS", type=float, help="Search this long in each run.")
 @click.option("--iterations", metavar="N", type=int, help="Stop each run after this many iterations.")
 @click.option("--workers", metavar="N", type=int, default=1, show_default=True, help="Threads of each run.")
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "aco"]),
-    default="auto",
-    show_default=True,
-    help="auto gives the best plans; aco is the paper's ant colony.",
-)
+@method_option
+@colony_option
 @click.option("--buffer-seconds", metavar="N,N", callback=_WHOLE, help="Buffers before the train to try.")
 @click.option("--km-weight", metavar="X,X", callback=_REAL, help="Weights of a kilometre to try.")
 def compare(
@@ -91,6 +87,8 @@ def compare(
         require_drawable(figure, [instance], output)
 
     from drt_engine import read_instance
+    from drt_engine._solver.colony.parameters import as_colony
+    from drt_engine._solver.colony.search import further_kernels
     from drt_engine._solver.driver import load_kernels
     from drt_engine._study.batch import option_faults
     from drt_engine._study.compare import run_sweep
@@ -102,7 +100,8 @@ def compare(
         given = read_instance(instance)
         faults = option_faults(None, options)
         sweep = read_sweep(given, vehicles, kind, sync, buffer_seconds, km_weight, seeds, faults)
-        load_kernels(options["method"], line.compiling, instance=given)
+        more = further_kernels(as_colony(options["colony"]))
+        load_kernels(options["method"], line.compiling, *more, instance=given)
         table = run_sweep(sweep, None, options, line.advanced)
 
     files = {}

@@ -8,6 +8,7 @@ import click
 
 from drt_engine._base.text import printable
 from drt_engine._cli.interrupt import CTRL_C
+from drt_engine._cli.method import colony_option, method_option
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.progress import ProgressLine
 from drt_engine._cli.terminal import count_rows, note, show, show_sheets
@@ -32,13 +33,8 @@ MOST_UNASKED_ROWS = 40  # about a screen
 @click.option("--iterations", metavar="N", type=int, help="Stop after this many iterations.")
 @click.option("--seed", metavar="N", type=int, default=0, show_default=True, help="Seed of the search.")
 @click.option("--workers", metavar="N", type=int, help="Threads to search with.  [default: the usable cores]")
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "aco"]),
-    default="auto",
-    show_default=True,
-    help="auto gives the best plans; aco is the paper's ant colony.",
-)
+@method_option
+@colony_option
 @click.option(
     "--start",
     metavar="PLAN",

@@ -95,7 +95,9 @@ def run(
 
     from drt_engine._solver import driver
     from drt_engine._solver.annealing import search as auto
+    from drt_engine._solver.colony import search as aco
 
-    more = () if options.start is None else auto.START_KERNELS
+    more: tuple[Any, ...] = () if options.start is None else auto.START_KERNELS
+    more += aco.further_kernels(options.colony)
     driver.load_kernels(options.method, on_compile, *more, instance=instance)
     return driver.make_plan(instance, options, perf_counter() - reading, on_tick)

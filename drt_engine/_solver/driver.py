@@ -130,5 +130,9 @@ def _search(
         if start is not None:  # the ants build their plans from nothing, so it is only the one to beat
             rivals.append(search(Budget(started=0, deadline=None, iterations=0, persons=0), start=start))
             budget.report(rivals[0])
-        rivals.append(aco.search(problem, screening.servable, budget, threads, options.seed, options.colony))
+        rivals.append(
+            aco.search(
+                problem, screening.servable, screening.alone, budget, threads, options.seed, options.colony
+            )
+        )
         return min(rivals, key=rank)

@@ -48,6 +48,14 @@ def test_solve_writes_a_plan_that_check_accepts(method):
     assert cli("check village.json out.json").exit_code == 0
 
 
+def test_the_colonys_parameters_reach_the_library():
+    flags = "--colony local-search=True,ants=2 --colony q0=.5 --method aco --iterations 1 --workers 1"
+    colony = drt_engine.Colony(local_search=True, ants=2, q0=0.5)
+    plan = drt_engine.solve(drt_engine.example(), method="aco", colony=colony, iterations=1, workers=1)
+    assert json.loads(cli(f"solve --example {flags} -o -").stdout) == plan.to_dict()
+    assert cli(f"compare village.json {flags}").exit_code == 0
+
+
 def test_solve_to_stdout_prints_only_the_librarys_plan():
     printed = cli("solve --example --iterations 100 --workers 1 -o -").stdout
     assert json.loads(printed) == drt_engine.solve(drt_engine.example(), iterations=100, workers=1).to_dict()
@@ -105,6 +113,11 @@ def test_infeasible(village):
         ("solve village.json --time-limit -1", "limit"),
         ("solve village.json --workers 0", "workers"),
         ("solve village.json --method best", "'auto', 'aco'"),
+        ("solve village.json --colony ants=2", "add --method aco"),
+        ("solve village.json --method aco --colony local_search", "as in local_search=true"),
+        ("solve village.json --method aco --colony ants=2,ants=3", "each parameter once"),
+        ("solve village.json --method aco --colony ant=2", "did you mean 'ants'"),
+        ("compare village.json --method aco --colony local_search=maybe", "give true or false"),
         ("check village.json nothing.json", "no such file"),
         ("check village.json village.json", "give the plan instead"),
         ("generate 1000000000", "requests"),

@@ -3,7 +3,7 @@
 from drt_engine._kernels.colony.ant import NEXT, ON_TRIAL, SO_FAR, Ant
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.gaps import cost_in_gap
-from drt_engine._kernels.core.problem import IMPOSSIBLE
+from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import uniform
 from drt_engine._kernels.core.routing import Trip
 from drt_engine._kernels.core.rules import fits
@@ -13,8 +13,12 @@ from drt_engine._kernels.jit import kernel
 
 @kernel
 def should_leave_riders(ant: Ant) -> bool:
-    """Constraint 4: idle vehicles need riders and can seat all the rest, and this trip could end here."""
-    return ant.others_idle > 0 and ant.unseated <= ant.spare_seats and ant.valid == ant.drafts[SO_FAR].riders
+    """Whether this trip could end here, and the others can seat all the rest.
+
+    As published, only constraint 4 is a reason to: idle vehicles need riders.
+    """
+    has_reason = ant.ends_early or ant.others_idle > 0
+    return has_reason and ant.unseated <= ant.spare_seats and ant.valid == ant.drafts[SO_FAR].riders
 
 
 @kernel
@@ -38,14 +42,24 @@ def provisional_length(ant: Ant, candidate: int, onward: int) -> float:
 
 
 @kernel
-def is_allowed(ant: Ant, row: int) -> bool:
-    """Whether an unvisited request can board ahead of the others. If so, the NEXT draft has it aboard."""
-    problem, draft, trial = ant.routing.problem, ant.drafts[SO_FAR], ant.drafts[ON_TRIAL]
-    request, shortest = problem.requests[row], IMPOSSIBLE
-    if not fits(draft.seats + request.seats, kind_of(ant.routing, ant.vehicle)):
-        return False
+def may_share(ant: Ant, row: int) -> bool:
+    """The quick tests, which need no stop: seats, and an arrival that suits every train.
+
+    A trip that keeps to one train takes other riders only if the remaining trips could not seat them all.
+    """
+    request, draft = ant.routing.problem.requests[row], ant.drafts[SO_FAR]
     if request.earliest > draft.latest or request.latest < draft.earliest:
         return False
+    if ant.only_due != NONE and request.latest != ant.only_due and ant.unseated <= ant.spare_seats:
+        return False
+    return fits(draft.seats + request.seats, kind_of(ant.routing, ant.vehicle))
+
+
+@kernel
+def is_allowed(ant: Ant, row: int) -> bool:
+    """Whether a request that `may_share` can board ahead of the others. If so, the NEXT draft has it."""
+    problem, draft, trial = ant.routing.problem, ant.drafts[SO_FAR], ant.drafts[ON_TRIAL]
+    request, shortest = problem.requests[row], IMPOSSIBLE
     dearest = (
         draft.own_cost + ant.marginal_limit * request.persons if should_leave_riders(ant) else IMPOSSIBLE
     )

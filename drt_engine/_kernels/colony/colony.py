@@ -3,8 +3,9 @@
 import math
 
 from drt_engine._kernels.colony.ant import Ant
-from drt_engine._kernels.colony.moves import choose_edge
+from drt_engine._kernels.colony.moves import choose_start
 from drt_engine._kernels.colony.routes import build_trip
+from drt_engine._kernels.colony.tracing import trace
 from drt_engine._kernels.colony.trails import lay_initial, note_best, update_globally
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
 from drt_engine._kernels.core.rng import below, uniform
@@ -17,14 +18,19 @@ EXPLORING_ANTS = 0.05
 LEAST_MARGINAL_LIMIT, MOST_MARGINAL_LIMIT = 0.7, 4.0
 """In mean costs of a person. With less, most trips are single rides; with more, buses fill up anyway."""
 
-LOST_PERSON = 5.0
-"""What an unserved person or an idle vehicle adds to a plan's value f, in mean costs of a served person."""
+LOST_PERSON = 1000.0
+"""What an unserved person or an idle vehicle adds to a plan's value f, in mean costs of a served person.
+
+It stands for the paper's large number M, as its model has no such plans. Larger values change little.
+"""
 
 
 class ColonyState(Struct):
     ant: Ant
     best: Solution
     best_edges: Array[Int32]  # the paper's T_bs, laid out as `Ant.edges`
+    waits: bool  # for the local search, once an iteration's ants have finished
+    leader: Solution  # the best plan of those ants, if it waits
     ants: int
     q0: float
     # What there is to serve, and to serve it with.
@@ -80,8 +86,10 @@ def start_ant(state: ColonyState) -> int:
     reset_ant(state)
     if not state.has_plan:
         ant.q0, ant.exploring, ant.marginal_limit, ant.walk_share = 1.0, False, IMPOSSIBLE, 0.0
+        ant.mixing = 1.0
         return first_edge[first_wave]
     ant.q0, ant.exploring = state.q0, uniform(ant.rng) < EXPLORING_ANTS
+    ant.mixing = uniform(ant.rng)
     ant.walk_share = uniform(ant.rng) ** 2  # mostly small, as short legs leave room for more riders
     spread = math.pow(MOST_MARGINAL_LIMIT / LEAST_MARGINAL_LIMIT, uniform(ant.rng))
     ant.marginal_limit = LEAST_MARGINAL_LIMIT * spread * mean_cost(state.best)
@@ -92,32 +100,61 @@ def start_ant(state: ColonyState) -> int:
 
 
 @kernel
-def finish_ant(state: ColonyState) -> None:
-    """Steps 4 and 5, once an ant has its plan."""
+def keep_plan(state: ColonyState) -> None:
+    """Make the ant's plan the best so far."""
     ant = state.ant
-    if beats(ant.routing, state.best):
-        save(ant.routing, state.best)
-        for request in range(len(ant.edges)):
-            state.best_edges[request] = ant.edges[request]
-        if not state.has_plan:
-            lay_initial(ant.trails, value_of(state))
-        note_best(ant.trails, value_of(state))
-    state.finished += 1
-    if not state.has_plan or state.finished == state.ants:
-        update_globally(ant.trails, state.best_edges)
-        state.iteration, state.finished = state.iteration + state.has_plan, 0
+    save(ant.routing, state.best)
+    for request in range(len(ant.edges)):
+        state.best_edges[request] = ant.edges[request]
+    if not state.has_plan:
+        lay_initial(ant.trails, value_of(state))
+    note_best(ant.trails, value_of(state))
+
+
+@kernel
+def end_iteration(state: ColonyState) -> None:
+    """Steps 4 and 5."""
+    update_globally(state.ant.trails, state.best_edges)
+    state.iteration, state.finished = state.iteration + 1, 0
+
+
+@kernel
+def finish_ant(state: ColonyState) -> None:
+    routing = state.ant.routing
+    if beats(routing, state.best):
+        keep_plan(state)
+    if state.waits and (state.finished == 0 or beats(routing, state.leader)):
+        save(routing, state.leader)
+    state.finished += state.has_plan
+    if state.finished == state.ants and not state.waits:
+        end_iteration(state)
     state.has_plan, state.walking = True, False
 
 
 @kernel
+def learn(state: ColonyState) -> None:
+    """Take a plan that was loaded into the ant's routing as if the ant had walked it."""
+    ant = state.ant
+    if beats(ant.routing, state.best):
+        save(ant.routing, state.best)
+        trace(ant, state.best)
+        keep_plan(state)
+
+
+@kernel
 def run_ants(state: ColonyState, moves: int, iterations: int) -> int:
-    """Go on for about `moves` moves of an ant, or until `iterations` are done. Returns the moves made."""
+    """Go on for about `moves` moves of an ant, until `iterations` are done, or until the colony waits.
+
+    Returns the moves made.
+    """
     ant, made = state.ant, 0
-    while made < moves and (state.iteration < iterations or not state.has_plan):
+    while (
+        made < moves and state.finished < state.ants and (state.iteration < iterations or not state.has_plan)
+    ):
         if not state.walking:
             edge = start_ant(state)
         else:
-            edge = choose_edge(ant, len(ant.edges) + state.wave) if ant.spare_trips > 0 else NONE
+            edge = choose_start(ant, state.wave, state.has_plan) if ant.spare_trips > 0 else NONE
         made += 1
         if edge != NONE:
             made += build_trip(ant, edge)

@@ -10,6 +10,7 @@ from drt_engine._kernels.core.edits import open_trip, schedule_trip, trip_before
 from drt_engine._kernels.core.gaps import cost_in_gap
 from drt_engine._kernels.core.journal import commit
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE
+from drt_engine._kernels.core.rng import uniform
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.solution import idle_vehicles
 from drt_engine._kernels.core.visits import link
@@ -40,6 +41,8 @@ def grow_trip(ant: Ant, edge: int) -> None:
     ant.others_idle = idle_vehicles(routing) - (routing.vehicles[ant.vehicle].trips == 0)
     ant.stamp += 1
     ant.valid = 0
+    due = routing.problem.requests[ant.graph.target[edge]].latest
+    ant.only_due = due if uniform(ant.rng) > ant.mixing else NONE
     while edge != NONE:
         visit(ant, edge)
         edge = choose_edge(ant, ant.graph.target[edge]) if ant.unvisited > ant.others_idle else NONE

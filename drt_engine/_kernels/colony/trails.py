@@ -2,6 +2,7 @@
 
 Its nodes are the requests, then the waves. A wave stands for a station at one due time, and leads to the
 requests that are due then. Ants walk against the direction of travel, from a wave to the first pickup.
+Each trip starts at random, so the pheromone on the edges from a wave is never read.
 """
 
 from drt_engine._kernels.core.problem import NONE
@@ -13,7 +14,6 @@ class Graph(Struct):
 
     first_edge: Array[Int32]  # by node, and where the last one's edges end
     target: Array[Int32]  # by edge: a request
-    nearness: Array[float]  # by edge: eta ** beta
 
 
 class Trails(Struct):

@@ -12,7 +12,7 @@ from drt_engine._kernels.jit import Array, Int32
 from drt_engine._solver.neighbours import neighbours_of
 
 COMPLETE_UP_TO = 2000
-"""Requests up to which each has an edge to every other. That many take up to 50 MB, and 32 MB a worker."""
+"""Requests up to which each has an edge to every other. That many take up to 16 MB, and 32 MB a worker."""
 
 LIST_LENGTH = 48
 """Edges from each request beyond that: a few busloads, so that a trip seldom ends for want of one."""
@@ -23,23 +23,20 @@ LARGEST_WAVE = 2000
 _PAIRS_AT_A_TIME = 2**18
 """Keeps the temporary arrays small, and lets Ctrl-C through."""
 
-_Edges = tuple[
-    NDArray[Any], NDArray[Any], NDArray[Any]
-]  # how many leave each node, their targets and seconds
+_Edges = tuple[NDArray[Any], NDArray[Any]]  # how many leave each node, and their targets
 
 
-def build_graph(problem: Problem, servable: NDArray[np.int64], beta: float) -> Graph:
-    """The edges that a trip could use, each with eta ** beta. `servable` must be in ascending order."""
+def build_graph(problem: Problem, servable: NDArray[np.int64]) -> Graph:
+    """The edges that a trip could use. `servable` must be in ascending order."""
     stops = _nearest_stops(problem)
     blocks = [*_between_requests(problem, servable, stops), _from_waves(problem, servable, stops)]
-    counts, targets, seconds = map(np.concatenate, zip(*blocks, strict=True))
+    counts, targets = map(np.concatenate, zip(*blocks, strict=True))
     waves = len(counts) - len(servable)
     leaving = np.zeros(1 + len(problem.requests) + waves, np.int64)
     leaving[1 + servable], leaving[-waves:] = counts[:-waves], counts[-waves:]
     return Graph(
         first_edge=Array(Int32, len(leaving), np.cumsum(leaving)),
         target=Array(Int32, len(targets), targets),
-        nearness=Array(float, len(targets), (seconds / 60 + 0.01) ** -beta),
     )
 
 
@@ -67,7 +64,7 @@ def _between_requests(problem: Problem, servable: NDArray[np.int64], stops: NDAr
         seconds = problem.seconds_to.array[stops[own], stops[others]].astype(np.int64)
         keys = np.sort(np.where(shares, seconds << 32 | others, -1), axis=1)
         keys = keys[keys >= 0]
-        yield shares.sum(axis=1), keys.astype(np.int32), (keys >> 32).astype(np.int32)
+        yield shares.sum(axis=1), keys.astype(np.int32)
 
 
 def _from_waves(problem: Problem, servable: NDArray[np.int64], stops: NDArray[Any]) -> _Edges:
@@ -80,4 +77,4 @@ def _from_waves(problem: Problem, servable: NDArray[np.int64], stops: NDArray[An
     place = np.arange(len(order))
     starts |= (place - np.maximum.accumulate(place * starts)) % LARGEST_WAVE == 0
     counts = np.diff(np.flatnonzero(starts), append=len(order))
-    return counts, servable[order].astype(np.int32), seconds[order]
+    return counts, servable[order].astype(np.int32)

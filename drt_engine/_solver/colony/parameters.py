@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
-from drt_engine._formats.options import check_options, number, whole
+from drt_engine._formats.options import check_options, number, such_that, whole
 
 _TYPES = {
     "iterations": whole(0, 10**15),
@@ -19,6 +21,7 @@ _TYPES = {
     "beta": number(0, 10),
     "rho": number(0, 1),
     "xi": number(0, 1),
+    "local_search": such_that(lambda value: isinstance(value, bool | np.bool_), "true or false", bool),
 }
 
 
@@ -42,6 +45,9 @@ class Colony:
         How far each round moves the best plan's trails towards what that plan lays.
     xi
         How far an ant moves the trails that it walks back towards their initial value.
+    local_search
+        Go beyond the paper: ants may end a trip early, and the best plans are improved by the moves of
+        ``method="auto"`` before they lay pheromone.
 
     Raises
     ------
@@ -57,6 +63,7 @@ class Colony:
     beta: float = 2.0
     rho: float = 0.1
     xi: float = 0.1
+    local_search: bool = False
 
     def __post_init__(self) -> None:
         for name, value in check_options(vars(self), _TYPES, place="colony.{}").items():

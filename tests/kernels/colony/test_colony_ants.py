@@ -7,12 +7,12 @@ import pytest
 
 from drt_engine import Colony, generate, read_instance
 from drt_engine._kernels.colony.ant import SO_FAR
-from drt_engine._kernels.colony.colony import run_ants
-from drt_engine._kernels.colony.moves import choose_edge
+from drt_engine._kernels.colony.colony import end_iteration, learn, run_ants
+from drt_engine._kernels.colony.moves import choose_edge, choose_start, distance_to
 from drt_engine._kernels.colony.trails import Trails, lay_initial, note_best, update_globally, update_locally
 from drt_engine._kernels.core.problem import NONE
 from drt_engine._kernels.core.rng import new_rng
-from drt_engine._kernels.core.solution import cost_of
+from drt_engine._kernels.core.solution import cost_of, load, solution_from
 from drt_engine._kernels.core.trips import prepend, start_draft
 from drt_engine._kernels.jit import Array, Int32
 from drt_engine._solver.arrays import build_problem
@@ -25,7 +25,7 @@ FOREVER = 10**12
 def colony_for(instance, **parameters):
     problem, colony = build_problem(read_instance(instance)), Colony(**parameters)
     servable = np.arange(len(problem.requests))
-    graph = aco_graph.build_graph(problem, servable, colony.beta)
+    graph = aco_graph.build_graph(problem, servable)
     return new_colony_state(problem, servable, graph, colony, new_rng(0, 0))
 
 
@@ -49,7 +49,7 @@ def shares_of_moves(pheromone, draws, **parameters):
     """How often an ant at request 0 goes to each request. The nearest, request 1, is too large to join."""
     ant = colony_for(street(seats=(1, 8, 1, 1, 1)), **parameters).ant
     problem, draft = ant.routing.problem, ant.drafts[SO_FAR]
-    ant.q0, ant.following, ant.stamp = parameters["q0"], NONE, 1
+    ant.q0, ant.following, ant.stamp, ant.only_due = parameters["q0"], NONE, 1, NONE
     ant.edges.array[1:] = NONE
     ant.trails.pheromone.array[:4], ant.trails.deposit = pheromone, max(pheromone)
     start_draft(draft, problem.requests[0].station)
@@ -58,10 +58,71 @@ def shares_of_moves(pheromone, draws, **parameters):
     return np.array([counts[request] for request in range(5)]) / draws
 
 
-def test_eta_is_one_over_the_drive_plus_a_hundredth():
-    graph = colony_for(street(), beta=3).ant.graph
-    assert graph.target.array[:4].tolist() == [1, 2, 3, 4]
-    assert graph.nearness.array[:4] == pytest.approx(1 / np.array([1.01, 2.01, 3.01, 4.01]) ** 3)
+def test_eta_is_one_over_the_least_drive_to_the_ant_plus_a_hundredth():
+    """The ant stands at S0. Request 4 lives at S4, but can also walk to S2."""
+    data = street()
+    data["requests"][4]["stops"]["S2"] = 900
+    ant = colony_for(data).ant
+    start_draft(ant.drafts[SO_FAR], ant.routing.problem.requests[0].station)
+    assert prepend(ant.routing.problem, ant.drafts[SO_FAR], 0)
+    assert [distance_to(ant, row) for row in range(1, 5)] == pytest.approx([1.01, 2.01, 3.01, 2.01])
+
+
+def test_a_trip_starts_at_any_free_request_alike():
+    """Request 0 is visited and request 2 was tried. The tolerance is four standard deviations."""
+    ant = colony_for(street()).ant
+    ant.edges.array[1:], ant.tried[2] = NONE, True
+    counts = Counter(ant.graph.target[choose_start(ant, 0, True)] for _ in range(3000))
+    assert counts == pytest.approx({1: 1000, 3: 1000, 4: 1000}, abs=104)
+    assert ant.graph.target[choose_start(ant, 0, False)] == 1
+    ant.tried.array[:] = True
+    assert choose_start(ant, 0, True) == NONE
+
+
+def best_trips(data, **parameters):
+    state = colony_for(data, **parameters)
+    run_ants(state, FOREVER, 1)
+    entries = state.best.entries.array[: state.best.size]
+    trips = np.split(entries["candidate"], np.flatnonzero(entries["opens_trip"])[1:])
+    return sorted(sorted(trip.tolist()) for trip in trips)
+
+
+@pytest.mark.parametrize(("buses", "trips"), [(1, [[0, 1]]), (2, [[0], [1]])])
+def test_riders_of_two_trains_share_a_bus_only_where_that_pays(buses, trips):
+    """Sharing is allowed, and makes one of them wait for ten minutes."""
+    data = street(
+        seats=(1, 1),
+        trains=[{"id": f"T{k}", "station": "M", "departure": f"7:{k}0"} for k in range(2)],
+        vehicles=[{"id": "bus", "seats": 8, "count": buses, "max_trips": 1}],
+    )
+    for number, request in enumerate(data["requests"]):
+        request |= {"station": None, "train": f"T{number}"}
+    assert best_trips(data) == trips
+
+
+@pytest.mark.parametrize(("local_search", "trips"), [(False, [[0, 1]]), (True, [[0], [1]])])
+def test_only_with_local_search_does_an_ant_end_a_trip_while_more_fit(local_search, trips):
+    """They live on opposite sides of the station. Only the ants run here."""
+    data = street(seats=(1, 1), vehicles=[{"id": "bus", "seats": 8, "count": 2}])
+    data["stops"][1]["x"] = -600
+    assert best_trips(data, local_search=local_search) == trips
+
+
+def test_an_improved_plan_lays_pheromone_on_the_edges_that_an_ant_would_have_walked():
+    """The nearest-neighbour plan has rides of 1, 2, 3, 12 and 13 minutes. One bus for each side needs 19."""
+    data = street(vehicles=[{"id": "bus", "seats": 8, "count": 2}])
+    data["stops"][3]["x"], data["stops"][4]["x"] = -3600, -4200
+    state = colony_for(data, local_search=True, rho=0.5)
+    run_ants(state, FOREVER, 0)
+    assert cost_of(state.best) == pytest.approx(31)
+    load(state.ant.routing, solution_from([(0, [2, 1, 0]), (1, [4, 3])]))
+    learn(state)
+    end_iteration(state)
+    graph, tau = state.ant.graph, state.ant.trails.pheromone.array
+    raised = np.flatnonzero(tau > state.ant.trails.initial)
+    sources = np.searchsorted(graph.first_edge.array, raised, side="right") - 1
+    assert list(zip(sources, graph.target.array[raised], strict=True)) == [(0, 1), (1, 2), (3, 4)]
+    assert tau[raised] == pytest.approx(0.5 * 200 / 31 + 0.5 * 200 / 19)
 
 
 @pytest.mark.parametrize(
@@ -164,7 +225,7 @@ def test_odd_rules_stay_within_the_arrays(root):
         requests = problem.requests.array
         servable = np.flatnonzero(requests["end_candidate"] > requests["first_candidate"])
         state = new_colony_state(
-            problem, servable, aco_graph.build_graph(problem, servable, 2), Colony(), new_rng(0, 0)
+            problem, servable, aco_graph.build_graph(problem, servable), Colony(), new_rng(0, 0)
         )
         run_ants(state, FOREVER, 20)
         assert state.ant.routing.totals.short_trips == 0

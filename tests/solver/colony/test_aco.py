@@ -3,14 +3,18 @@
 import csv
 import dataclasses
 import json
+import pickle
 
 import numpy as np
 import pytest
 
 from drt_engine import Colony, InfeasibleError, InputError, check, generate, read_instance, solve
 from drt_engine._solver.colony import graph as aco_graph
+from drt_engine._solver.colony import pace
 from drt_engine._solver.colony import search as aco
 from drt_engine._solver.colony.parameters import as_colony
+
+IMPROVING = Colony(local_search=True)
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +31,7 @@ def valid_plan(instance, **options):
 
 
 def test_the_defaults_are_the_papers():
-    assert dataclasses.astuple(as_colony(None)) == (500, 40, 200, 0.9, 1, 2, 0.1, 0.1)
+    assert dataclasses.astuple(as_colony(None)) == (500, 40, 200, 0.9, 1, 2, 0.1, 0.1, False)
 
 
 def test_a_dict_sets_some_parameters_and_leaves_the_rest():
@@ -48,6 +52,8 @@ def test_a_dict_sets_some_parameters_and_leaves_the_rest():
         ("beta", float("inf")),
         ("rho", float("nan")),
         ("xi", None),
+        ("local_search", "no"),
+        ("local_search", 1),
     ],
 )
 def test_a_bad_parameter_is_named(name, value):
@@ -70,22 +76,23 @@ def test_anything_else_is_not_a_colony():
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("name", ["feeder/paper-4", "feeder/paper-5"])
+@pytest.mark.parametrize("name", ["feeder/paper-3", "feeder/paper-4", "feeder/paper-5"])
 def test_the_papers_case_is_served_in_full_near_the_best_known_cost(root, best_known, name, seed):
-    """The paper reports gaps of 4 to 6%; the margin is for an unlucky seed."""
+    """The paper reports gaps of 4 to 6%."""
     plan = valid_plan(root / f"instances/{name}.json", seed=seed)
     assert plan.unserved == ()
-    assert plan.cost < 1.08 * float(best_known[name]["cost"])
+    assert plan.cost < 1.06 * float(best_known[name]["cost"])
     assert plan.statistics.iterations == 500
 
 
-def test_every_mix_of_rules_gets_a_valid_plan_if_there_is_one(root, best_known):
+@pytest.mark.parametrize("options", [{"iterations": 50}, {"iterations": 5, "colony": IMPROVING}])
+def test_every_mix_of_rules_gets_a_valid_plan_if_there_is_one(root, best_known, options):
     for path in sorted((root / "instances/tiny").glob("*.json")):
         if best_known[f"tiny/{path.stem}"]["cost"]:
-            valid_plan(path, iterations=50)
+            valid_plan(path, **options)
         else:
             with pytest.raises(InfeasibleError):
-                valid_plan(path, iterations=50)
+                valid_plan(path, **options)
 
 
 def test_vehicles_run_several_trips(root):
@@ -164,3 +171,49 @@ def test_only_one_colony_works_past_the_time_limit(village, monkeypatch):
     plan = solve(village, method="aco", time_limit=0, workers=4)
     assert (len(started), plan.statistics.iterations) == (1, 0)
     assert plan.trips
+
+
+@pytest.mark.parametrize("name", ["paper-3", "paper-4", "paper-5", "hour-100", "peak-200"])
+def test_local_search_comes_within_three_percent(root, best_known, name):
+    plan = valid_plan(root / f"instances/feeder/{name}.json", colony=IMPROVING, iterations=10)
+    assert plan.unserved == ()
+    assert plan.cost < 1.03 * float(best_known[f"feeder/{name}"]["cost"])
+    assert plan.statistics.iterations == 10
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_local_search_repeats_wherever_its_steps_end(workers, monkeypatch):
+    options = {"instance": generate(60), "colony": {"local_search": True, "ants": 3}, "workers": workers}
+    first, other = (valid_plan(**options, iterations=2, seed=seed) for seed in (1, 2))
+    monkeypatch.setattr(pace, "STEP_SECONDS", 0)
+    assert first.trips == valid_plan(**options, iterations=2, seed=1).trips != other.trips
+
+
+def test_local_search_gives_valid_plans_on_other_shapes(root):
+    for path in sorted((root / "instances/shapes").glob("*.json")):
+        valid_plan(path, colony={"local_search": True, "ants": 2}, iterations=1)
+
+
+def test_local_search_may_join_requests_that_have_no_edge(monkeypatch):
+    monkeypatch.setattr(aco_graph, "COMPLETE_UP_TO", 0)
+    monkeypatch.setattr(aco_graph, "LIST_LENGTH", 2)
+    assert valid_plan(generate(100, stations=2), colony=IMPROVING, iterations=2).unserved == ()
+
+
+def test_a_search_stopped_within_an_iteration_keeps_what_the_local_search_gained(root):
+    """The first iteration has a million ants."""
+    path, reports = root / "instances/feeder/hour-100.json", []
+    plan = valid_plan(
+        path,
+        colony={"local_search": True, "ants": 10**6},
+        on_progress=lambda progress: reports.append(progress) or progress.cost < 0.8 * reports[0].cost,
+        time_limit=60,
+    )
+    assert (plan.statistics.stopped_by, plan.statistics.iterations) == ("on_progress", 0)
+    assert plan.cost == reports[-1].cost
+
+
+def test_a_colony_pickled_before_local_search_has_none():
+    old = Colony(ants=7)
+    del vars(old)["local_search"]
+    assert dataclasses.astuple(pickle.loads(pickle.dumps(old))) == dataclasses.astuple(Colony(ants=7))
