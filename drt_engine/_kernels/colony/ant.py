@@ -26,6 +26,7 @@ class Ant(Struct):
     unseated: int  # the seats that they need
     spare_trips: int  # that the fleet may still run
     spare_seats: float  # on those trips
+    retries: int  # trips that it may still take back, for leaving more riders than the others can seat
     marginal_limit: float  # the most that a person may add to a trip's cost, if the trip may end early
     walk_share: float  # what walking counts against driving, for provisional stops
     mixing: float  # the share of its trips that take riders of any train that suits

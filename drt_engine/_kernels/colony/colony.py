@@ -18,6 +18,9 @@ EXPLORING_ANTS = 0.05
 LEAST_MARGINAL_LIMIT, MOST_MARGINAL_LIMIT = 0.7, 4.0
 """In mean costs of a person. With less, most trips are single rides; with more, buses fill up anyway."""
 
+RETRIES = 5
+"""Trips that an ant may take back. Where the buses must be nearly full, they double its time."""
+
 LOST_PERSON = 1000.0
 """What an unserved person or an idle vehicle adds to a plan's value f, in mean costs of a served person.
 
@@ -86,10 +89,10 @@ def start_ant(state: ColonyState) -> int:
     reset_ant(state)
     if not state.has_plan:
         ant.q0, ant.exploring, ant.marginal_limit, ant.walk_share = 1.0, False, IMPOSSIBLE, 0.0
-        ant.mixing = 1.0
+        ant.mixing, ant.retries = 1.0, 0
         return first_edge[first_wave]
     ant.q0, ant.exploring = state.q0, uniform(ant.rng) < EXPLORING_ANTS
-    ant.mixing = uniform(ant.rng)
+    ant.mixing, ant.retries = uniform(ant.rng), RETRIES
     ant.walk_share = uniform(ant.rng) ** 2  # mostly small, as short legs leave room for more riders
     spread = math.pow(MOST_MARGINAL_LIMIT / LEAST_MARGINAL_LIMIT, uniform(ant.rng))
     ant.marginal_limit = LEAST_MARGINAL_LIMIT * spread * mean_cost(state.best)

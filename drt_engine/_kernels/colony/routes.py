@@ -100,11 +100,14 @@ def build_trip(ant: Ant, edge: int) -> int:
     routing.shortfall_penalty = 0.0  # no trip has the minimum mileage from its start
     if not find_vehicle(ant, row):
         return 0
-    seats = kind_of(routing, ant.vehicle).seats
+    seats, had_room = kind_of(routing, ant.vehicle).seats, ant.unseated <= ant.spare_seats
     ant.spare_seats -= seats
     grow_trip(ant, edge)
     routing.shortfall_penalty = IMPOSSIBLE
-    riders = settle_stops(ant)
+    if had_room and ant.unseated > ant.spare_seats and ant.retries > 0:  # step 2.4: back to step 2.2
+        riders, ant.retries, ant.tried[row] = 0, ant.retries - 1, False
+    else:
+        riders = settle_stops(ant)
     leave_behind(ant, riders)
     if riders > 0:
         add_trip(ant, riders)

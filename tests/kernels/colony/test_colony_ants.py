@@ -108,6 +108,19 @@ def test_only_with_local_search_does_an_ant_end_a_trip_while_more_fit(local_sear
     assert best_trips(data, local_search=local_search) == trips
 
 
+def test_an_ant_takes_back_a_trip_that_leaves_more_than_the_other_buses_can_seat():
+    """Only 4 + 4 and 5 + 3 fill the two buses. A first trip from request 0 or 1 pairs 4 + 3 instead.
+
+    With one try, half of the ants would fail; with six, one in 64.
+    """
+    data = street(seats=(4, 3, 5, 4), vehicles=[{"id": "bus", "seats": 8, "count": 2, "max_trips": 1}])
+    state, failed = colony_for(data, ants=1, q0=1, rho=0), 0
+    for iteration in range(1, 201):
+        run_ants(state, FOREVER, iteration)
+        failed += state.ant.unvisited > 0
+    assert failed < 10
+
+
 def test_an_improved_plan_lays_pheromone_on_the_edges_that_an_ant_would_have_walked():
     """The nearest-neighbour plan has rides of 1, 2, 3, 12 and 13 minutes. One bus for each side needs 19."""
     data = street(vehicles=[{"id": "bus", "seats": 8, "count": 2}])
