@@ -81,7 +81,7 @@ def run_study(settings: Settings) -> Study:
                 iterations=settings.iterations,
                 method=method,
             )
-        scenarios = read_sweep(variant, FLEETS, None, SYNC_MODES, 1, []).scenarios
+        scenarios = read_sweep(variant, FLEETS, None, SYNC_MODES, None, None, 1, []).scenarios
         results: list[drt_engine.Plan | Exception] = []
         for scenario in scenarios:
             proof = exact.solve(scenario.instance, time_limit=settings.exact_limit(scenario.sync))
@@ -91,7 +91,9 @@ def run_study(settings: Settings) -> Study:
             print(
                 f"{objective}: exact, {scenario.vehicles} buses, {scenario.sync}: {outcome}", file=sys.stderr
             )
-        tables[objective, "exact"] = tabulate([(scenario, 0) for scenario in scenarios], results)
+        tables[objective, "exact"] = tabulate(
+            [(scenario, 0) for scenario in scenarios], results, punctuality=False
+        )
     for table in tables.values():
         _require_valid(table)
     return Study(settings, instance, tables, proofs, perf_counter() - started)

@@ -109,16 +109,16 @@ def test_only_with_local_search_does_an_ant_end_a_trip_while_more_fit(local_sear
 
 
 def test_an_ant_takes_back_a_trip_that_leaves_more_than_the_other_buses_can_seat():
-    """Only 4 + 4 and 5 + 3 fill the two buses. A first trip from request 0 or 1 pairs 4 + 3 instead.
+    """Only 4 + 4 and 5 + 3 fill the two buses, but a first trip pairs 4 + 3 unless it starts at the 5.
 
-    With one try, half of the ants would fail; with six, one in 64.
+    So three tries in four fail, and an ant has six. The tolerance is four standard deviations.
     """
     data = street(seats=(4, 3, 5, 4), vehicles=[{"id": "bus", "seats": 8, "count": 2, "max_trips": 1}])
     state, failed = colony_for(data, ants=1, q0=1, rho=0), 0
     for iteration in range(1, 201):
         run_ants(state, FOREVER, iteration)
         failed += state.ant.unvisited > 0
-    assert failed < 10
+    assert failed == pytest.approx(200 * 0.75**6, abs=22)
 
 
 def test_an_improved_plan_lays_pheromone_on_the_edges_that_an_ant_would_have_walked():
