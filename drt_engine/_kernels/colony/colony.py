@@ -42,6 +42,7 @@ class ColonyState(Struct):
     seats: int
     fleet_trips: int
     fleet_seats: float
+    buses_return: bool
     waves: int
     # Where it has got to.
     has_plan: bool  # the nearest-neighbour plan, which comes before the first iteration
@@ -49,6 +50,7 @@ class ColonyState(Struct):
     finished: int  # ants in this iteration
     wave: int
     walking: bool  # an ant is on its way
+    starts_anywhere: bool  # or else it starts each further trip nearest to the station
     waves_left: int
 
 
@@ -87,6 +89,8 @@ def start_ant(state: ColonyState) -> int:
     """
     ant, first_edge, first_wave = state.ant, state.ant.graph.first_edge, len(state.ant.edges)
     reset_ant(state)
+    # Where buses run again, a trip that ends far out wastes time that later riders need.
+    state.starts_anywhere = state.has_plan and (not state.buses_return or below(ant.rng, 2) == 0)
     if not state.has_plan:
         ant.q0, ant.exploring, ant.marginal_limit, ant.walk_share = 1.0, False, IMPOSSIBLE, 0.0
         ant.mixing, ant.retries = 1.0, 0
@@ -157,7 +161,7 @@ def run_ants(state: ColonyState, moves: int, iterations: int) -> int:
         if not state.walking:
             edge = start_ant(state)
         else:
-            edge = choose_start(ant, state.wave, state.has_plan) if ant.spare_trips > 0 else NONE
+            edge = choose_start(ant, state.wave, state.starts_anywhere) if ant.spare_trips > 0 else NONE
         made += 1
         if edge != NONE:
             made += build_trip(ant, edge)

@@ -161,5 +161,6 @@ def new_colony_state(
         seats=requests["seats"].sum(),
         fleet_trips=trips.sum(),
         fleet_seats=trips.astype(float) @ kinds["seats"],
+        buses_return=bool((kinds["max_trips"] > 1).any()),
         waves=len(graph.first_edge) - 1 - rows,
     )
