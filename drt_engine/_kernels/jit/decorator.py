@@ -1,6 +1,7 @@
 """The package's one jit decorator."""
 
 import functools
+import gc
 import importlib
 import os
 import threading
@@ -15,6 +16,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import typeof_impl
 
+from drt_engine._kernels.jit.branchless import BUILTINS
 from drt_engine._kernels.jit.lowering import stored_type
 from drt_engine._kernels.jit.structs import conforms, is_link
 
@@ -79,19 +81,15 @@ class Kernel(Generic[P, R]):
         on = self.switches.intersection(on)
         if on not in self._variants:
             fixed = {name: _fixed(value, on) for name, value in self._globals().items()}
-            old = self.function
             # Machine code and cache files are known by the name.
-            name = "__".join((old.__name__, *sorted(switch.name for switch in on)))
-            code = old.__code__.replace(co_name=name, co_qualname=name)
-            new = FunctionType(code, old.__globals__ | fixed, name, old.__defaults__, old.__closure__)
-            new.__annotations__ = old.__annotations__
-            self._variants.setdefault(on, Kernel(new))
+            name = "__".join((self.function.__name__, *sorted(switch.name for switch in on)))
+            self._variants.setdefault(on, Kernel(_copy(self.function, name, fixed)))
         return self._variants[on]
 
     @functools.cached_property
     def callee(self) -> Any:
         """Numba's dispatcher for calls from other kernels."""
-        return back_end().callee(self.function)
+        return back_end().callee(_for_numba(self.function))
 
     @property
     def entry(self) -> Any:
@@ -114,7 +112,10 @@ class Kernel(Generic[P, R]):
                 # Compiled integers wrap around in silence, which the random numbers rely on.
                 self._run = np.errstate(over="ignore")(self.function)
             else:
-                self._entry = back_end().entry(self.function, tuple(map(stored_type, arguments)))
+                with _no_collection():
+                    self._entry = back_end().entry(
+                        _for_numba(self.function), tuple(map(stored_type, arguments))
+                    )
                 self._run = back_end().caller(self._entry)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -130,6 +131,30 @@ class Kernel(Generic[P, R]):
 
 
 kernel = Kernel
+
+
+def _copy(old: Any, name: str, changed: dict[str, Any]) -> Any:
+    """A function under another name, with some of its globals changed."""
+    code = old.__code__.replace(co_name=name, co_qualname=name)
+    new = FunctionType(code, old.__globals__ | changed, name, old.__defaults__, old.__closure__)
+    new.__annotations__ = old.__annotations__
+    return new
+
+
+def _for_numba(function: Any) -> Any:
+    return _copy(function, function.__name__, BUILTINS)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A compilation makes millions of objects, which Python would search for cycles over and over."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _fixed(value: Any, on: frozenset[Switch]) -> Any:
