@@ -13,8 +13,9 @@ from drt_engine._solver.annealing import tuning
 
 SWITCHED_OFF: dict[str, dict[str, float]] = {
     "time-price": {"TIME_PRICE": 0},
-    "stop-dp": {"RESELECT_MARGIN": 0},
-    "relinking": {"RELINK": 0, "SINGLE_TRIP_RELINK": 0},
+    "foresight": {"FORESIGHT": 0, "SINGLE_TRIP_FORESIGHT": 0},
+    "steady-threshold": {"CHANCE": 1},
+    "warm-swaps": {"TAIL_TEMPERATURE": 0},
     "excess": {"MOST_WITH_EXCESS": 0},
     "tail-swaps": {"TAIL_SWAPS": 0},
     "rounds": {"ROUND": 10**9},

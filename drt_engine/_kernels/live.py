@@ -1,10 +1,10 @@
 """Single changes to a plan that is being run: one booking more, or one less."""
 
+from drt_engine._kernels.annealing.bounds import shared_arrivals
 from drt_engine._kernels.annealing.groups import select_one
 from drt_engine._kernels.annealing.insertion import consider_all
 from drt_engine._kernels.annealing.new_trips import consider_new_trip
 from drt_engine._kernels.annealing.placement import make_choice
-from drt_engine._kernels.annealing.scan import shared_arrivals
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import repair_trip, trip_before

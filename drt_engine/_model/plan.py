@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Reason = Literal["no_stop", "too_large", "unreachable", "timing", "trip_limit", "not_alone", "no_room"]
-StopCause = Literal["iterations", "time_limit", "on_progress", "interrupt"]
+StopCause = Literal["iterations", "time_limit", "on_progress", "interrupt", "converged"]
 
 
 class Visit(Struct, frozen=True):
@@ -134,6 +134,23 @@ class Progress(Struct, frozen=True, kw_only=True):
     seconds: float
 
 
+class MoveCount(Struct, frozen=True):
+    """How one of the default search's moves fared, over all workers.
+
+    Attributes
+    ----------
+    move
+        Its name.
+    tried, accepted, improved
+        How often it was tried, changed the plan, and made it the best so far.
+    """
+
+    move: str
+    tried: int
+    accepted: int
+    improved: int
+
+
 class Statistics(Struct, frozen=True, kw_only=True):
     """How the search went.
 
@@ -147,6 +164,8 @@ class Statistics(Struct, frozen=True, kw_only=True):
         What ended it.
     history
         Each better plan, in order.
+    moves
+        The moves that were tried.
     """
 
     method: str
@@ -156,6 +175,7 @@ class Statistics(Struct, frozen=True, kw_only=True):
     seconds: float
     stopped_by: StopCause
     history: tuple[Progress, ...]
+    moves: tuple[MoveCount, ...] = ()
 
 
 class CostParts(Struct, frozen=True, kw_only=True):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from drt_engine._kernels.core.solution import Solution, cost_of, rank
-from drt_engine._model.plan import Progress, StopCause
+from drt_engine._model.plan import MoveCount, Progress, StopCause
 
 SLICE_SECONDS = 0.02
 """How long a kernel runs before Python looks up. It sees neither the clock nor Ctrl-C meanwhile."""
@@ -31,7 +31,11 @@ class Budget:
         persons: int,
         on_progress: Callable[[Progress], object] | None = None,
         on_tick: Callable[[float], object] | None = None,
+        open_ended: bool = False,
     ) -> None:
+        """If `open_ended`, nobody has asked for the `iterations`, and a converged search may stop."""
+        self.open_ended = open_ended
+        self.moves: tuple[MoveCount, ...] = ()
         self.started, self.deadline, self.iterations = started, deadline, iterations
         self.spent = 0
         self.history: list[Progress] = []

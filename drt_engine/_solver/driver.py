@@ -85,6 +85,7 @@ def make_plan(
         seconds=perf_counter() - started,
         stopped_by=budget.stopped_by or "iterations",
         history=tuple(budget.history),
+        moves=budget.moves,
     )
     return Plan(instance, cost_of(solution), trips, unserved, statistics, returns)
 
@@ -110,6 +111,7 @@ def _budget(
         persons=sum(request.persons for request in instance.requests),
         on_progress=options.on_progress,
         on_tick=on_tick,
+        open_ended=options.time_limit is None and options.iterations is None,
     )
 
 

@@ -43,7 +43,7 @@ class Bench:
         self.places = list(self.instance.places)
         self.rows = [row for row, request in enumerate(self.instance.requests) if request.stops]
         tuning, rows = new_tuning(len(self.rows), all_ride_alone=False), np.array(self.rows)
-        tuning.reselect_margin, tuning.replacement = 1.0, 2.0
+        tuning.replacement = 2.0
         neighbours = self.neighbours(tuning.ruin_neighbours)
         self.worker = new_worker(self.problem, rows, neighbours, tuning, new_rng(seed, 0))
         self.routing = self.worker.routing

@@ -73,11 +73,11 @@ def force_in(worker: Worker, row: int, chain: int) -> bool:
     for turn in range(min(fleet, WIDE_SAMPLE)):
         vehicle = (first + turn) % fleet
         kind = kind_of(routing, vehicle)
-        if routing.vehicles[vehicle].trips == 0 or worker.seen_vehicles[vehicle] == chain:
+        if routing.vehicles[vehicle].trips == 0 or worker.taken_vehicles[vehicle] == chain:
             continue
         arrival = arrival_of(routing, request, kind) if could_serve(worker, request, kind) else NONE
         if arrival != NONE:
-            worker.seen_vehicles[vehicle] = chain
+            worker.taken_vehicles[vehicle] = chain
             return take_vehicle(worker, vehicle, arrival)
     return False
 

@@ -2,6 +2,7 @@
 
 from drt_engine._kernels.annealing.best import keep_if_best
 from drt_engine._kernels.annealing.groups import select_one
+from drt_engine._kernels.annealing.moves import reaches_summit
 from drt_engine._kernels.annealing.placement import make_choice, scan_nearby, scan_widely
 from drt_engine._kernels.annealing.recreate import enforce_mileage, start_choice
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
@@ -42,4 +43,5 @@ def record_solution(worker: Worker) -> None:
     """After the routing has been built or loaded: list the unserved, and keep it if it is the best."""
     for place in range(len(worker.requests)):
         update_unserved(worker, worker.requests[place])
+    reaches_summit(worker.routing, worker.summit)
     keep_if_best(worker)

@@ -121,8 +121,21 @@ def add_member(routing: Routing, groups: Groups, row: int, rule: int) -> None:
 
 
 @kernel
+def insertion_key(problem: Problem, group: Group, order: float, noise: float) -> float:
+    """The least goes first. Those who are hardest to place mostly do, but each order has its day."""
+    ride = problem.seconds_to[group.station, group.stop]
+    if order < 0.45:
+        return -ride * group.seats * (0.5 + noise)
+    if order < 0.7:
+        return noise + (group.earliest if WHOLE_DAY and group.home else -group.latest)
+    if order < 0.8:
+        return noise - group.seats
+    return noise + ride if order < 0.85 else noise
+
+
+@kernel
 def form_groups(routing: Routing, groups: Groups, rng: Rng, rule: int) -> None:
-    """Empty the pool into groups, sorted at random, or the largest, the farthest or the nearest first."""
+    """Empty the pool into groups, and sort them by an `insertion_key` of one kind, drawn at random."""
     groups.count = 0
     for place in range(routing.pool_size):
         add_member(routing, groups, routing.pool[place], rule)
@@ -131,12 +144,7 @@ def form_groups(routing: Routing, groups: Groups, rng: Rng, rule: int) -> None:
     for end in range(groups.count):
         groups.waiting[spare] = groups.waiting[end]
         group, place = groups.waiting[spare], end
-        group.key = uniform(rng)
-        if order < 0.3:
-            group.key -= group.seats
-        elif order < 0.6:
-            ride = routing.problem.seconds_to[group.station, group.stop]
-            group.key += -ride if order < 0.5 else ride
+        group.key = insertion_key(routing.problem, group, order, uniform(rng))
         while place > 0 and groups.waiting[place - 1].key > group.key:
             groups.waiting[place] = groups.waiting[place - 1]
             place -= 1

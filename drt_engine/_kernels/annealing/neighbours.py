@@ -6,8 +6,8 @@ from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 APART = 600
 """Seconds added between requests that no trip can share. They stay neighbours, as they compete for buses."""
 
-TIME_SHIFT = 2
-"""Due times count a quarter as much as driving times: a train apart is about as far as a short drive."""
+TIME_SHIFT = 1
+"""Due times count half as much as driving times, as riders of one train compete for the same minutes."""
 
 CROWD, SAMPLED = 150, 3
 """Seconds added for every so many of a crowd, so that one crowd does not fill a list and hide the others."""

@@ -7,9 +7,10 @@ from drt_engine._kernels.annealing.scan import could_share, scan_trip
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import open_trip, schedule_trip
+from drt_engine._kernels.core.gaps import nearer_start
 from drt_engine._kernels.core.pricing import retime_trip
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, Problem
-from drt_engine._kernels.core.rng import below
+from drt_engine._kernels.core.rng import below, uniform
 from drt_engine._kernels.core.routing import terminus_of
 from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import summarise
@@ -21,6 +22,12 @@ KINDS_TRIED = 32
 
 WIDE_FLEET = 32
 """Vehicles whose whole duties a wide search looks at, beside the neighbours'."""
+
+OTHERS_TRIED = 8
+"""The same once the neighbours' vehicles have offered a place."""
+
+PASSED_OVER = 0.7
+"""Share of the changed vehicles that are not asked for a new trip, if they have lost none."""
 
 WIDE_SAMPLE = 4096
 """Vehicles, or kinds, among which it looks for those that are on shift and have the seats."""
@@ -79,6 +86,12 @@ def scan_nearby(worker: Worker, new_trips: bool) -> None:
         scan_idle_vehicles(worker, KINDS_TRIED)
         for place in range(journal.vehicle_count + worker.tuning.random_vehicles):
             vehicle = journal.vehicle_ids[place] if place < journal.vehicle_count else some_vehicle(worker)
+            lost_none = (
+                place < journal.vehicle_count
+                and routing.vehicles[vehicle].trips >= journal.vehicles[place].trips
+            )
+            if lost_none and worker.choice.stop != NONE and uniform(worker.rng) < PASSED_OVER:
+                continue
             if routing.vehicles[vehicle].trips:
                 scan_duty(worker, vehicle)
             elif place < journal.vehicle_count and len(routing.idle) > KINDS_TRIED:
@@ -88,14 +101,19 @@ def scan_nearby(worker: Worker, new_trips: bool) -> None:
 @kernel
 def scan_vehicle(worker: Worker, vehicle: int) -> None:
     """Improve `worker.choice` with any trip or gap of one duty."""
-    routing, index, tried = worker.routing, worker.routing.vehicles[vehicle].first, 0
+    routing, duty, tried = worker.routing, worker.routing.vehicles[vehicle], 0
     request, _ = selected(routing.problem, worker.groups)
     scan_duty(worker, vehicle)
+    forward = nearer_start(routing, vehicle, request.earliest)
+    index = duty.first if forward else duty.last
     while index != NONE and (tried < TRIPS_TRIED or worker.choice.stop == NONE):
+        trip = routing.trips[index]
         if could_share(worker, request, index):
             scan_trip(worker, index)
-            tried += fits(routing.trips[index].seats + request.seats, kind_of(routing, vehicle))
-        index = routing.trips[index].next
+            tried += fits(trip.seats + request.seats, kind_of(routing, vehicle))
+        if trip.earliest > request.latest if forward else trip.deadline < request.earliest:
+            return
+        index = trip.next if forward else trip.previous
 
 
 @kernel
@@ -106,8 +124,12 @@ def scan_widely(worker: Worker) -> None:
     scan_idle_vehicles(worker, WIDE_SAMPLE)
     if routing.totals.used_vehicles > WIDE_FLEET:
         for place in range(gather_trips(worker, worker.tuning.ruin_neighbours)):
-            if routing.trips[worker.nearby[place]].vehicle != NONE:
-                scan_vehicle(worker, routing.trips[worker.nearby[place]].vehicle)
+            near = routing.trips[worker.nearby[place]].vehicle
+            if near != NONE and worker.scanned_vehicles[near] != worker.look:
+                worker.scanned_vehicles[near] = worker.look
+                scan_vehicle(worker, near)
+        if worker.choice.stop != NONE:
+            left = OTHERS_TRIED
     for _ in range(min(fleet, WIDE_SAMPLE)):
         vehicle = vehicle + 1 if vehicle + 1 < fleet else 0
         if routing.vehicles[vehicle].trips and could_serve(worker, request, kind_of(routing, vehicle)):

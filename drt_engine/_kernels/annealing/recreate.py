@@ -13,6 +13,12 @@ from drt_engine._kernels.core.solution import idle_vehicles
 from drt_engine._kernels.core.visits import add_to_pool
 from drt_engine._kernels.jit import kernel
 
+LEARNING_RATE = 0.1
+"""What one insertion counts in a request's usual cost. A third or twice as much changes nothing."""
+
+MOST_USUAL = 2.0
+"""In mean costs of a request. One insertion that pays for a whole trip should not haunt it."""
+
 
 @kernel
 def start_choice(worker: Worker, limit: float, to_come: int) -> None:
@@ -36,8 +42,16 @@ def insert(worker: Worker, limit: float, to_come: int, new_trips: bool) -> bool:
 
 @kernel
 def least_cost(worker: Worker, row: int) -> float:
-    direct = worker.routing.problem.requests[row].direct_cost
-    return min(direct, worker.unserved_penalty * worker.routing.urgency[row])
+    """What a request is expected to cost at least: its direct ride, and a part of what it usually adds."""
+    expected = worker.routing.problem.requests[row].direct_cost + worker.foresight * worker.usual[row]
+    return min(expected, worker.unserved_penalty * worker.routing.urgency[row])
+
+
+@kernel
+def note_cost(worker: Worker, row: int, cost: float) -> None:
+    """Learn what a request usually costs."""
+    added = min(cost - worker.routing.problem.requests[row].direct_cost, MOST_USUAL * worker.tuning.unit)
+    worker.usual[row] += LEARNING_RATE * (added - worker.usual[row])
 
 
 @kernel
@@ -70,7 +84,7 @@ def drop_members(worker: Worker, group: Group, give_up: bool) -> None:
 
 @kernel
 def insert_group(worker: Worker, group: Group, ceiling: float, to_come: int, new_trips: bool) -> bool:
-    """Insert a group whole or in parts. False once the change in cost is bound to pass `ceiling`."""
+    """Insert a group whole or in parts. False once the change in cost is likely to pass `ceiling`."""
     routing, groups, one_by_one = worker.routing, worker.groups, False
     while group.size:
         if one_by_one or group.size == 1:
@@ -78,12 +92,14 @@ def insert_group(worker: Worker, group: Group, ceiling: float, to_come: int, new
         else:
             select_group(routing.problem, groups, group)
         urgency, least = weigh_selected(worker)
-        price, room = worker.unserved_penalty * urgency, IMPOSSIBLE
+        price, room, was = worker.unserved_penalty * urgency, IMPOSSIBLE, routing.totals.running_cost
         if not (worker.thorough or routing.shortfall_penalty < IMPOSSIBLE or idle_vehicles(routing)):
             room = ceiling - change_since_commit(routing) - (worker.pending_cost - least)
             room += worker.unserved_penalty * (routing.totals.gained + worker.pending_urgency)
         if insert(worker, min(room + TYPICAL_DETOUR * worker.time_price, price), to_come, new_trips):
             drop_members(worker, group, False)
+            if groups.size == 1:
+                note_cost(worker, groups.first, routing.totals.running_cost - was)
         elif price > room and (groups.uniform or not worker.persistent):
             return False
         elif groups.uniform:
@@ -97,7 +113,7 @@ def insert_group(worker: Worker, group: Group, ceiling: float, to_come: int, new
 def recreate(worker: Worker, ceiling: float, grouping: int) -> bool:
     """Insert the pool's requests, and leave those that fit nowhere in it.
 
-    Gives up, returning False, once the change in cost, less what is earned by serving more, is bound to
+    Gives up, returning False, once the change in cost, less what is earned by serving more, is likely to
     pass `ceiling`.
     """
     routing, groups = worker.routing, worker.groups

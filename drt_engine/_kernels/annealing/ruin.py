@@ -77,7 +77,7 @@ def ruin(worker: Worker, seed: int, grouping: int) -> None:
     # What counts is the number of insertions that will follow.
     each = min(riders_per_visit(worker), tuning.most_singly) ** SINGLES_POWER if grouping == NOBODY else 1.0
     longest = min(tuning.longest_string / each, routing.totals.visits / routing.totals.trips)
-    strings = 1 + int(uniform(rng) * (4 * tuning.removals / each / (1 + longest) - 1))
+    strings = 1 + int(uniform(rng) * (4 * tuning.removals * tuning.ruin_scale / each / (1 + longest) - 1))
     worker.look += 1
     for place in range(tuning.ruin_neighbours):
         request = worker.neighbours[seed, place]

@@ -1,10 +1,15 @@
 """Finds the cheapest place on one trip. A bound at O(1) for each position and stop spares most prices."""
 
+from drt_engine._kernels.annealing.bounds import (
+    bounds_side_by_side,
+    lowest_bounds,
+    shared_arrivals,
+    survey_rigid,
+)
 from drt_engine._kernels.annealing.groups import selected
 from drt_engine._kernels.annealing.insertion import consider, consider_all, load_price
 from drt_engine._kernels.annealing.surroundings import bound_positions, survey
 from drt_engine._kernels.annealing.worker import Worker
-from drt_engine._kernels.core.calls import boarding_time
 from drt_engine._kernels.core.drafts import suits_stations
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.problem import (
@@ -15,16 +20,10 @@ from drt_engine._kernels.core.problem import (
     Candidate,
     Request,
 )
-from drt_engine._kernels.core.routing import Routing, Trip, terminus_of
+from drt_engine._kernels.core.routing import Trip
 from drt_engine._kernels.core.rules import has_spaces
 from drt_engine._kernels.jit import kernel, pick
-
-
-@kernel
-def shared_arrivals(routing: Routing, request: Request, index: int) -> tuple[int, int]:
-    """A trip's earliest and latest arrival that suit its duty, its riders' trains and a request's."""
-    terminus, deadline = routing.visits[terminus_of(routing, index)], routing.trips[index].deadline
-    return max(terminus.earliest_from, request.earliest), min(deadline, terminus.latest_from, request.latest)
+from drt_engine._kernels.jit.lanes import LANES
 
 
 @kernel
@@ -51,72 +50,35 @@ def survey_for(worker: Worker, request: Request, trip: Trip, time_price: float) 
 
 
 @kernel
-def survey_rigid(worker: Worker, request: Request, index: int, penalty: float) -> bool:
-    """The `floor`, `slack` and `push` of `worker.around` for a rigid trip. False if no arrival suits."""
-    routing, problem, trip, around = (
-        worker.routing,
-        worker.routing.problem,
-        worker.routing.trips[index],
-        worker.around,
-    )
-    earliest, arrival = shared_arrivals(routing, request, index)
-    waited = request.wait_weight * (request.latest - arrival) + trip.wait_weight * (trip.arrival - arrival)
-    around.floor, around.slack, around.push = penalty + problem.wait * waited, 0, 0.0
-    if trip.previous != NONE:
-        previous = routing.trips[trip.previous]
-        around.slack = arrival - (trip.arrival - trip.departure) - problem.layover - previous.arrival
-        around.push = problem.wait * previous.wait_weight
-    return earliest <= arrival
-
-
-@kernel
-def lowest_bounds(
-    worker: Worker, stop: int, request: Request, index: int, slack: float, push: float
-) -> tuple[int, float, float]:
-    """The position on a trip that promises to suit a stop best, its bound, and the next lowest bound.
-
-    Bounds leave out the walk, the windows and the waits on this trip. A detour beyond `slack` costs `push`
-    a second. This is the search's hottest loop, so it has no call and no branch that data decides.
-    """
-    routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
-    end, ride_cost, source = terminus_of(routing, index), problem.ride * request.persons, trip.origin
-    if trip.previous == NONE:
-        source = problem.best_depot[kind_of(routing, trip.vehicle).depot_set, stop]
-    best, lowest, second = NONE, IMPOSSIBLE, IMPOSSIBLE
-    at, remaining = routing.visits[end].next, trip.arrival - trip.departure
-    while True:
-        after = routing.visits[at]
-        ride = problem.seconds[stop, after.stop] + after.ride + (request.boarding_seconds if OPERATOR else 0)
-        detour = float(problem.seconds_to[stop, source] + ride - remaining)
-        bound = (
-            ride_cost * ride
-            + (after.second_cost + worker.time_price) * detour
-            + push * max(detour - slack, 0.0)
-        )
-        if problem.metre:
-            further = problem.metres_to[stop, source] + problem.metres[stop, after.stop] - after.leg_metres
-            bound += problem.metre * further
-        best = pick(bound < lowest, at, best)
-        lowest, second = min(lowest, bound), min(second, max(lowest, bound))
-        if at == end:
-            return best, lowest, second
-        at, source, remaining = after.next, after.stop, after.ride - boarding_time(after)
-
-
-@kernel
 def consider_rest(
     worker: Worker, request: Request, chosen: Candidate, index: int, penalty: float, factor: float, done: int
 ) -> None:
-    """The positions other than `done`. On a whole day a price takes a pass, so each bound is tested first."""
-    if not WHOLE_DAY:
-        consider_all(worker, request, chosen, index, penalty, factor, done)
-        return
+    """The positions other than `done` whose bounds let them pass."""
     around = worker.around
     base = around.floor + worker.routing.problem.walk * chosen.walk_seconds
     for place in range(around.count):
         position = around.positions[place]
         if position.before != done and base + position.bound < worker.choice.cost:
             consider(worker, request, chosen, position.before, penalty, factor)
+
+
+@kernel
+def scan_stop(
+    worker: Worker, request: Request, chosen: Candidate, index: int, penalty: float, factor: float
+) -> None:
+    """Improve `worker.choice` with one stop on a trip that has been surveyed."""
+    routing, around = worker.routing, worker.around
+    base = around.floor + routing.problem.walk * chosen.walk_seconds
+    if WHOLE_DAY:
+        best, lowest, second = bound_positions(routing, around, request, chosen, routing.trips[index])
+    else:
+        best, lowest, second = lowest_bounds(
+            worker, chosen.stop, request, index, float(around.slack), around.push
+        )
+    if base + lowest < worker.choice.cost:
+        consider(worker, request, chosen, best, penalty, factor)
+        if base + second < worker.choice.cost:
+            consider_rest(worker, request, chosen, index, penalty, factor, best)
 
 
 @kernel
@@ -140,18 +102,21 @@ def scan_trip(worker: Worker, index: int) -> None:
         else survey_rigid(worker, request, index, penalty)
     ):
         return
-    for candidate in range(request.first_candidate, request.end_candidate):
-        chosen = candidates[candidate]
-        if around.floor + chosen.direct_cost >= choice.cost:
-            return
-        base = around.floor + problem.walk * chosen.walk_seconds
-        if WHOLE_DAY:
-            best, lowest, second = bound_positions(routing, around, request, chosen, trip)
-        else:
-            best, lowest, second = lowest_bounds(
-                worker, chosen.stop, request, index, float(around.slack), around.push
-            )
-        if base + lowest < choice.cost:
-            consider(worker, request, chosen, best, penalty, factor)
-            if base + second < choice.cost:
-                consider_rest(worker, request, chosen, index, penalty, factor, best)
+    first = request.first_candidate
+    while first < request.end_candidate and around.floor + candidates[first].direct_cost < choice.cost:
+        several = (
+            first + 1 < request.end_candidate
+            and around.floor + candidates[first + 1].direct_cost < choice.cost
+        )
+        if WHOLE_DAY or trip.previous == NONE or not several:
+            scan_stop(worker, request, candidates[first], index, penalty, factor)
+            first += 1
+            continue
+        bounds = bounds_side_by_side(worker, request, candidates, first, index)
+        for lane in range(min(LANES, request.end_candidate - first)):
+            if (
+                around.floor + problem.walk * candidates[first + lane].walk_seconds + bounds[lane]
+                < choice.cost
+            ):
+                scan_stop(worker, request, candidates[first + lane], index, penalty, factor)
+        first += LANES

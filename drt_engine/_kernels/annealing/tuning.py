@@ -9,8 +9,10 @@ class Tuning(Struct):
     unit: float  # the cost of a typical request, which sets every scale
     hot: float
     round: float
+    chance: float
     focus: int
     removals: float
+    ruin_scale: float
     longest_string: float
     split: float
     whole_trip: float
@@ -21,17 +23,16 @@ class Tuning(Struct):
     replacement: float
     ejection_pause: float
     group_temperature: float
-    reselect_margin: float
     ruin_neighbours: int
     insert_neighbours: int
     random_vehicles: int
     fill_first: float
     blink: float
+    foresight: float
     tail_swaps: int
-    relink: float
+    tail_temperature: float
     time_price: float
     unpriced: float
-    reverse: float
     thorough: float
     thorough_blink: float
     sharing: float

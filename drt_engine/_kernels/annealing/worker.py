@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.assignment import Assignment, new_assignment
 from drt_engine._kernels.annealing.groups import Groups, new_groups
+from drt_engine._kernels.annealing.moves import MOVES, Tally
 from drt_engine._kernels.annealing.surroundings import Position, Surroundings, new_sketch
 from drt_engine._kernels.annealing.tuning import Tuning
+from drt_engine._kernels.core.common import Common, new_common
 from drt_engine._kernels.core.problem import NONE, Problem
 from drt_engine._kernels.core.rng import Rng
 from drt_engine._kernels.core.routing import Routing, Trip, new_routing
-from drt_engine._kernels.core.solution import Solution, new_solution
+from drt_engine._kernels.core.solution import Entry, Solution, new_solution
 from drt_engine._kernels.core.timetable import Timetable, new_timetable
 from drt_engine._kernels.jit import Array, Int32, Matrix, Struct, kernel
 
@@ -34,16 +36,15 @@ class Neighbours(NamedTuple):
     alike: Array[Int32]
 
 
-class Label(Struct):
-    """A candidate in the backward DP."""
-
-    cost: float  # from its stop to the station
-    onward: int  # the next rider's candidate
-
-
 class Worker(Struct):
     routing: Routing
     best: Solution
+    summit: Solution  # the totals of the best plan seen, which `best` may lag behind
+    moves: Array[Tally]
+    move: int  # the one that this iteration counts as
+    usual: Array[float]  # by request: what its insertions have cost lately, beyond its direct ride
+    common: Common
+    known: int  # entries of the common log that its routing has had
     rng: Rng
     tuning: Tuning
     neighbours: Matrix[Int32]  # each request's nearest, itself first
@@ -66,15 +67,15 @@ class Worker(Struct):
     sharers: Array[Int32]  # requests that a shared trip may take
     seen: Array[int]  # the last `look` at each trip, shifted by one so that NONE has a row
     look: int
-    seen_stops: Array[int]
-    labels: Array[Label]
-    seen_vehicles: Array[int]  # the last `look` at each
+    taken_vehicles: Array[int]  # the last `look` at each, by an ejection chain and by a wide search
+    scanned_vehicles: Array[int]
     pending_urgency: float  # of the pool's requests that have yet to be tried
     pending_cost: float  # the least that they will cost
     persistent: bool  # search widely for whoever finds no place nearby
     split_aversion: float  # from 0 to 1: how much dearer a place counts if it takes only part of a group
     favoured_kind: int  # whose idle vehicles count as free in choosing between insertions
     favoured_vehicles: int  # how many more of them do
+    foresight: float  # the share of `usual` that counts before a request is inserted
     blink: float  # the chance of overlooking a better insertion
     time_price: float  # of a bus-second, in choosing between insertions only
     thorough: bool  # trust no bound that rests on the triangle inequality
@@ -106,6 +107,10 @@ def new_worker(
     return Worker(
         routing=routing,
         best=new_solution(problem),
+        summit=Solution(entries=Array(Entry, 0), idle=2**62),
+        moves=Array(Tally, len(MOVES)),
+        usual=Array(float, rows),
+        common=new_common(routing),
         rng=rng,
         tuning=tuning,
         neighbours=neighbours.nearest,
@@ -119,13 +124,12 @@ def new_worker(
         path=Array(Int32, rows),
         sharers=Array(Int32, rows),
         seen=Array(int, rows + 1),
-        seen_stops=Array(int, len(problem.seconds)),
-        labels=Array(Label, len(problem.candidates)),
-        seen_vehicles=Array(int, len(routing.vehicles)),
+        taken_vehicles=Array(int, len(routing.vehicles)),
+        scanned_vehicles=Array(int, len(routing.vehicles)),
         groups=new_groups(problem),
         assignment=new_assignment(routing),
         alike=neighbours.alike,
-        around=Surroundings(positions=Array(Position, (rows + 1) * problem.whole_day)),
+        around=Surroundings(positions=Array(Position, rows + 1)),
         timetable=new_timetable(rows * problem.limits_holds),
         sketch=new_sketch(routing),
     )

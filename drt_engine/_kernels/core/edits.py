@@ -4,11 +4,14 @@ from drt_engine._kernels.core.duties import kind_of, retime
 from drt_engine._kernels.core.journal import edit_trip, edit_vehicle, edit_visit, sort_idle_first
 from drt_engine._kernels.core.pricing import cost_in_place, retime_trip
 from drt_engine._kernels.core.problem import IMPOSSIBLE, NONE, WHOLE_DAY
-from drt_engine._kernels.core.routing import Routing, terminus_of
+from drt_engine._kernels.core.routing import Routing, row_after, terminus_of
 from drt_engine._kernels.core.rules import fits
 from drt_engine._kernels.core.trips import summarise
 from drt_engine._kernels.core.visits import empty_trip, remove_visit, unlink
 from drt_engine._kernels.jit import kernel
+
+JUST_CHANGED = 48
+"""Trips of the journal that are searched for a free row. A ruin seldom changes more."""
 
 
 @kernel
@@ -42,11 +45,22 @@ def trip_before(routing: Routing, vehicle: int, following: int) -> int:
 
 
 @kernel
+def free_trip(routing: Routing) -> int:
+    """A row for a trip: one that has just been discarded, or else any that is free."""
+    journal = routing.journal
+    for entry in range(min(journal.trip_count, JUST_CHANGED)):
+        if routing.trips[journal.trip_ids[entry]].vehicle == NONE:
+            return journal.trip_ids[entry]
+    while routing.trips[routing.next_trip].vehicle != NONE:
+        routing.next_trip = row_after(routing, routing.next_trip)
+    return routing.next_trip
+
+
+@kernel
 def open_trip(routing: Routing, vehicle: int, following: int, station: int) -> int:
     """Add an empty trip ahead of `following` (NONE: last). `link` its riders, then `schedule_trip` it."""
-    index = routing.totals.free_trip
+    index = free_trip(routing)
     trip, end = edit_trip(routing, index), terminus_of(routing, index)
-    routing.totals.free_trip = trip.next
     trip.vehicle, trip.station, trip.arrival, trip.terminus = vehicle, station, NONE, end
     terminus = edit_visit(routing, end)
     terminus.stop, terminus.trip, terminus.previous, terminus.next = station, index, end, end
@@ -87,7 +101,6 @@ def discard(routing: Routing, index: int) -> None:
     trip.excess = 0
     trip.vehicle, trip.station, trip.riders, trip.cost, trip.short = NONE, NONE, 0, 0.0, False
     trip.boarding, trip.deadline = NONE, -1  # no request could share it
-    trip.next, totals.free_trip = totals.free_trip, index
 
 
 @kernel

@@ -26,8 +26,20 @@ def cost_in_gap(routing: Routing, draft: Trip, vehicle: int, following: int) -> 
 
 
 @kernel
+def nearer_start(routing: Routing, vehicle: int, time: int) -> bool:
+    """Whether a time is reached sooner from the first trip of a duty than from its last."""
+    duty = routing.vehicles[vehicle]
+    return duty.trips > 0 and 2 * time < routing.trips[duty.first].arrival + routing.trips[duty.last].arrival
+
+
+@kernel
 def last_gap(routing: Routing, vehicle: int, latest: int) -> int:
     """The trip (or NONE) that follows the last gap of a duty in which a trip could arrive by `latest`."""
+    if nearer_start(routing, vehicle, latest):
+        following = routing.vehicles[vehicle].first
+        while following != NONE and routing.trips[following].earliest <= latest:
+            following = routing.trips[following].next
+        return following
     following, index = NONE, routing.vehicles[vehicle].last
     while index != NONE and routing.trips[index].earliest > latest:
         following, index = index, routing.trips[index].previous

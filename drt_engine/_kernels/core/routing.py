@@ -17,8 +17,8 @@ class Rider(Struct):
     """Where a request is in the plan."""
 
     trip: Int32  # NONE while it is unserved
-    visit: Int32
-    candidate: Int32  # the last that it had, while it is unserved
+    visit: Int32  # these two are the last that it had, while it is unserved
+    candidate: Int32
     next: Int32  # at its visit
     previous: Int32
     saved: bool  # is in the journal
@@ -35,7 +35,7 @@ class Visit(Struct):
 
     # Its place in the trip.
     stop: Int32
-    next: Int32  # also links the free rows
+    next: Int32
     ride: Int32  # seconds from here to the trip's end, without holds
     leg_metres: Int32  # from the previous stop, or from the origin
     second_cost: float  # of each second's detour just before: for those aboard, and for the bus
@@ -45,7 +45,7 @@ class Visit(Struct):
     earliest_from: Int32  # from here on, with everybody's trains
     latest_from: Int32
     previous: Int32
-    trip: Int32
+    trip: Int32  # NONE in a free row
     # Its riders, and what they add up to, with the meaning that these have in `Request`.
     first_rider: Int32
     last_rider: Int32
@@ -86,9 +86,9 @@ class Trip(Struct):
     metres: int
     own_cost: float  # were it to board at `ready`, hold nowhere and arrive at `latest`
     # Its place in a duty.
-    vehicle: Int32
+    vehicle: Int32  # NONE in a free row
     previous: Int32
-    next: Int32  # also links the free rows
+    next: Int32
     origin: Int32
     departure: Int32
     arrival: Int32
@@ -159,8 +159,6 @@ class Totals(Struct):
     trips: Int32
     short_trips: Int32
     used_vehicles: Int32
-    free_visit: Int32
-    free_trip: Int32
 
 
 class Journal(Struct):
@@ -198,6 +196,9 @@ class Routing(Struct):
     hinges: Array[Hinge]
     curve: Curve  # the one that is being carried along a duty
     wall: Curve  # allows any time from 0 on, for nothing
+    # Where the search for a free row goes on. A list of them would be changed by every thread.
+    next_visit: int
+    next_trip: int
     pool: Array[Int32]  # requests taken off their trips
     pool_size: int
     urgency: Array[float]  # by request: what leaving it unserved weighs
@@ -223,6 +224,12 @@ def terminus_of(routing: Routing, trip: int) -> int:
 
 
 @kernel
+def row_after(routing: Routing, row: int) -> int:
+    """The next to look at for a free one. Steps of a prime reach all rows, and soon leave full ones."""
+    return (row + 1_000_003) % len(routing.trips)
+
+
+@kernel
 def penalised_change(routing: Routing, before: Totals) -> float:
     """How far the cost has risen from `before`, with the penalties that only the search knows."""
     now = routing.totals
@@ -242,16 +249,14 @@ def new_routing(problem: Problem) -> Routing:
     requests, kinds = len(problem.requests), problem.kinds.array
     kind_of = np.repeat(np.arange(len(kinds)), kinds["count"])
     vehicles = len(kind_of)
-    following = np.arange(1, requests + 1)
-    following[-1:] = NONE
     totals: Array[Totals] = Array(Totals, 2)
     curves, drafted = (2 * requests, requests + 2) if problem.whole_day else (0, 0)
-    free_visits = np.concatenate((following, following, np.zeros(drafted, int)))
+    candidates = problem.requests.array["first_candidate"]
     return Routing(
         problem=problem,
-        riders=Array.of(Rider, requests, trip=NONE, candidate=problem.requests.array["first_candidate"]),
-        visits=Array.of(Visit, len(free_visits), next=free_visits),
-        trips=Array.of(Trip, requests, next=following, vehicle=NONE, station=NONE),
+        riders=Array.of(Rider, requests, trip=NONE, visit=np.arange(requests), candidate=candidates),
+        visits=Array.of(Visit, 2 * requests + drafted, trip=NONE),
+        trips=Array.of(Trip, requests, vehicle=NONE, station=NONE),
         vehicles=Array.of(Vehicle, vehicles, kind=kind_of, first=NONE, last=NONE),
         totals=totals[NOW],
         journal=Journal(

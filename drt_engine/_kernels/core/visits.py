@@ -2,17 +2,18 @@
 
 from drt_engine._kernels.core.journal import edit_rider, edit_visit
 from drt_engine._kernels.core.problem import NEVER, NONE, OPERATOR, WHOLE_DAY, Candidate
-from drt_engine._kernels.core.routing import Routing, Visit, terminus_of
+from drt_engine._kernels.core.routing import Routing, Visit, row_after, terminus_of
 from drt_engine._kernels.core.rules import waits_from
 from drt_engine._kernels.jit import kernel
 
 
 @kernel
-def open_visit(routing: Routing, stop: int, before: int) -> int:
-    """Add a visit with no riders just ahead of the visit `before`."""
-    index = routing.totals.free_visit
+def open_visit(routing: Routing, chosen: Candidate, before: int) -> int:
+    """Add a visit with no riders at a candidate's stop, just ahead of the visit `before`."""
+    index, stop = routing.riders[chosen.request].visit, chosen.stop
+    while routing.visits[index].trip != NONE:
+        routing.next_visit = index = row_after(routing, routing.next_visit)
     visit, after = edit_visit(routing, index), edit_visit(routing, before)
-    routing.totals.free_visit = visit.next
     routing.totals.visits += 1
     visit.stop, visit.trip, visit.previous, visit.next = stop, after.trip, after.previous, before
     edit_visit(routing, after.previous).next = after.previous = index
@@ -69,11 +70,11 @@ def visit_for(routing: Routing, chosen: Candidate, before: int) -> int:
         before = off_before_on(routing, chosen.stop, request.home, before)
         index = before if request.home else routing.visits[before].previous
         if routing.visits[index].stop != chosen.stop or routing.visits[index].home != request.home:
-            index = open_visit(routing, chosen.stop, before)
+            index = open_visit(routing, chosen, before)
             routing.visits[index].home, routing.visits[index].station = request.home, request.station
         return index
     index = before if routing.visits[before].stop == chosen.stop else routing.visits[before].previous
-    return index if routing.visits[index].stop == chosen.stop else open_visit(routing, chosen.stop, before)
+    return index if routing.visits[index].stop == chosen.stop else open_visit(routing, chosen, before)
 
 
 @kernel
@@ -114,7 +115,7 @@ def remove_visit(routing: Routing, index: int) -> None:
     routing.totals.visits -= 1
     edit_visit(routing, visit.previous).next = visit.next
     edit_visit(routing, visit.next).previous = visit.previous
-    visit.next, routing.totals.free_visit = routing.totals.free_visit, index
+    visit.trip = NONE
 
 
 @kernel

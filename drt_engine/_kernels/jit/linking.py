@@ -43,6 +43,8 @@ class _Piece(JITCodeLibrary):
 class _Unit(JITCodeLibrary):
     """Code that links in each piece once, and keeps them to itself."""
 
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         self._linking_libraries = _callers_first(self._linking_libraries)
         super().finalize()

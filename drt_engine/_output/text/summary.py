@@ -15,6 +15,7 @@ _ENDINGS = {
     "time_limit": ", to the time limit",
     "on_progress": ", stopped by on_progress",
     "interrupt": ", interrupted",
+    "converged": ", until it had converged",
 }
 
 

@@ -73,12 +73,11 @@ def _serve_again(
     """Anneal for one round with the part's vehicles, or until they serve as many as the best plan."""
     budget, problem = annealer.budget, with_fleet(annealer.problem, _kinds(annealer)[part.vehicles])
     serving, first = bus_time_annealer(annealer, problem, part.solution, neighbours), budget.spent
-    length = max(
-        min(sweeps * len(annealer.requests) // serving.parts, budget.share(end - budget.fraction)), 1
-    )
+    length = max(min(sweeps * len(annealer.requests) // serving.pace, budget.share(end - budget.fraction)), 1)
+    tuning.tighten(serving.tuning)
     serving.tuning.urgency_growth = tuning.URGENCY_GROWTH / length
     hot = tuning.SHRINKING_HOT * min(
-        1.0, length * serving.parts / (tuning.SERVING_SWEEPS * len(annealer.requests))
+        1.0, length * serving.pace / (tuning.SERVING_SWEEPS * len(annealer.requests))
     )
     while serving.best.served < annealer.best.served:
         left = 1 - (budget.spent - first) / length

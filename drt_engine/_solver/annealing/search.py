@@ -6,27 +6,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drt_engine._kernels.annealing.anneal import anneal
+from drt_engine._kernels.annealing.exchange import catch_up
 from drt_engine._kernels.annealing.first_plan import construct, record_solution
+from drt_engine._kernels.annealing.moves import MOVES
 from drt_engine._kernels.annealing.neighbours import find_neighbours
 from drt_engine._kernels.annealing.tuning import Tuning
 from drt_engine._kernels.annealing.worker import Worker, new_worker
+from drt_engine._kernels.core.common import copy_plan
 from drt_engine._kernels.core.matrices import reorder
 from drt_engine._kernels.core.problem import NO_ROAD, Problem
 from drt_engine._kernels.core.rng import below, new_rng
 from drt_engine._kernels.core.solution import Solution, load, load_and_repair, save
 from drt_engine._kernels.jit import Array, Int32
+from drt_engine._model.plan import MoveCount
 from drt_engine._solver.annealing import tuning
-from drt_engine._solver.annealing.annealer import new_annealer
 from drt_engine._solver.annealing.cooling import cool_in_rounds, refine
 from drt_engine._solver.annealing.fewest_vehicles import shrink_fleet
 from drt_engine._solver.annealing.fleet_size import fleet_size_matters
 from drt_engine._solver.annealing.shortage import bus_seconds, serve_most
+from drt_engine._solver.annealing.teamwork import new_annealer
 from drt_engine._solver.budget import Budget
 from drt_engine._solver.neighbours import neighbours_of, spans
 from drt_engine._solver.threads import Threads
 from drt_engine._solver.variants import with_local_stops
 
-KERNELS = (reorder, find_neighbours, construct, record_solution, anneal, load, save, below)
+KERNELS = (
+    reorder,
+    find_neighbours,
+    construct,
+    record_solution,
+    anneal,
+    load,
+    save,
+    below,
+    catch_up,
+    copy_plan,
+)
 START_KERNELS = (*KERNELS, load_and_repair)
 
 _INSERTIONS_PER_SLICE = 2000
@@ -83,7 +98,14 @@ def search(
     if budget.stopped_by != "on_progress":
         annealer.finish()
         budget.report(annealer.best)
+    threads.halt()
+    budget.moves = _count_moves(workers)
     return annealer.best
+
+
+def _count_moves(workers: list[Worker]) -> tuple[MoveCount, ...]:
+    totals = np.sum([worker.moves.array.tolist() for worker in workers], axis=0).tolist()
+    return tuple(MoveCount(name, *counts) for name, counts in zip(MOVES, totals, strict=True) if counts[0])
 
 
 def _buses_return(problem: Problem) -> bool:
@@ -129,8 +151,6 @@ def fit(settings: Tuning, problem: Problem, first: Solution) -> None:
     requests = problem.requests.array
     settings.unit = first.running_cost / max(first.size, 1) or float(requests["direct_cost"].mean())
     settings.unit = settings.unit or first.fixed_cost / len(requests) or 1.0
-    if (requests["end_candidate"] - requests["first_candidate"] > 1).any():
-        settings.reselect_margin = tuning.RESELECT_MARGIN
     if problem.kinds.array["count"].sum() > 1 and (
         len(problem.kinds) > 1 or problem.kinds.array["fixed_cost"].any()
     ):
@@ -139,11 +159,11 @@ def fit(settings: Tuning, problem: Problem, first: Solution) -> None:
         settings.time_price = tuning.TIME_PRICE * first.running_cost / max(bus_seconds(first), 1)
         if problem.whole_day and problem.wait:
             settings.insert_neighbours = min(tuning.DAY_INSERT_NEIGHBOURS, settings.ruin_neighbours)
-            settings.fill_first = tuning.DAY_FILL_FIRST
+            settings.hot, settings.chance = tuning.DAY_HOT, 1.0
         elif problem.whole_day and len(requests) > tuning.SMALL:
             settings.hot, settings.round = tuning.UNTIMED_HOT, tuning.UNTIMED_ROUND
             settings.time_price *= tuning.UNTIMED_TIME_PRICE
     else:
-        settings.hot = tuning.SINGLE_TRIP_HOT
-        settings.removals, settings.relink = tuning.SINGLE_TRIP_REMOVALS, tuning.SINGLE_TRIP_RELINK
+        settings.hot, settings.foresight = tuning.SINGLE_TRIP_HOT, tuning.SINGLE_TRIP_FORESIGHT
+        settings.removals = tuning.SINGLE_TRIP_REMOVALS
         settings.insert_neighbours = min(tuning.SINGLE_TRIP_INSERT_NEIGHBOURS, settings.ruin_neighbours)

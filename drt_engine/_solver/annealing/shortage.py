@@ -7,8 +7,9 @@ from drt_engine._kernels.annealing.worker import Neighbours, neighbours_in, new_
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution
 from drt_engine._solver.annealing import tuning
-from drt_engine._solver.annealing.annealer import Annealer, new_annealer
+from drt_engine._solver.annealing.annealer import Annealer
 from drt_engine._solver.annealing.cooling import affordable_temperature
+from drt_engine._solver.annealing.teamwork import new_annealer
 from drt_engine._solver.neighbours import neighbours_of
 from drt_engine._solver.result import served_rows
 from drt_engine._solver.variants import favour_bus_time
@@ -43,12 +44,16 @@ def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
         budget.fraction,
     )
     serving.tuning.group_temperature, serving.tuning.ejection_pause = 0.0, tuning.SERVING_EJECTION_PAUSE
-    tuning.tighten(annealer.tuning)
+    first = budget.spent
     while is_short(serving) and budget.fraction < tuning.SERVING:
         left = max(tuning.SERVING - budget.fraction, 0) / (tuning.SERVING - start)
         hot = affordable_temperature(serving, tuning.SERVING_HOT, tuning.SERVING, tuning.SERVING_SWEEPS)
         serving.tuning.urgency_growth = tuning.URGENCY_GROWTH / budget.share(tuning.SERVING)
         serving.step(budget.share(1 / tuning.STEPS), tuning.SERVING_COLD + hot * left, shown=annealer.best)
+    if is_short(serving) or (budget.spent - first) * serving.pace > tuning.TIGHT_SWEEPS * len(
+        annealer.requests
+    ):
+        tuning.tighten(annealer.tuning)
     if budget.stopped_by != "on_progress":
         serving.finish()
         if serving.best.served > annealer.best.served or serving.best.idle < annealer.best.idle:
@@ -68,6 +73,7 @@ def bus_time_annealer(
     """Workers who price bus time and may leave anybody out. `problem` may have fewer vehicles."""
     unit = bus_seconds(annealer.best) / 60 / max(annealer.best.served, 1) or 1.0
     problem = favour_bus_time(problem, tuning.REAL_COST_SHARE * unit / annealer.tuning.unit)
+    annealer.threads.halt()  # they lend their random numbers and their counts
     settings = annealer.tuning.replace(
         unit=unit,
         ruin_neighbours=neighbours.nearest.array.shape[1],
@@ -75,12 +81,16 @@ def bus_time_annealer(
         fill_first=tuning.SERVING_FILL_FIRST,
         time_price=0.0,
         replacement=0.0,
+        tail_temperature=0.0,
+        chance=1.0,
+        removals=tuning.SERVING_REMOVALS,
+        grouping=tuning.TIGHT_GROUPING,
         retries=tuning.SERVING_RETRIES,
     )
     workers = [
         new_worker(problem, annealer.requests, neighbours, settings, worker.rng)
         for worker in annealer.workers
     ]
-    for worker in workers:
-        worker.unserved_penalty = tuning.SERVING_PRICE * unit
+    for worker, parent in zip(workers, annealer.workers, strict=True):
+        worker.unserved_penalty, worker.moves = tuning.SERVING_PRICE * unit, parent.moves
     return new_annealer(workers, annealer.threads, annealer.budget, start)
