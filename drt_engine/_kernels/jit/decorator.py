@@ -27,6 +27,7 @@ TESTED_NUMBA = ("0.68",)
 """The release series on which the kernel tests have passed with the tuned back end."""
 
 _LOADING = threading.RLock()
+_MANY_OBJECTS = 200_000  # more than loading from the cache leaves behind
 
 
 @functools.cache
@@ -155,6 +156,8 @@ def _no_collection() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+            if gc.get_count()[0] > _MANY_OBJECTS:
+                gc.collect()  # now, and not on a search's clock
 
 
 def _fixed(value: Any, on: frozenset[Switch]) -> Any:
@@ -186,7 +189,7 @@ def watch_compilation(notify: Callable[[bool], None]) -> Iterator[None]:
     """If a kernel has to be compiled, call `notify(True)` before it and `notify(False)` at the end."""
     listener = _FirstCompilation(notify)
     try:
-        with event.install_listener("numba:compile", listener):
+        with event.install_listener("numba:compile", listener), _no_collection():
             yield
     finally:
         if listener.seen:
