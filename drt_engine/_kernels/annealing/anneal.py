@@ -25,6 +25,7 @@ from drt_engine._kernels.annealing.replacement import replace_vehicles
 from drt_engine._kernels.annealing.ruin import recall_unserved, riders_per_visit, ruin
 from drt_engine._kernels.annealing.sharing import open_shared_trip
 from drt_engine._kernels.annealing.tails import try_tails
+from drt_engine._kernels.annealing.tuning import NEGLIGIBLE
 from drt_engine._kernels.annealing.worker import Worker, update_unserved
 from drt_engine._kernels.core.breaks import move_break
 from drt_engine._kernels.core.common import PAUSED
@@ -48,9 +49,6 @@ MOST_GROUPING = 0.8
 FAILURES_TO_PAUSE = 20
 """Ejection chains that fail in a row before the pause between them has its full length."""
 
-NEGLIGIBLE = 1e-9
-"""A saving, in units of a request's cost, that may be no more than rounding."""
-
 
 @kernel
 def anneal(worker: Worker, iterations: int, temperature: float) -> None:
@@ -66,8 +64,7 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
         seed = pick_seed(worker)
         ceiling = temperature * (1 - worker.tuning.chance * (1 + math.log(uniform(worker.rng))))
         improve_duties(worker, seed, worker.tuning.tail_temperature * ceiling)
-        made = rebuild(worker, seed, ceiling + NEGLIGIBLE * worker.tuning.unit)
-        conclude(worker, worker.move, made)
+        try_ruin(worker, seed, ceiling + NEGLIGIBLE * worker.tuning.unit)
         raise_urgency(worker)
         worker.excess_iterations += routing.totals.excess > 0
         if worker.keeps_best and worker.iterations >= worker.next_save:
@@ -75,8 +72,20 @@ def anneal(worker: Worker, iterations: int, temperature: float) -> None:
 
 
 @kernel
-def conclude(worker: Worker, move: int, made: bool) -> None:
-    """Keep a move if it was `made`, and else undo whatever trying it has changed."""
+def try_ruin(worker: Worker, seed: int, ceiling: float) -> None:
+    """A saving that is lost to another worker's change is tried once more, with the same random numbers."""
+    state = worker.rng.state
+    for _ in range(2):
+        worker.rng.state = state
+        made = rebuild(worker, seed, ceiling)
+        saves = made and change_since_commit(worker.routing) < -NEGLIGIBLE * worker.tuning.unit
+        if conclude(worker, worker.move, made) or not saves:
+            return
+
+
+@kernel
+def conclude(worker: Worker, move: int, made: bool) -> bool:
+    """Keep a move if it was `made`, and else undo whatever trying it has changed. True if the plan is new."""
     routing, tally = worker.routing, worker.moves[move]
     changed = made and has_changed(routing, NEGLIGIBLE * worker.tuning.unit)
     if changed and shares(worker):
@@ -88,6 +97,7 @@ def conclude(worker: Worker, move: int, made: bool) -> None:
     tally.tried += 1
     tally.accepted += changed
     tally.improved += changed and reaches_summit(routing, worker.summit)
+    return changed
 
 
 @kernel

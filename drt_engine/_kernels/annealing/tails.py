@@ -1,6 +1,8 @@
 """Two vehicles exchange all that they do from some moment on."""
 
+from drt_engine._kernels.annealing.exchange import shares
 from drt_engine._kernels.annealing.placement import some_vehicle
+from drt_engine._kernels.annealing.tuning import NEGLIGIBLE
 from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.duties import kind_of
 from drt_engine._kernels.core.edits import count_trips, join, retime_before, trip_before
@@ -11,6 +13,9 @@ from drt_engine._kernels.core.rng import below
 from drt_engine._kernels.core.routing import Routing
 from drt_engine._kernels.core.rules import excess_seats, has_spaces
 from drt_engine._kernels.jit import kernel
+
+FREE_SWAP_PAUSE = 32
+"""In a shared plan, one in so many swaps that cost nothing is made. Each may clash with a change that pays."""
 
 
 @kernel
@@ -57,8 +62,13 @@ def append_tail(routing: Routing, vehicle: int, head: int, tail: int) -> int:
 
 
 @kernel
-def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail: int, limit: float) -> bool:
-    """Exchange two vehicles' trips from `one_tail` and `other_tail` on, if it costs less than `limit`."""
+def swap_tails(
+    routing: Routing, one: int, one_tail: int, other: int, other_tail: int, limit: float, least: float
+) -> bool:
+    """Exchange two vehicles' trips from `one_tail` and `other_tail` on, if it costs less than `limit`.
+
+    It must change the cost by at least `least`.
+    """
     one_head, other_head = trip_before(routing, one, one_tail), trip_before(routing, other, other_tail)
     if one_head == other_head and routing.vehicles[one].kind == routing.vehicles[other].kind:
         return False  # whole duties of one kind: only the numbers would change
@@ -71,7 +81,7 @@ def swap_tails(routing: Routing, one: int, one_tail: int, other: int, other_tail
     trip_penalty = routing.vehicles[one].trip_penalty - routing.vehicles[other].trip_penalty
     if trip_penalty:
         change += trip_penalty * (length_of(routing, other_tail) - length_of(routing, one_tail))
-    if change >= limit or not can_take(routing, one, one_tail, other_tail):
+    if change >= limit or abs(change) < least or not can_take(routing, one, one_tail, other_tail):
         return False
     if not can_take(routing, other, other_tail, one_tail):
         return False
@@ -101,4 +111,5 @@ def try_tails(worker: Worker, request: int, limit: float) -> bool:
     tail = routing.vehicles[other].first
     while tail != NONE and routing.trips[tail].arrival < moment:
         tail = routing.trips[tail].next
-    return swap_tails(routing, trip.vehicle, index, other, tail, limit)
+    least = NEGLIGIBLE * worker.tuning.unit if shares(worker) and below(rng, FREE_SWAP_PAUSE) else 0.0
+    return swap_tails(routing, trip.vehicle, index, other, tail, limit, least)

@@ -2,6 +2,9 @@
 
 from drt_engine._kernels.jit import Struct
 
+NEGLIGIBLE = 1e-9
+"""A saving, in units of a request's cost, that may be no more than rounding."""
+
 
 class Tuning(Struct):
     """What the kernels read. `_solver.annealing.tuning` gives the values, and the reason for each."""

@@ -30,11 +30,14 @@ def serve_most(annealer: Annealer, alone: NDArray[np.bool_]) -> None:
         return bool((alone & ~served_rows(annealer.problem, searching.best)).any())
 
     # Those whom the first plan left out often fit after a little ordinary search.
-    gained, served = budget.fraction, annealer.best.served
-    while is_short(annealer) and budget.fraction < min(gained + tuning.PATIENCE, 5 * tuning.PATIENCE):
+    gained, since, served = budget.fraction, budget.spent, annealer.best.served
+    while is_short(annealer) and budget.fraction < 5 * tuning.PATIENCE:
+        sweeps = (budget.spent - since) * annealer.pace / len(annealer.requests)
+        if budget.fraction >= gained + tuning.PATIENCE and sweeps >= tuning.PATIENT_SWEEPS:
+            break
         annealer.step(budget.share(tuning.PATIENCE / 4), tuning.COLD)
         if annealer.best.served > served:
-            gained, served = budget.fraction, annealer.best.served
+            gained, since, served = budget.fraction, budget.spent, annealer.best.served
     affordable = budget.share(tuning.SERVING) >= tuning.FEWEST_SERVING_SWEEPS * len(annealer.requests)
     if not (is_short(annealer) and affordable and len(annealer.requests) > tuning.SMALL):
         return

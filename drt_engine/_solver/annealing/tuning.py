@@ -68,6 +68,7 @@ RETRIES, SERVING_RETRIES = 6, 12  # unserved requests tried again an iteration; 
 EJECTION_PAUSE = 8.0  # iterations for each insertion of a failed chain, so that hopeless ones cost little
 SERVING_EJECTION_PAUSE = 100.0  # in that phase, where nearly all fail and its own moves trade riders
 PATIENCE = 0.02  # share of the budget without a gain, after which those left count as a shortage
+PATIENT_SWEEPS = 8  # and iterations a request, which a short budget takes longer over
 SERVING = 0.9  # share of the budget by which serving more gives way to lowering the cost
 REAL_COST_SHARE = 0.1  # what the real cost weighs against bus time: enough to break ties
 SERVING_PRICE = 5.0  # of an unserved person: low enough to trade one for another
@@ -106,7 +107,7 @@ VEHICLES_PER_PENALISED = 15  # one of so many vehicles is penalised at a time, s
 FLEET_SIZING_UNTIL = 0.6  # share of a round; later the duties are too cold to reshape
 
 # Annealing
-HOT = 1.2  # duties take their shape a little below this
+HOT = 1.3  # duties take their shape a little below this
 COLD = 0.018  # and single trips near this
 CHANCE, CHANCE_WHEN_SMALL = 0.1, 1.0  # share of the threshold that is drawn; a steady one wastes less time
 COOLING_POWER = 3.0  # of the share of the round that is left: most time goes to the middle temperatures
