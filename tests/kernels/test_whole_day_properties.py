@@ -12,7 +12,7 @@ from drt_engine import InfeasibleError, solve
 pytestmark = pytest.mark.parametrize(
     "kind",
     [{"whole_day": True}, {"whole_day": True, "operator": True}, {"operator": True}],
-    ids=["day", "day with rules", "morning with rules"],
+    ids=["day", "day_with_rules", "morning_with_rules"],
 )
 
 

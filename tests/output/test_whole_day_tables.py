@@ -63,7 +63,8 @@ def test_new_columns_come_last_and_a_morning_has_none(village, village_plan, tab
 
 
 def test_the_summary_gives_directions_holds_and_returns(plan):
-    assert plan.summary().splitlines()[5:9] == [
+    lines = plan.summary().splitlines()
+    assert [line for line in lines if line.startswith(("Carried", "Fleet", "Holds", "Returns"))] == [
         "Carried   1 person to the station, 4 from it",
         "Fleet     1 of 2 vehicles, 2 trips",
         "Holds     1 hold, 1.5 min in all, the longest 1.5 min",

@@ -15,7 +15,7 @@ from drt_engine._kernels.core.rules import excess_seats, has_spaces
 from drt_engine._kernels.jit import kernel
 
 FREE_SWAP_PAUSE = 32
-"""In a shared plan, one in so many swaps that cost nothing is made. Each may clash with a change that pays."""
+"""In a shared plan, one in so many free swaps is made. Each may clash with a change that pays."""
 
 
 @kernel

@@ -57,13 +57,13 @@ def test_tails_are_swapped_only_if_that_is_valid_and_below_the_limit(bench):
             swapped = duties[one][:i] + duties[other][j:], duties[other][:j] + duties[one][i:]
             change = bench.slow_cost(one, swapped[0]) + bench.slow_cost(other, swapped[1]) - now
             same_shift = bench.kind(one).shift == bench.kind(other).shift
-            if swap_tails(routing, one, one_tail, other, other_tail, math.inf):
+            if swap_tails(routing, one, one_tail, other, other_tail, math.inf, 0.0):
                 assert (bench.duty(one), bench.duty(other)) == swapped
                 bench.assert_sound()
                 undo(routing)
-                assert not swap_tails(routing, one, one_tail, other, other_tail, change - 0.001)
+                assert not swap_tails(routing, one, one_tail, other, other_tail, change - 0.001, 0.0)
                 if same_shift:
-                    assert swap_tails(routing, one, one_tail, other, other_tail, change + 0.001)
+                    assert swap_tails(routing, one, one_tail, other, other_tail, change + 0.001, 0.0)
                     undo(routing)
             elif same_shift and change < math.inf:
                 renumbers = i == j == 0 and bench.kind(one) == bench.kind(other)

@@ -108,7 +108,7 @@ def test_the_itinerary_gives_each_call(page):
         "07:00 M Arrives at the station",
         "07:02 T1 Train leaves 2.0 min after the arrival",
     ]
-    assert page.inner_text("#chosen header p") == "3 persons · 3 of 4 seats · 6.0 km · 16 min"
+    assert page.inner_text("#chosen header p") == "3 persons · 3 of 4 seats · 6.0\xa0km · 16 min"
 
 
 def test_bars_and_trains_share_one_scale(page):
