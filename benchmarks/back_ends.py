@@ -15,6 +15,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from time import process_time
+from types import SimpleNamespace
 from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,7 +41,7 @@ def switch_off(shortcut: str) -> None:
             (linking, "PieceCompiler", Compiler),
             (linking.Callee, "add_overload", CPUDispatcher.add_overload),
         ],
-        "internal-linkage": [(linking, "UnitCompiler", Compiler)],
+        "internal-linkage": [(linking, "Linkage", SimpleNamespace(linkonce_odr=None))],
         "direct-cache": [(tuned.DirectCache, "load_overload", load_after_imports)],
         "direct-call": [(tuned, "caller", plain.caller)],
     }

@@ -158,7 +158,7 @@ def fit(settings: Tuning, problem: Problem, first: Solution) -> None:
     if _buses_return(problem):
         settings.time_price = tuning.TIME_PRICE * first.running_cost / max(bus_seconds(first), 1)
         if problem.whole_day and problem.wait:
-            settings.insert_neighbours = min(tuning.DAY_INSERT_NEIGHBOURS, settings.ruin_neighbours)
+            settings.removals = tuning.DAY_REMOVALS
             settings.hot, settings.chance = tuning.DAY_HOT, 1.0
         elif problem.whole_day and len(requests) > tuning.SMALL:
             settings.hot, settings.round = tuning.UNTIMED_HOT, tuning.UNTIMED_ROUND

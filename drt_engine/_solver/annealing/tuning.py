@@ -42,7 +42,7 @@ SINGLE_TRIP_FORESIGHT = 0.2  # what a rider adds to a long trip varies too much 
 SINGLE_TRIP_HOT = 0.75  # only duties need more
 
 # Whole days with several trips a bus
-DAY_INSERT_NEIGHBOURS = 10  # each trip takes longer to price
+DAY_REMOVALS = 10  # so that a ruin reaches riders of both directions
 DAY_HOT = 2.2  # a trip that serves both directions is held in place by two trains
 UNTIMED_HOT, UNTIMED_TIME_PRICE = 0.7, 0.3  # where no wait counts, shifting a duty in time costs nothing
 UNTIMED_ROUND = 50  # but windows make it slow to take its shape
