@@ -1,10 +1,8 @@
 """The verdict on a whole plan."""
 
 import math
-import os
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from typing import overload
 
 from drt_engine._check.breaks import check_breaks
 from drt_engine._check.fleet import check_fleet
@@ -13,9 +11,9 @@ from drt_engine._check.returns import check_returns
 from drt_engine._check.trip import check_trip
 from drt_engine._check.verdict import Verdict, Violation
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.plan.arguments import InstanceSource, PlanSource, instance_optional
 from drt_engine._formats.plan.parser import parse_plan
 from drt_engine._model.cost import measure, weigh
-from drt_engine._model.instance import Instance
 from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import Plan
 
@@ -24,16 +22,18 @@ COST_ABSOLUTE = 1e-3
 COST_RELATIVE = 1e-6
 
 
-def check(
-    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
-    plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
-) -> Verdict:
+@overload
+def check(plan: Plan) -> Verdict: ...
+@overload
+def check(instance: InstanceSource, plan: PlanSource) -> Verdict: ...
+@instance_optional
+def check(instance: InstanceSource, plan: PlanSource) -> Verdict:
     """Judge a plan by every rule of an instance, and recompute its cost.
 
     Parameters
     ----------
     instance
-        An `Instance`, or the path or dict of one.
+        An `Instance`, or the path or dict of one. Leave it out to use a `Plan`'s own: ``check(plan)``.
     plan
         A `Plan`, or the path or dict of one. It may be edited by hand, or made for another instance.
 

@@ -101,12 +101,21 @@ def _given_fields(row: Row) -> dict[str, Any]:
     return {field: value for field, value in asdict(row).items() if value is not None}
 
 
+def _suits(row: Row, table: str) -> bool:
+    """Whether a row of another table can stand in `table`, as a stop can among the depots."""
+    return table != "requests" and _given_fields(row).keys() <= TABLES[table].fields.keys()
+
+
 def _read_rows(table: str, rows: Collection[Any], faults: Faults) -> dict[int, dict[str, Any]]:
     spec = TABLES[table]
     drafts = {}
     for number, row in enumerate(rows, 1):
         if type(row) is not dict:
             if isinstance(row, Row):
+                if not isinstance(row, spec.row) and not _suits(row, table):
+                    fix = f"give a {spec.row.__name__} or a dict"
+                    faults.add(table, row_place(number, row.id), f"this is a {type(row).__name__}; {fix}")
+                    continue
                 row = asdict(row)
             elif not isinstance(row, Mapping):
                 faults.add(table, row_place(number), f'{quote(row)} is not an object; write {{"id": ...}}')

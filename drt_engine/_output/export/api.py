@@ -2,27 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import overload
 
-from drt_engine._model.instance import Instance
+from drt_engine._formats.plan.arguments import CALLER, InstanceSource, PlanSource, instance_optional
 from drt_engine._model.plan import Plan
 
 
+@overload
+def export(plan: Plan, folder: str | os.PathLike[str], *, contacts: bool = True) -> list[Path]: ...
+@overload
 def export(
-    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
-    plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
-    folder: str | os.PathLike[str],
-    *,
-    contacts: bool = True,
+    instance: InstanceSource, plan: PlanSource, folder: str | os.PathLike[str], *, contacts: bool = True
+) -> list[Path]: ...
+@instance_optional
+def export(
+    instance: InstanceSource, plan: PlanSource, folder: str | os.PathLike[str], *, contacts: bool = True
 ) -> list[Path]:
     """Write a plan's driver sheets, rider table and GeoJSON.
 
     Parameters
     ----------
     instance
-        An `Instance`, or the path or dict of one.
+        An `Instance`, or the path or dict of one. Leave it out to use a `Plan`'s own:
+        ``export(plan, folder)``.
     plan
         A `Plan`, or the path or dict of one. It must keep every rule of the instance.
     folder
@@ -50,5 +53,5 @@ def export(
 
     paths, notes = write_export(instance, plan, folder, contacts=contacts)
     for note in notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=CALLER)
     return paths

@@ -1,14 +1,13 @@
 """From an instance and a plan to the four files."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from drt_engine._base.faults import Faults
 from drt_engine._base.files import StrPath
 from drt_engine._check.plan import check
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.plan.arguments import InstanceSource, PlanSource
 from drt_engine._formats.plan.parser import source_label
 from drt_engine._formats.plan.reader import read_plan
 from drt_engine._model.instance import Instance
@@ -22,11 +21,9 @@ from drt_engine._output.geometry import trace
 
 NAMES = "drivers.html", "riders.csv", "riders.xlsx", "plan.geojson"
 
-Source = StrPath | Mapping[str, Any]
-
 
 def write_export(
-    instance: Instance | Source, plan: Plan | Source, folder: StrPath, *, contacts: bool = True
+    instance: InstanceSource, plan: PlanSource, folder: StrPath, *, contacts: bool = True
 ) -> tuple[list[Path], list[str]]:
     """The files written, and sentences on what the GeoJSON lacks."""
     inputs = [source for source in (instance, plan) if isinstance(source, str | os.PathLike)]
@@ -39,7 +36,7 @@ def write_export(
     return write_together(Path(folder), dict(zip(NAMES, contents, strict=True))), collection.get("notes", [])
 
 
-def _valid_plan(instance: Instance, source: Plan | Source) -> Plan:
+def _valid_plan(instance: Instance, source: PlanSource) -> Plan:
     # A Plan may have been made for another instance, and it is this one that the sheets describe.
     stated = source if isinstance(source, Plan) else read_plan(source, instance)
     plan = Plan(instance, stated.cost, stated.trips, stated.unserved, returns=stated.returns)

@@ -2,18 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Mapping
-from typing import Any
+from typing import overload
 
-from drt_engine._model.instance import Instance
+from drt_engine._formats.plan.arguments import CALLER, InstanceSource, PlanSource, instance_optional
 from drt_engine._model.plan import Plan
 
 
-def report(
-    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
-    plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
-    path: str | os.PathLike[str],
-) -> None:
+@overload
+def report(plan: Plan, path: str | os.PathLike[str]) -> None: ...
+@overload
+def report(instance: InstanceSource, plan: PlanSource, path: str | os.PathLike[str]) -> None: ...
+@instance_optional
+def report(instance: InstanceSource, plan: PlanSource, path: str | os.PathLike[str]) -> None:
     """Write a plan as one web page that works offline: map, timeline, figures and riders.
 
     The page shows riders' names and homes, but nothing of ``extra``. A plan that breaks rules is drawn all
@@ -22,7 +22,8 @@ def report(
     Parameters
     ----------
     instance
-        An `Instance`, or the path or dict of one.
+        An `Instance`, or the path or dict of one. Leave it out to use a `Plan`'s own:
+        ``report(plan, path)``.
     plan
         A `Plan`, or the path or dict of one.
     path
@@ -45,4 +46,4 @@ def report(
     page = compose(instance, plan)
     write_atomically(path, page.html)
     for warning in page.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=CALLER)

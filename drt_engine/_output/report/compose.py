@@ -1,15 +1,14 @@
 """From an instance and a plan to the page."""
 
 import os
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from drt_engine._base.files import is_stream
 from drt_engine._base.text import counted
 from drt_engine._check.plan import check
 from drt_engine._formats.instance.reader import read_instance
+from drt_engine._formats.plan.arguments import InstanceSource, PlanSource
 from drt_engine._formats.plan.reader import read_plan
-from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan
 from drt_engine._output.figures import operator_figures
 from drt_engine._output.geometry import trace
@@ -25,10 +24,7 @@ class Page(NamedTuple):
     warnings: list[str]  # the page says these too, but whoever passes it on should know first
 
 
-def compose(
-    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
-    source: Plan | str | os.PathLike[str] | Mapping[str, Any],
-) -> Page:
+def compose(instance: InstanceSource, source: PlanSource) -> Page:
     instance = read_instance(instance)
     # A Plan may have been made for another instance, so it too is read against this one.
     plan = read_plan(source.to_dict() if isinstance(source, Plan) else source, instance)

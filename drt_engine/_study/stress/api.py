@@ -1,14 +1,14 @@
 """`stress`: a plan replayed in slower traffic."""
 
-import os
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import overload
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.text import counted
 from drt_engine._check.plan import check
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import CALLBACK, check_options, number, optional, whole
+from drt_engine._formats.plan.arguments import InstanceSource, PlanSource, instance_optional
 from drt_engine._formats.plan.parser import parse_plan, source_label
 from drt_engine._model.instance import Instance
 from drt_engine._model.lateness import courses
@@ -30,9 +30,31 @@ _TYPES = {
 }
 
 
+@overload
 def stress(
-    instance: Instance | str | os.PathLike[str] | Mapping[str, Any],
-    plan: Plan | str | os.PathLike[str] | Mapping[str, Any],
+    plan: Plan,
+    *,
+    slower_percent: float = 10,
+    spread_percent: float = 0,
+    replays: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[float], object] | None = None,
+) -> Stress: ...
+@overload
+def stress(
+    instance: InstanceSource,
+    plan: PlanSource,
+    *,
+    slower_percent: float = 10,
+    spread_percent: float = 0,
+    replays: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[float], object] | None = None,
+) -> Stress: ...
+@instance_optional
+def stress(
+    instance: InstanceSource,
+    plan: PlanSource,
     *,
     slower_percent: float = 10,
     spread_percent: float = 0,
@@ -48,7 +70,8 @@ def stress(
     Parameters
     ----------
     instance, plan
-        As for `check`. The plan must keep every rule, but need not state its cost rightly.
+        As for `check`, so ``stress(plan)`` will do for a `Plan`. The plan must keep every rule, but need
+        not state its cost rightly.
     slower_percent
         How much longer every drive takes; with a spread, on average.
     spread_percent
@@ -87,7 +110,7 @@ def stress(
     return Stress(slower, spread, seed, tabulate(valid, days, totals))
 
 
-def _valid_plan(instance: Instance, source: Plan | str | os.PathLike[str] | Mapping[str, Any]) -> Plan:
+def _valid_plan(instance: Instance, source: PlanSource) -> Plan:
     stated = source if isinstance(source, Plan) else parse_plan(source)
     plan = Plan(instance, 0.0, stated.trips, stated.unserved, returns=stated.returns)
     broken = [one for one in check(instance, plan).violations if one.type != "stale_cost"]
