@@ -85,11 +85,7 @@ class Vehicle(Row, frozen=True, kw_only=True):
 
 
 class Request(Located, frozen=True, kw_only=True):
-    """One party, never split; `stops` maps each candidate stop to its walking seconds.
-
-    A row fills in nothing from other fields, so it needs `persons`, `seats`, `station` and `stops`. A dict
-    may leave those out.
-    """
+    """One party, never split; `stops` maps each candidate stop to its walking seconds."""
 
     persons: int
     seats: int
