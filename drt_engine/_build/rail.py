@@ -10,10 +10,11 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import labelled
 from drt_engine._build.directions import settle_directions
+from drt_engine._build.matching import AFTER_SHIFT, LINKS
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Site, UniqueIds
 from drt_engine._build.register import BookingRegister
-from drt_engine._build.timetable import AFTER_SHIFT, Board, line_of, trains_among, window_for
+from drt_engine._build.timetable import Board, line_of, trains_among, window_for
 from drt_engine._sources.gtfs.departures import Departure, departures, doubts
 from drt_engine._sources.gtfs.directory import StationDirectory
 from drt_engine._sources.gtfs.feed import Feed
@@ -257,12 +258,12 @@ def _site(station: Station, ids: UniqueIds) -> Site:
 
 
 def _train_row(train: Departure, station: Site, ids: UniqueIds) -> dict[str, Any]:
-    letter, time, link, end = "T", "departure", " to ", train.headsign
+    letter, time, end = "T", "departure", train.headsign
     if train.arrives:
-        letter, time, link, end = "A", "arrival", " from ", train.onward[-1].name
+        letter, time, end = "A", "arrival", train.onward[-1].name
     return {
         "id": ids.claim(letter + format_time(train.seconds)[:5].replace(":", "")),
-        "name": link.join(filter(None, (train.route, end))) or None,
+        "name": LINKS[train.arrives].join(filter(None, (train.route, end))) or None,
         "station": station.id,
         time: train.seconds,
         "line": line_of(train),

@@ -3,7 +3,6 @@
 Importing this does not import Numba.
 """
 
-import datetime
 import os
 import threading
 from collections.abc import Mapping
@@ -19,16 +18,16 @@ from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import check_options, is_whole
 from drt_engine._formats.plan.reader import read_plan
-from drt_engine._formats.values import TIME
 from drt_engine._live import store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Promise
 from drt_engine._live.intake import Intake
 from drt_engine._live.opening import open_ledger, require_runnable
+from drt_engine._live.times import Time
 from drt_engine._model.instance import Instance, Request, with_rows
 from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.options import read_options
 
-_TYPES = {"margin_seconds": store.MARGIN, "now": TIME}
+_TYPES = {"margin_seconds": store.MARGIN}
 
 
 class Dispatcher:
@@ -216,13 +215,14 @@ class Dispatcher:
             self._day.withdraw((vehicle, int(number)))
             return repair(self._day)
 
-    def advance(self, now: int | str | datetime.time) -> tuple[Trip, ...]:
+    def advance(self, now: Time) -> tuple[Trip, ...]:
         """Set the clock. Trips that leave by then have departed, and keep their routes and times.
 
         Parameters
         ----------
         now
-            Whole seconds after midnight, ``"H:MM"``, ``"H:MM:SS"`` or a `datetime.time`.
+            Seconds after midnight, ``"H:MM"``, ``"H:MM:SS"``, a datetime, a time, a timedelta or ISO text.
+            One with a time zone is converted to the instance's.
 
         Returns
         -------
@@ -234,10 +234,12 @@ class Dispatcher:
         InputError
             If `now` is before the last one.
         """
-        given = now.strftime("%H:%M:%S") if isinstance(now, datetime.time) else now
-        time = check_options({"now": given}, _TYPES)["now"]
         with self._lock:
             before = self._day.ledger.now
+            try:
+                time = self._intake.clock.now(now, before)
+            except InputError as error:
+                raise InputError(f"now: {error}") from None
             if before is not None and time < before:
                 raise InputError(
                     f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; "

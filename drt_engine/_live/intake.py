@@ -1,14 +1,15 @@
 """From a caller's row to a validated request with candidate stops."""
 
+import datetime
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults
@@ -16,13 +17,16 @@ from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.quote import quote
 from drt_engine._build.walks import StopFinder
 from drt_engine._formats.instance.tables import RequestReader
-from drt_engine._model.instance import Instance, Located, Request, streets_of
-from drt_engine._model.morning import require_morning_request
+from drt_engine._live.naming import HINTS
+from drt_engine._live.spelling import Speller
+from drt_engine._live.times import ServiceClock, is_plain
+from drt_engine._model.instance import Instance, Located, Request, Train, streets_of
 
 
 class Intake:
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._reader = instance, RequestReader(instance)
+        self._instance, self.clock = instance, ServiceClock(instance)
+        self.know(instance.trains)
         self._on_sphere = _on_sphere(
             (*instance.depots, *instance.stops, *instance.stations, *instance.rejected)
         )
@@ -30,10 +34,23 @@ class Intake:
             with suppress(InputError):  # raised again if a position ever needs them
                 _ = self._finder
 
+    def know(self, trains: Iterable[Train]) -> None:
+        """Set the trains that can be named: the timetable's, and any that were added."""
+        trains = tuple(trains)
+        self._reader = RequestReader(self._instance, trains)
+        self._speller = Speller(self._instance, trains, self.clock)
+
+    def train(self, given: object) -> str:
+        """The id of the train that a caller means."""
+        return self._speller.train(given)
+
     def read(self, given: object, others: Iterable[Request]) -> Request:
         """`others` tell the kind of coordinates, if no place does."""
-        request = self._reader.read(_from_frame(given) if _is_series(given) else given)
-        require_morning_request(request, "the dispatcher")
+        if _is_series(given):
+            given = _from_frame(given, self._speller)
+        elif isinstance(given, Request):
+            given = asdict(given)
+        request = self._reader.read(self._speller.request(given) if isinstance(given, Mapping) else given)
         position = _position(request)
         if position is None:
             return request
@@ -66,16 +83,30 @@ def _is_series(given: object) -> bool:
     return "pandas" in sys.modules and isinstance(given, getattr(sys.modules["pandas"], "Series", ()))
 
 
-def _from_frame(row: Any) -> dict[str, Any]:
+def _from_frame(row: Any, speller: Speller) -> dict[str, Any]:
     """A DataFrame's row, under the columns of `Instance.from_frames`."""
+    from drt_engine._formats.instance.cells import ENDS, as_text, is_blank
     from drt_engine._formats.instance.frames import frame_rows
 
+    # What `frame_rows` would refuse, or keep under "extra", goes past it.
+    cells, own = {key: cell for key, cell in row.dropna().items() if not is_blank(cell)}, {}
+    by_id = "train" not in cells or speller.is_id(as_text(cells["train"]))
+    if not by_id:
+        own = {field: cells[field] for field in ("direction", *HINTS) if field in cells}
+    ends = [cells.get(column) for column in ENDS["window"]]
+    if "window" not in cells and not all(is_plain(end) or _is_clock(end) for end in ends):
+        own["window"], row = ends, row.drop(list(ENDS["window"]), errors="ignore")
     faults, notes = Faults(), list[str]()
-    (fields,) = frame_rows("requests", row.to_frame().T, faults, notes)
+    (fields,) = frame_rows("requests", row.drop(list(own), errors="ignore").to_frame().T, faults, notes)
     faults.raise_any()
     for note in notes:
         warnings.warn(note, stacklevel=4)
-    return fields
+    return fields | own
+
+
+def _is_clock(cell: object) -> bool:
+    """As `from_frames` reads them."""
+    return isinstance(cell, datetime.timedelta) or (isinstance(cell, datetime.time) and cell.tzinfo is None)
 
 
 def _position(row: Located) -> tuple[float, float] | None:

@@ -1,8 +1,7 @@
 """The refusal of those parts of the engine that know only rigid trips to the station."""
 
 from drt_engine._base.errors import InputError
-from drt_engine._base.quote import quote
-from drt_engine._model.instance import Instance, Request, goes_home, operator_fields, whole_day_fields
+from drt_engine._model.instance import Instance, operator_fields, whole_day_fields
 
 # For each field: its table, what it asks for, and how to do without.
 _USES = {
@@ -23,20 +22,4 @@ def require_morning(instance: Instance, user: str, instead: str = "use solve") -
         table, use, fix = _USES[field]
         faults.append(f'{table}, "{field}": {user} does not cover {use}; {instead}, or {fix}')
     if faults:
-        raise InputError(*faults)
-
-
-def require_morning_request(request: Request, user: str) -> None:
-    """Likewise for a request that comes by itself."""
-    used = {
-        "direction": goes_home(request),
-        "max_ride_seconds": request.max_ride_seconds is not None,
-        "spaces": any(request.spaces.values()),
-        "boarding_seconds": request.boarding_seconds > 0,
-    }
-    if faults := [
-        f'request {quote(request.id)}, "{field}": {user} does not cover {_USES[field][1]}; plan it with solve'
-        for field, is_used in used.items()
-        if is_used
-    ]:
         raise InputError(*faults)

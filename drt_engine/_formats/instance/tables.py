@@ -13,7 +13,7 @@ from drt_engine._base.limits import MAX_PLACES, MAX_SPACE_NAMES, MAX_VEHICLES, M
 from drt_engine._base.quote import quote
 from drt_engine._formats.fields import PLACE_TABLES, TABLES, read_fields
 from drt_engine._formats.values import as_list
-from drt_engine._model.instance import Instance, Request, Row
+from drt_engine._model.instance import Instance, Request, Row, Train
 
 Drafts = dict[str, dict[int, dict[str, Any]]]
 """The checked fields of each row, by table and row number. A faulty field holds None."""
@@ -76,8 +76,10 @@ def make_rows(drafts: Drafts, table: str) -> tuple[Any, ...]:
 class RequestReader:
     """Checks one request at a time against an instance's stops, stations, trains and names of spaces."""
 
-    def __init__(self, instance: Instance) -> None:
-        tables = {table: getattr(instance, table) for table in (*PLACE_TABLES, "trains")}
+    def __init__(self, instance: Instance, trains: Iterable[Train] | None = None) -> None:
+        """`trains` take the place of the instance's."""
+        tables = {table: getattr(instance, table) for table in PLACE_TABLES}
+        tables["trains"] = instance.trains if trains is None else trains
         drafts = {table: dict(enumerate(map(_given_fields, rows))) for table, rows in tables.items()}
         owners = {row.id: table for table in PLACE_TABLES for row in tables[table]}
         self._links = _References(drafts, owners, Faults())

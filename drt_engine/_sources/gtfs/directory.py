@@ -1,6 +1,5 @@
 """The stations of one feed that an id or a name could mean."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from enum import IntEnum
@@ -11,7 +10,7 @@ import numpy as np
 
 from drt_engine._base.fold import fold
 from drt_engine._sources.gtfs.feed import Feed
-from drt_engine._sources.gtfs.station_words import bare_name, without_platform
+from drt_engine._sources.gtfs.station_words import bare_name, loose_id, without_platform
 from drt_engine._sources.gtfs.stops import PLATFORM_METRES, Place, centre, positions
 from drt_engine._sources.gtfs.trips import Mode
 
@@ -197,10 +196,3 @@ class StationDirectory:
         for label, stop in zip(labels.tolist(), platforms, strict=True):
             clusters[label].add(stop)
         return list(clusters.values())
-
-
-def loose_id(stop_id: str) -> str:
-    """Without the case and the leading zeros that spreadsheets do not keep."""
-    if re.fullmatch(r"[0-9]+(\.0)?", stop_id):
-        return stop_id.removesuffix(".0").lstrip("0") or "0"
-    return stop_id.casefold()

@@ -45,3 +45,10 @@ def bare_name(name: str) -> str:
 
 def names_a_replacement(route_name: str) -> bool:
     return _REPLACEMENT_WORDS.search(route_name) is not None
+
+
+def loose_id(stop_id: str) -> str:
+    """Without the case and the leading zeros that spreadsheets do not keep."""
+    if re.fullmatch(r"[0-9]+(\.0)?", stop_id):
+        return stop_id.removesuffix(".0").lstrip("0") or "0"
+    return stop_id.casefold()

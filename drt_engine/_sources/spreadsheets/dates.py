@@ -60,6 +60,12 @@ class WrittenDate(NamedTuple):
         return datetime.date.fromordinal(min(max(day.toordinal() + ahead, 1), datetime.date.max.toordinal()))
 
 
+def is_placeholder(date: Day | datetime.date) -> bool:
+    """Whether it is what programs put before a time that has no date."""
+    year = date.year
+    return year is not None and (year <= _LAST_EPOCH or (year, date.month, date.day) in _PLACEHOLDERS)
+
+
 def common_orders(dates: Iterable[WrittenDate]) -> set[str]:
     """The orders in which all of `dates` can be read."""
     return set(ORDERS).intersection(*(date.orders for date in dates if any(date.orders)))
@@ -130,7 +136,7 @@ def _written(parts: dict[str, str | None]) -> WrittenDate | None:
     readings = {}
     for order, (year, month, number) in written.items():
         day = Day(_year(year), int(month or 0), int(number or 0))
-        if order != "ymd" and day.year is not None and (day.year <= _LAST_EPOCH or day in _PLACEHOLDERS):
+        if order != "ymd" and is_placeholder(day):
             return None
         date = _date(day.year or _LEAP_YEAR, day.month, day.day)
         if date and not (day.year and weekdays and date.weekday() not in weekdays):
