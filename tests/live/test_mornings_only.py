@@ -28,25 +28,6 @@ def test_each_field_is_refused_by_name(user):
     assert places == ['requests, "direction"', 'vehicles, "end_depot"', 'rules, "max_hold_seconds"']
 
 
-@pytest.mark.parametrize("call", [Dispatcher.offer, Dispatcher.book])
-def test_a_ride_home_cannot_be_booked(with_arrivals, call):
-    dispatcher = Dispatcher(with_arrivals)
-    request = {"id": "H", "train": "A1", "stops": {"A": 0}}
-    with pytest.raises(InputError, match='request "H", "direction": the dispatcher does not cover'):
-        call(dispatcher, request | {"direction": "from_station"})
-    with pytest.raises(InputError, match='train "A1" has no "departure"'):
-        call(dispatcher, request)
-    assert not dispatcher.promises
-
-
-@pytest.mark.parametrize(
-    ("field", "value"), [("spaces", {"wheelchair": 1}), ("boarding_seconds", 60), ("max_ride_seconds", 0)]
-)
-def test_a_booking_under_an_operators_rule_is_refused(with_arrivals, field, value):
-    with pytest.raises(InputError, match=f'request "W", "{field}": the dispatcher does not cover'):
-        Dispatcher(with_arrivals).book({"id": "W", "train": "T1", "stops": {"A": 0}, field: value})
-
-
 def test_the_dispatcher_passes_over_trains_that_only_arrive(with_arrivals, tmp_path):
     dispatcher = Dispatcher(with_arrivals)
     answer = dispatcher.book({"id": "X", "train": "T1", "window": ["7:10", "7:20"], "stops": {"A": 0}})

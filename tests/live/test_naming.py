@@ -97,6 +97,7 @@ def test_a_train_is_found(intake, fields, train):
         ({"train": "T3", "toward": "Yarrow"}, 'train "T3" is not known to call at "Yarrow"'),
         ({"train": "T1", "station": "Nine Elms"}, 'train "T1" leaves from "M"'),
         ({"train": "IC 512"}, 'it fits 2 trains; give its time, or one of the ids "T3" ("IC 512"), "U1"'),
+        ({"train": "A1"}, 'train "A1" has no "departure"'),
         ({"train": "T11"}, 'there is no train "T11"; did you mean "T1"?'),
         ({"train": "7.5"}, "is ambiguous"),
         ({"train": ["T1"]}, "is not text"),
