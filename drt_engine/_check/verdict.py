@@ -1,6 +1,6 @@
 """What `check` returns."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -90,3 +90,13 @@ class Verdict(Struct, frozen=True, kw_only=True):
 
     def __bool__(self) -> bool:
         return self.valid
+
+    def _repr_html_(self) -> str:
+        from drt_engine._output.notebook.plan import verdict_html
+
+        return verdict_html(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        from drt_engine._output.notebook.plan import verdict_text
+
+        printer.text(verdict_text(self))

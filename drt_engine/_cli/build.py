@@ -16,7 +16,6 @@ from drt_engine._cli.terminal import note, show
 
 if TYPE_CHECKING:
     from drt_engine._build.steps import Step
-    from drt_engine._model.instance import Instance
 
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -157,6 +156,7 @@ def build(output: str, settings: str | None, return_to_depot: bool | None, **fla
     from drt_engine._build.settings_file import as_arguments, with_settings
     from drt_engine._build.steps import make_instance
     from drt_engine._formats.instance.writer import to_json
+    from drt_engine._output.text.summary import aligned, instance_rows
 
     given = {
         name: value for name, value in flags.items() if value is not False and value not in (None, (), {})
@@ -184,7 +184,7 @@ def build(output: str, settings: str | None, return_to_depot: bool | None, **fla
         show(to_json(instance.to_dict()).encode())
         return
     instance.write(output)
-    show(_summary(instance))
+    show(aligned(instance_rows(instance)))
     note(f"Wrote {output}")
 
 
@@ -229,25 +229,3 @@ def _steps() -> Iterator["Step"]:
 
         yield start
         start(None)
-
-
-def _summary(instance: "Instance") -> str:
-    from drt_engine._base.text import counted, some_of
-    from drt_engine._model.instance import goes_home
-    from drt_engine._output.text.summary import aligned, input_rows
-
-    persons = sum(request.persons for request in instance.requests)
-    stations = some_of([station.name or station.id for station in instance.stations]) or "no station"
-    fleet = sum(vehicle.count for vehicle in instance.vehicles)
-    home = sum(map(goes_home, instance.requests))
-    arrivals = sum(train.departure is None for train in instance.trains)
-    requests = f"{len(instance.requests):,}, for {counted(persons, 'person')}"
-    trains = f"{len(instance.trains) - arrivals:,} from {stations}"
-    rows = [
-        ("Date", f"{instance.date} ({instance.timezone})" if instance.timezone else f"{instance.date}"),
-        ("Requests", f"{requests}; {home:,} from the station" if home else requests),
-        ("Trains", f"{trains}; {counted(arrivals, 'arrival')}" if arrivals else trains),
-        ("Stops", f"{len(instance.stops):,}"),
-        ("Fleet", f"{counted(fleet, 'vehicle')} at {counted(len(instance.depots), 'depot')}"),
-    ]
-    return aligned(rows + input_rows(instance))

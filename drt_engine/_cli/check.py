@@ -2,7 +2,6 @@
 
 import click
 
-from drt_engine._base.text import counted
 from drt_engine._cli import status
 from drt_engine._cli.terminal import show
 
@@ -18,15 +17,13 @@ def check(instance: str, plan: str) -> None:
     """
     from drt_engine import check as judge
     from drt_engine import read_instance
-    from drt_engine._output.text.summary import aligned, cost_rows
+    from drt_engine._output.text.summary import aligned, cost_row, parts_rows, verdict_rows
 
     day = read_instance(instance)
     verdict = judge(day, plan)
     lines = [f"{violation.type}: {violation.message}" for violation in verdict.violations]
-    outcome = "valid" if verdict.valid else f"not valid, {counted(len(lines), 'violation')}"
-    rows = [("Plan", outcome), ("Unserved", counted(verdict.unserved_persons, "person"))]
     if lines:
         show("\n".join(lines) + "\n")
-    show(aligned(rows + cost_rows(verdict.cost, verdict.parts, day.rules)))
+    show(aligned([*verdict_rows(verdict), *parts_rows(verdict.parts, day.rules), cost_row(verdict.cost)]))
     if not verdict.valid:
         raise click.exceptions.Exit(status.BROKEN_RULE)

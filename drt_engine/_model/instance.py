@@ -347,6 +347,11 @@ class Instance:
         sizes = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
         return f"<Instance{f' {quote(self.name)}' if self.name else ''}: {sizes}>"
 
+    def _repr_html_(self) -> str:
+        from drt_engine._output.notebook.instance import instance_html
+
+        return instance_html(self)
+
 
 def whole_day_fields(instance: Instance) -> list[str]:
     """The fields by which it goes beyond rigid trips to the station. A morning has none."""

@@ -233,6 +233,11 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: cost {self.cost:.2f}, {len(self.trips)} trips, {len(self.unserved)} unserved>"
 
+    def _repr_html_(self) -> str:
+        from drt_engine._output.notebook.plan import plan_html
+
+        return plan_html(self)
+
     @cached_property
     def parts(self) -> CostParts:
         """The minutes, kilometres and fixed costs that make up the cost."""

@@ -1,8 +1,9 @@
-"""A plan's headline figures."""
+"""The headline figures of a plan, an instance and a verdict, as rows of a label and a text."""
 
 from collections import Counter
 
 from drt_engine._base.text import counted, printable, some_of
+from drt_engine._check.verdict import Verdict
 from drt_engine._model.instance import Instance, Rules, goes_home, travel_of
 from drt_engine._model.lookup import Lookup
 from drt_engine._model.plan import CostParts, Plan, Statistics
@@ -20,17 +21,23 @@ _ENDINGS = {
 
 
 def summarise(plan: Plan) -> str:
+    return aligned(plan_rows(plan))
+
+
+def plan_rows(plan: Plan, *, brief: bool = False) -> list[tuple[str, str]]:
+    """With `brief`, only what can be counted without driving the trips."""
     instance = plan.instance
-    figures = operator_figures(plan)
-    persons, served = figures.persons, figures.served
     carried = {key for trip in plan.trips for visit in trip.visits for key in visit.requests}
+    persons = persons_of(instance.requests)
+    served = persons_of(one for one in instance.requests if one.id in carried)
     moving = len({(trip.vehicle, trip.number) for trip in plan.trips})
     fleet = sum(vehicle.count for vehicle in instance.vehicles)
 
     requests = f"{len(carried):,} of {counted(len(instance.requests), 'request')}"
     rows = [("Instance", instance.name)] if instance.name else []
     rows.append(("Served", f"{served:,} of {counted(persons, 'person')}, {requests}"))
-    rows += _operator_rows(figures, instance.rules)
+    if not brief:
+        rows += _operator_rows(operator_figures(plan), instance.rules)
     if any(map(goes_home, instance.requests)):
         home = persons_of(one for one in instance.requests if one.id in carried and goes_home(one))
         rows.append(("Carried", f"{counted(served - home, 'person')} to the station, {home:,} from it"))
@@ -38,16 +45,45 @@ def summarise(plan: Plan) -> str:
         reasons = Counter(entry.reason or "without a reason" for entry in plan.unserved)
         why = ", ".join(f"{number:,} {reason}" for reason, number in reasons.most_common())
         rows.append(("Unserved", f"{counted(len(plan.unserved), 'request')}: {why}"))
-    rows += input_rows(instance)
+    rows += _input_rows(instance)
     rows.append(("Fleet", f"{moving:,} of {counted(fleet, 'vehicle')}, {counted(len(plan.trips), 'trip')}"))
-    rows += _holds_and_returns(plan)
-    rows += cost_rows(plan.cost, plan.parts, instance.rules, _buffer_minutes(plan))
+    if not brief:
+        rows += _holds_and_returns(plan)
+        rows += parts_rows(plan.parts, instance.rules, _buffer_minutes(plan))
+    rows.append(cost_row(plan.cost))
     if plan.statistics is not None:
         rows.append(("Search", _search(plan.statistics)))
-    return aligned(rows)
+    return rows
 
 
-def input_rows(instance: Instance) -> list[tuple[str, str]]:
+def instance_rows(instance: Instance) -> list[tuple[str, str]]:
+    persons = sum(request.persons for request in instance.requests)
+    stations = some_of([station.name or station.id for station in instance.stations]) or "no station"
+    fleet = sum(vehicle.count for vehicle in instance.vehicles)
+    home = sum(map(goes_home, instance.requests))
+    arrivals = sum(train.departure is None for train in instance.trains)
+    requests = f"{len(instance.requests):,}, for {counted(persons, 'person')}"
+    trains = f"{len(instance.trains) - arrivals:,} from {stations}"
+    zone = f" ({instance.timezone})" if instance.timezone else ""
+    rows = [("Date", instance.date + zone)] if instance.date else []
+    rows += [
+        ("Requests", f"{requests}; {home:,} from the station" if home else requests),
+        ("Trains", f"{trains}; {counted(arrivals, 'arrival')}" if arrivals else trains),
+        ("Stops", f"{len(instance.stops):,}"),
+        ("Fleet", f"{counted(fleet, 'vehicle')} at {counted(len(instance.depots), 'depot')}"),
+    ]
+    return rows + _input_rows(instance)
+
+
+def verdict_rows(verdict: Verdict) -> list[tuple[str, str]]:
+    return [validity_row(verdict), ("Unserved", counted(verdict.unserved_persons, "person"))]
+
+
+def validity_row(verdict: Verdict) -> tuple[str, str]:
+    return "Plan", "valid" if verdict else f"not valid, {counted(len(verdict.violations), 'violation')}"
+
+
+def _input_rows(instance: Instance) -> list[tuple[str, str]]:
     """What was left out of the instance or guessed, which whoever runs the plan must know."""
     rows = []
     if rejected := [booking.id for booking in instance.rejected]:
@@ -58,9 +94,7 @@ def input_rows(instance: Instance) -> list[tuple[str, str]]:
     return rows
 
 
-def cost_rows(
-    cost: float, parts: CostParts, rules: Rules, buffer_minutes: float = 0
-) -> list[tuple[str, str]]:
+def parts_rows(parts: CostParts, rules: Rules, buffer_minutes: float = 0) -> list[tuple[str, str]]:
     """The cost's wait leaves out the buffer. Given its minutes, the riders' whole wait comes first."""
     wait = f"{parts.wait:,.1f} min"
     if rules.buffer_seconds and rules.sync != "none":
@@ -71,8 +105,11 @@ def cost_rows(
     return [
         ("Riders", f"walk {parts.walk:,.1f} min, ride {parts.ride:,.1f} min, wait {wait}"),
         ("Vehicles", f"drive {parts.drive:,.1f} min, {parts.km:,.1f} km{fixed}"),
-        ("Cost", f"{cost:,.2f} points: a weighted score, not money; lower is better"),
     ]
+
+
+def cost_row(cost: float) -> tuple[str, str]:
+    return "Cost", f"{cost:,.2f} points: a weighted score, not money; lower is better"
 
 
 def aligned(rows: list[tuple[str, str]]) -> str:

@@ -8,7 +8,7 @@ from drt_engine._base.text import counted, duration, labelled
 from drt_engine._model.breaks import place_break
 from drt_engine._model.instance import Break, Request
 from drt_engine._model.lookup import Lookup, duties, end_of
-from drt_engine._model.plan import Plan, Return, Trip
+from drt_engine._model.plan import Plan, Return, Trip, Unserved
 from drt_engine._model.slack import Slack, slacks
 from drt_engine._output.calls import (
     Call,
@@ -56,10 +56,15 @@ def timetable(plan: Plan) -> Iterator[TextTable]:
             blocks,
         )
     if plan.unserved:
-        rows: list[Row] = [
-            (_party(lookup.requests[entry.request]), entry.reason, entry.detail) for entry in plan.unserved
-        ]
-        yield TextTable("Not served", ("Request", "Reason", "Details"), [rows])
+        yield unserved_table(lookup, plan.unserved)
+
+
+def unserved_table(lookup: Lookup, unserved: Sequence[Unserved]) -> TextTable:
+    rows: list[Row] = []
+    for entry in unserved:
+        request = lookup.requests.get(entry.request)  # a Plan made in code may name any
+        rows.append((entry.request if request is None else _party(request), entry.reason, entry.detail))
+    return TextTable("Not served", ("Request", "Reason", "Details"), [rows])
 
 
 def _trip_rows(lookup: Lookup, trip: Trip, slack: Slack, back: Return | None) -> Iterator[Row]:

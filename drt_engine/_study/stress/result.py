@@ -72,3 +72,8 @@ class Stress:
 
     def __repr__(self) -> str:
         return f"<Stress: {self.missed_persons:,.1f} of {self.to_train_persons:,} persons miss their train>"
+
+    def _repr_html_(self) -> str:
+        from drt_engine._study.stress.summary import stress_html
+
+        return stress_html(self)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from drt_engine._base.text import counted, duration
+from drt_engine._output.notebook.card import Fold, card
 from drt_engine._output.text.summary import aligned, percent
 from drt_engine._output.text.timetable import Row, TextTable
 from drt_engine._study.stress.result import PUNCTUAL_SECONDS, Stress
@@ -15,6 +16,19 @@ BAD_DAY = 20  # one in so many: once a month, for a commuter
 
 
 def summarise(result: Stress) -> str:
+    return aligned(_rows(result))
+
+
+def stress_html(result: Stress) -> str:
+    weakest = weakest_sheet(result)
+    return card(
+        "Stress",
+        _rows(result),
+        [] if weakest is None else [Fold(weakest.title, [weakest._replace(title="")])],
+    )
+
+
+def _rows(result: Stress) -> list[tuple[str, str]]:
     rows = [("Traffic", traffic(result)), *_trains(result)]
     home = result.riders["direction"] == "from_station"
     if not home.all():
@@ -24,7 +38,7 @@ def summarise(result: Stress) -> str:
     if len(shifts := result.vehicles["overtime_share"].dropna()):
         over = f"{amount(result, shifts.sum())} of {counted(len(shifts), 'vehicle')}"
         rows.append(("Overtime", f"{over} still out when the shift ends"))
-    return aligned(rows)
+    return rows
 
 
 def traffic(result: Stress) -> str:
