@@ -18,9 +18,6 @@ T = TypeVar("T")
 AFTER_SHIFT = 3600
 """A train may leave this long after the end of the shift that feeds it."""
 
-LINKS = {False: " to ", True: " from "}
-"""In a train's name, between its route and its headsign or, for an arrival, its origin."""
-
 
 class Places:
     """What belongs to a place, such as the trains that go there, however its id or name is spelt.

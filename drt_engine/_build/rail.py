@@ -10,7 +10,7 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.quote import quote
 from drt_engine._base.text import labelled
 from drt_engine._build.directions import settle_directions
-from drt_engine._build.matching import AFTER_SHIFT, LINKS
+from drt_engine._build.matching import AFTER_SHIFT
 from drt_engine._build.options import Settings
 from drt_engine._build.places import Site, UniqueIds
 from drt_engine._build.register import BookingRegister
@@ -258,12 +258,10 @@ def _site(station: Station, ids: UniqueIds) -> Site:
 
 
 def _train_row(train: Departure, station: Site, ids: UniqueIds) -> dict[str, Any]:
-    letter, time, end = "T", "departure", train.headsign
-    if train.arrives:
-        letter, time, end = "A", "arrival", train.onward[-1].name
+    letter, time = ("A", "arrival") if train.arrives else ("T", "departure")
     return {
         "id": ids.claim(letter + format_time(train.seconds)[:5].replace(":", "")),
-        "name": LINKS[train.arrives].join(filter(None, (train.route, end))) or None,
+        "name": train.name,
         "station": station.id,
         time: train.seconds,
         "line": line_of(train),

@@ -11,11 +11,12 @@ from drt_engine._base.faults import closest
 from drt_engine._base.fold import fold
 from drt_engine._base.quote import LONGEST, quote
 from drt_engine._base.text import some_of
-from drt_engine._build.matching import LINKS, PHRASES, Call, Miss, Places, TrainFinder, Wish
+from drt_engine._build.matching import PHRASES, Call, Miss, Places, TrainFinder, Wish
 from drt_engine._formats.values import TEXT, as_number
 from drt_engine._live.times import ServiceClock, is_plain, is_written_time
 from drt_engine._model.instance import Instance, Train
 from drt_engine._sources.gtfs.names import NearestNames
+from drt_engine._sources.gtfs.station_words import LINKS
 
 HINTS = tuple(phrases.column for phrases in PHRASES.values())
 """The fields that tell apart the trains of one minute. They are no part of a request."""

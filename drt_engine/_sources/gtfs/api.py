@@ -99,7 +99,7 @@ def departure_table(
             departure.trip,
             feed.stops.places[stop].id,
         )
-        for departure, stop, mode in leaving
+        for departure, stop, mode, *_ in leaving
     ]
     columns = [FOR_ARRIVALS.get(column, column) if arrivals else column for column in COLUMNS]
     return pd.DataFrame(rows, columns=columns, dtype=str)

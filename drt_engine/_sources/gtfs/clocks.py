@@ -26,15 +26,24 @@ def on_the_clock(day: int, seconds: int, agency_zone: str | None, stop_zone: str
     return seconds + _shift(day, seconds - seconds % QUARTER, agency_zone, stop_zone)
 
 
+def day_start(day: int, zone: ZoneInfo) -> int:
+    """The POSIX time from which a feed counts the times of a service day."""
+    return int(datetime.datetime.fromordinal(day).replace(hour=12, tzinfo=zone).timestamp()) - DAY // 2
+
+
+def clock_at(moment: int, zone: ZoneInfo) -> tuple[int, int]:
+    """The day (an ordinal) and the time of day that a zone's clocks show at a POSIX time."""
+    shown = datetime.datetime.fromtimestamp(moment, zone)
+    return shown.toordinal(), shown.hour * 3600 + shown.minute * 60 + shown.second
+
+
 @lru_cache(maxsize=4096)
 def _shift(day: int, seconds: int, agency_zone: str | None, stop_zone: str | None) -> int:
     agency, local = read_zone(agency_zone), read_zone(stop_zone)
     if agency is None or local is None:
         return 0
     try:
-        noon = datetime.datetime.fromordinal(day).replace(hour=12, tzinfo=agency)
-        moment = noon.astimezone(datetime.UTC) + datetime.timedelta(seconds=seconds - DAY // 2)
-        shown = moment.astimezone(local)
-    except (OverflowError, ValueError):  # at the ends of the calendar
+        shown_day, shown = clock_at(day_start(day, agency) + seconds, local)
+    except (OSError, OverflowError, ValueError):  # at the ends of the calendar
         return 0
-    return (shown.toordinal() - day) * DAY + shown.hour * 3600 + shown.minute * 60 + shown.second - seconds
+    return (shown_day - day) * DAY + shown - seconds

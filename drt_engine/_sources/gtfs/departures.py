@@ -20,6 +20,7 @@ from drt_engine._sources.gtfs.columns import BLANK, DAY, read_day
 from drt_engine._sources.gtfs.directory import Station
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.limits import MAX_DEPARTURES
+from drt_engine._sources.gtfs.station_words import LINKS
 from drt_engine._sources.gtfs.stop_times import Calls, OnProgress
 from drt_engine._sources.gtfs.stops import Place
 from drt_engine._sources.gtfs.tables import MOST_FAULTS
@@ -62,6 +63,12 @@ class Departure(NamedTuple):
     timing: str = "exact"
     arrives: bool = False
 
+    @property
+    def name(self) -> str | None:
+        """Such as "R1 to Seaside", or "R1 from West" for an arrival."""
+        end = self.onward[-1].name if self.arrives else self.headsign
+        return LINKS[self.arrives].join(filter(None, (self.route, end))) or None
+
 
 class Wording(NamedTuple):
     """How messages speak of departures, or of arrivals."""
@@ -78,12 +85,23 @@ WORDING = {
 """By `Departure.arrives`."""
 
 
+class Run(NamedTuple):
+    """A trip on one service day, which is an ordinal. `start` tells the runs of a frequency apart."""
+
+    trip: int
+    day: int
+    start: int
+
+
 class Boarding(NamedTuple):
     """A departure with what a timetable says besides."""
 
     departure: Departure
     stop: int
     mode: Mode
+    run: Run
+    call: int  # which of the trip's calls, counting from its first
+    time: int  # as the feed counts it, in the run's service day
 
 
 def read_date(value: object) -> datetime.date:
@@ -220,10 +238,12 @@ class _DayTimetable:
                 no_alighting,
                 route.replacement,
             )
+            position = len(times) - 1 - call if self._arriving else call
             for runs, exact in self._runs(forwards, start, times[call]):
-                for seconds in self._on_date(trip, stop, runs):
+                for day, time, seconds in self._on_date(trip, stop, runs):
                     train = Departure(seconds, *about, timing if exact else "headway", self._arriving)
-                    yield Boarding(train, stop, route.mode)
+                    run = Run(trip, day, start + time - times[call])
+                    yield Boarding(train, stop, route.mode, run, position, time)
 
     def _first_elsewhere(self, calls: Calls, call: int, by_road: bool) -> int:
         """The first later call at another station. A bus may well serve two stops of one station."""
@@ -242,8 +262,11 @@ class _DayTimetable:
         for starts, exact in frequencies:
             yield range(starts.start + ride, starts.stop + ride, starts.step), exact
 
-    def _on_date(self, trip: int, stop: int, times: range) -> Iterator[int]:
-        """The times on the stop's clock: those of the date's own service day, and those that fall on it."""
+    def _on_date(self, trip: int, stop: int, times: range) -> Iterator[tuple[int, int, int]]:
+        """The service day, the feed's time and that on the stop's clock.
+
+        These are the times of the date's own service day, and those of others that fall on the date.
+        """
         agency, zone, today = self._feed.timezone, self._feed.timezone_at(stop), self._date.toordinal()
         for day in compress(self._days, self._running[:, trip]):
             midnight = (today - day) * DAY
@@ -253,7 +276,7 @@ class _DayTimetable:
                 seconds = on_the_clock(day, time, agency, zone) - midnight
                 if seconds >= 0 and (day <= today or seconds < DAY):
                     self._clocks_change |= zone == agency and seconds != time - midnight
-                    yield seconds
+                    yield day, time, seconds
 
     def _admit(self, count: int) -> None:
         self._count += count

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drt_engine._base.fold import fold
 from drt_engine._sources.gtfs.feed import Feed
@@ -84,6 +85,17 @@ class StationDirectory:
         """The railway's "Alder Station" for "Alder", and the reverse."""
         found = self._stations_of(self._by_bare_name.get(bare_name(text), []))
         return [station for station in found if self.service(station) > Service.ROAD]
+
+    def near(self, lat: float, lon: float) -> list[Station]:
+        """The stations with a platform at a position: those of trains, if there are any."""
+        metres = np.linalg.norm(self._positions - positions([Place("", "", lat, lon)]), axis=1)
+        stops = sorted(np.flatnonzero(metres <= PLATFORM_METRES).tolist(), key=metres.__getitem__)
+        best = max(self._best_service(stops), Service.ROAD)
+        return [self.whole(self._station(stop)) for stop in stops if self._best_service([stop]) == best]
+
+    @cached_property
+    def _positions(self) -> NDArray[np.float64]:
+        return positions(self._stops.places)
 
     def _stations_of(self, named: list[int]) -> list[Station]:
         tops = {self._top(stop) for stop in named}

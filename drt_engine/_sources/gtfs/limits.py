@@ -9,3 +9,4 @@ MAX_COLUMNS = 200
 MAX_MEMBERS = 10_000  # files in a zip or a folder
 MAX_PACKING = 200  # unpacked size over packed size; timetables reach about 30, zip bombs 1,000
 MAX_DEPARTURES = 1_000_000  # a few rows of frequencies.txt can stand for any number
+MAX_MESSAGE_BYTES = 2**28  # of GTFS-Realtime

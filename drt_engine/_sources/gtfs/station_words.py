@@ -31,6 +31,9 @@ _STATION_WORDS = re.compile(
 _REPLACEMENT_WORDS = re.compile(_REPLACEMENT, re.IGNORECASE)
 LONGEST_NAME = 200  # a longer one is searched for no words, which would take long
 
+LINKS = {False: " to ", True: " from "}
+"""In a train's name, between its route and its headsign or, for an arrival, its origin."""
+
 
 def without_platform(name: str) -> str:
     """Alder, for "Alder Platform 2" or "Alder (northbound)"."""

@@ -52,7 +52,7 @@ class Trips:
     """Trips are known by their index in `ids`."""
 
     def __init__(self, tables: Tables) -> None:
-        optional = "trip_headsign", "block_id"
+        optional = "trip_headsign", "block_id", "direction_id"
         table = tables.read_unique("trips", ["trip_id", "route_id", "service_id"], optional)
         if not table:
             raise tables.empty("trips")
@@ -62,6 +62,7 @@ class Trips:
         self.table = table
         self.headsigns = table["trip_headsign"]
         self.blocks = table["block_id"]
+        self.routes_by_id = routes
         self.routes = [routes.get(key) or Route(key, Mode.OTHER) for key in table["route_id"]]
         flags = {
             route: int(route.mode) | Mode.REPLACEMENT.value * route.replacement for route in set(self.routes)

@@ -1,0 +1,1 @@
+"""Reading GTFS-Realtime TripUpdates: when an instance's trains are now expected."""
