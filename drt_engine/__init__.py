@@ -20,7 +20,7 @@ if typing.TYPE_CHECKING:
     from drt_engine._check.verdict import Verdict, Violation
     from drt_engine._formats.instance.reader import example, read_instance
     from drt_engine._formats.plan.reader import read_plan
-    from drt_engine._live.answers import Answer, BrokenPromise, Promise
+    from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
     from drt_engine._live.dispatcher import Dispatcher
     from drt_engine._live.simulation import Simulation, simulate
     from drt_engine._model.instance import (
@@ -68,6 +68,7 @@ __all__ = [
     "Colony",
     "CostParts",
     "Depot",
+    "Deviation",
     "Dispatcher",
     "InfeasibleError",
     "InputError",
@@ -135,7 +136,7 @@ _HOMES = {
     ),
     "_formats.instance.reader": ("example", "read_instance"),
     "_formats.plan.reader": ("read_plan",),
-    "_live.answers": ("Answer", "BrokenPromise", "Promise"),
+    "_live.answers": ("Answer", "BrokenPromise", "Deviation", "Promise"),
     "_live.dispatcher": ("Dispatcher",),
     "_live.simulation": ("Simulation", "simulate"),
     "_output.report.api": ("report",),

@@ -2,12 +2,13 @@
 
 import drt_engine
 from drt_engine import Instance, Plan
+from drt_engine._solver.arrays import switches_of
 from drt_engine._solver.driver import load_kernels
 
 
 def obstacles(instance: Instance) -> list[str]:
     """There are none. It is asked before the runs, so this is where to compile outside their time."""
-    load_kernels("auto", None, instance=instance)
+    load_kernels("auto", None, switches=switches_of(instance))
     return []
 
 

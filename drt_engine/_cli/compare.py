@@ -87,6 +87,7 @@ def compare(
         require_drawable(figure, [instance], output)
 
     from drt_engine import read_instance
+    from drt_engine._solver.arrays import switches_of
     from drt_engine._solver.colony.parameters import as_colony
     from drt_engine._solver.colony.search import further_kernels
     from drt_engine._solver.driver import load_kernels
@@ -101,7 +102,7 @@ def compare(
         faults = option_faults(None, options)
         sweep = read_sweep(given, vehicles, kind, sync, buffer_seconds, km_weight, seeds, faults)
         more = further_kernels(as_colony(options["colony"]))
-        load_kernels(options["method"], line.compiling, *more, instance=given)
+        load_kernels(options["method"], line.compiling, *more, switches=switches_of(given))
         table = run_sweep(sweep, None, options, line.advanced)
 
     files = {}

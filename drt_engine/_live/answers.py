@@ -4,6 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+Cause = Literal["cancellation", "withdrawal", "late_vehicle", "late_train", "early_train", "cancelled_train"]
+
 
 class Promise(Struct, frozen=True, kw_only=True):
     """What a booked rider has been told.
@@ -13,7 +15,8 @@ class Promise(Struct, frozen=True, kw_only=True):
     request, stop, train
         Ids. `train` is None for a request that names only a station.
     earliest, latest
-        The bus reaches the stop within these, both included. It does not wait, so be there at `earliest`.
+        The rider gets on within these, both included: at the stop, or for a ride home at the station.
+        The bus does not wait for anybody, so be there at `earliest`.
     """
 
     request: str
@@ -29,19 +32,21 @@ class Answer(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
     Attributes
     ----------
     request, train
-        The ids that were asked for.
+        Ids.
     accepted
         If false, the attributes from `stop` to `arrival` are None.
     stop, walk_seconds
-        Where to board, and how long it takes to walk there.
+        Where to get on or, for a ride home, off; and how long the walk takes.
     earliest, latest
         The pickup interval. After `book` it is promised, along with the stop and the train.
     pickup, vehicle, number, arrival
-        As planned at present. They may still change.
+        As expected at present. They may still change. For a ride home, `pickup` is the boarding at the
+        station, and `arrival` is at the stop.
     reason, detail
         Why it is refused: a code, and a sentence with the figures.
     other_trains
         After a refusal, the nearest trains on the same line with which the request would be accepted.
+        For a rider who will miss a train, the next ones.
     """
 
     request: str
@@ -64,20 +69,28 @@ class Answer(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
 
 
 class BrokenPromise(Struct, frozen=True, kw_only=True):
-    """A rider who has to be told of a change, after a cancellation or a withdrawal.
+    """A rider who has to be told of a change.
 
     Attributes
     ----------
     request
         Its id.
     how
-        ``"moved"`` to another time or stop for the same train, or ``"dropped"``.
+        ``"moved"`` if the rider is still carried, but not as promised; else ``"dropped"``.
     promise
         What no longer holds.
     answer
         The new promise if it is moved. Else the refusal, with other trains that would work.
     detail
         The change as a sentence.
+    id
+        Its number among the day's notices, for `Dispatcher.acknowledge`.
+    cause
+        What went wrong.
+    aboard
+        Whether the rider has been picked up already.
+    misses_train
+        Whether a rider who is still carried will not catch the train.
     """
 
     request: str
@@ -85,3 +98,34 @@ class BrokenPromise(Struct, frozen=True, kw_only=True):
     promise: Promise
     answer: Answer
     detail: str
+    id: int | None = None
+    cause: Cause | None = None
+    aboard: bool = False
+    misses_train: bool = False
+
+
+class Deviation(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
+    """What really happened to a departed trip, which stays in the plan as it was planned.
+
+    Attributes
+    ----------
+    vehicle, number, departure
+        As in the plan's trip.
+    late_seconds
+        How late it ends.
+    times
+        When it is expected at its boarding, if it has one, at each visit, and at its end.
+        Empty if it runs on time.
+    ended_at
+        When it was broken off, if it was.
+    taken_off
+        The requests that it was planned to carry, and did not bring to their goal.
+    """
+
+    vehicle: str
+    number: int
+    departure: int
+    late_seconds: int = 0
+    times: tuple[int, ...] = ()
+    ended_at: int | None = None
+    taken_off: tuple[str, ...] = ()

@@ -1,250 +1,188 @@
-"""The steps of live operation, on validated input. `Dispatcher` adds the checks, the lock and the undo."""
+"""A day in progress: the ledger, all that is made from it, and the turns in which calls change it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from math import inf
 from time import perf_counter
-from typing import NamedTuple
 
-from drt_engine._base.clock import HORIZON
-from drt_engine._kernels.core.problem import NO_ROAD
+from msgspec.structs import replace
+
+from drt_engine._base.errors import InputError
+from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._kernels.core.rng import Rng, new_rng
-from drt_engine._live import searches, tuning
-from drt_engine._live.answers import Answer, Promise
-from drt_engine._live.ledger import Bus, Ledger
-from drt_engine._live.part import Part
-from drt_engine._live.refusals import Refusals
-from drt_engine._live.schedule import KERNELS, Schedule, Spot
-from drt_engine._live.underway import Seat, Underway, join
-from drt_engine._model.instance import Instance, Request
-from drt_engine._model.plan import Plan, Trip, Unserved
-from drt_engine._solver.arrays import ANY_TIME
+from drt_engine._live import tuning
+from drt_engine._live.ledger import Bus, Duty, Ledger, Seat
+from drt_engine._live.schedule import KERNELS, Schedule
+from drt_engine._live.searches import UNCOUNTED, Limit
+from drt_engine._live.tables import Change
+from drt_engine._live.trains import Trains
+from drt_engine._live.turns import Turns
+from drt_engine._live.underway import Underway
+from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._model.plan import Trip
+from drt_engine._solver import arrays
 from drt_engine._solver.driver import load_kernels
+from drt_engine._solver.screening.network import Network
 
-_TERMS = ("persons", "seats", "window", "train", "station", "stops")
-"""A booking that agrees with an earlier one on these is the same booking."""
-
-_NO_SHOW = "a request with this id is a no-show; use a new id"
-_OTHER_TERMS = "a request with this id is booked on other terms; cancel it first"
-
-
-class Option(NamedTuple):
-    """A way to serve a request."""
-
-    spot: Spot
-    closes: int  # the latest pickup that it was planned for
-    seat: Seat | None = None  # if it joins a trip that has departed
+_UNSEEN = ("facts", "notices", "missing", "withdrawn", "held", "deviations")
+"""The tables that the plan does not show."""
 
 
 class ServiceDay:
-    def __init__(self, instance: Instance, ledger: Ledger, trips: Sequence[Trip], seed: int) -> None:
-        """`instance` has no requests, and `trips` are those that have not departed."""
-        load_kernels("auto", None, *KERNELS)
-        self.instance, self.ledger, self.schedule = instance, ledger, Schedule(instance)
-        self.underway = Underway(instance, self.schedule.arrivals)
-        self.refusals = Refusals(instance, self.schedule)
-        self.improved_row = -1  # the last that `improve` has centred on
-        self._seed, self._searches = seed, 0
-        self._plan: Plan | None = None
-        schedule, fleet = self.schedule, self.schedule.fleet
-        fleet.has_run(ledger.departed)
-        fleet.hold_until(0 if ledger.now is None else ledger.now + 1)
-        for bus in ledger.withdrawn:
-            fleet.withdraw(fleet.index(bus))
-        keys = [key for trip in trips for visit in trip.visits for key in visit.requests]
-        schedule.reserve(len(keys))
-        for key in keys:
-            promise = ledger.promises[key]
-            schedule.add_promised(ledger.requests[key], promise.stop, promise.earliest, promise.latest)
-        schedule.run(trips)
-        self.underway.refresh(ledger)
+    def __init__(self, instance: Instance, ledger: Ledger, seed: int, repeatable: bool) -> None:
+        """`instance` has no requests."""
+        self.instance, self.ledger, self.seed, self.repeatable = instance, ledger, seed, repeatable
+        self.keep: Callable[[Sequence[Change]], None] | None = None  # stores changes before they count
+        self.revision = 0  # of the plan
+        self.newest: str | None = None  # the last booking, until `improve` has centred on it
+        self.claims: dict[str, object] = {}  # which repair sees to each displaced rider
+        self._turns, self._searches, self._torn = Turns(), 0, False
+        switches = _switches(instance, ledger.requests.values())
+        load_kernels("auto", None, *KERNELS, switches=switches)
+        self.roads = arrays.build_problem(instance, MAX_REQUESTS).replace(**switches)
+        self.network = Network(instance, self.roads)
+        self._build()
+        ledger.journal.clear()
+
+    def _build(self) -> None:
+        self.trains = Trains(self.instance, self.ledger)
+        self.schedule = Schedule(self.instance, self.roads, self.ledger, self.trains.calls)
+        self.underway = Underway(self.schedule)
+
+    def cover(self, request: Request) -> None:
+        """Change to the kernels that know a request's fields. Others go on while those are compiled."""
+        if (self.roads.whole_day and self.roads.operator) or _is_plain(request):
+            return
+        while (switches := self._switches_with(request)) != self._switches_with(None):
+            with self.aside():
+                load_kernels("auto", None, *KERNELS, switches=switches)
+            if switches == self._switches_with(request):
+                self.roads = self.roads.replace(**switches)
+                self.schedule.rebuild(self.roads)
+
+    def _switches_with(self, request: Request | None) -> dict[str, bool]:
+        needed = arrays.switches_of(with_rows(self.instance, [request] if request else []))
+        return {name: on or getattr(self.roads, name) for name, on in needed.items()}
+
+    # Turns
+
+    @contextmanager
+    def turn(self) -> Iterator["ServiceDay"]:
+        """Its changes are committed at the end, or taken back if anything goes wrong, Ctrl-C included."""
+        try:
+            self._take_turn()
+            yield self
+            if self._turns.depth == 1:
+                self._commit()
+        except BaseException as error:
+            if self._turns.is_mine() and self._turns.depth == 1:
+                self._torn |= bool(self.ledger.journal) or not isinstance(error, InputError)
+            raise
+        finally:
+            self._turns.give()
+
+    def _take_turn(self) -> None:
+        self._turns.take()
+        if self._turns.abandoned:
+            self._torn, self._turns.abandoned = True, False
+            self.claims.clear()
+        if self._torn:  # the kernels' state may have been cut off half way
+            self.ledger.take_back()
+            self._build()
+            self._torn = False
+
+    def _commit(self) -> None:
+        if journal := self.ledger.journal:
+            self.revision += any(change.table.name not in _UNSEEN for change in journal)
+            if self.keep is not None:
+                self.keep(journal)
+            journal.clear()
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Commit, and let other calls go ahead meanwhile. Afterwards anything may have changed."""
+        if self._turns.depth > 1:
+            yield
+            return
+        self._commit()
+        self._turns.give()
+        try:
+            yield
+        finally:
+            self._take_turn()
+
+    def pause(self) -> bool:
+        """Step `aside` if others have been kept waiting, and tell whether that was so."""
+        if overdue := self._turns.is_overdue():
+            with self.aside():
+                pass
+        return overdue
+
+    def mark(self) -> int:
+        return len(self.ledger.journal)
+
+    def take_back(self, mark: int, bus: Bus | None) -> None:
+        """Undo what has been tried since a `mark`, on `bus` and on any other whose duty has changed."""
+        changed = {change.key for change in self.ledger.take_back(mark) if change.table is self.ledger.duties}
+        self.schedule.load(changed | ({bus} if bus else set()))
+
+    # Searches
 
     def rng(self) -> Rng:
         self._searches += 1
-        return new_rng(self._seed, self._searches)
+        return new_rng(self.seed, self._searches)
 
-    @contextmanager
-    def changing(self) -> Iterator[None]:
-        """Whatever goes wrong inside, Ctrl-C included, is taken back."""
-        ledger, snapshot = self.ledger.copy(), self.schedule.snapshot()
-        self._plan = None
-        try:
-            yield
-        except BaseException:
-            self.ledger = ledger
-            self.schedule.restore(snapshot)
-            self.underway.refresh(ledger)
-            raise
+    def limit(self, seconds: float, iterations: int = UNCOUNTED) -> Limit:
+        """A repeatable day counts the iterations that the seconds would give on a usual machine."""
+        if not self.repeatable:
+            return Limit(perf_counter() + seconds, iterations)
+        pace = tuning.DAY_PACE if self.roads.whole_day else tuning.MORNING_PACE
+        return Limit(inf, min(iterations, int(seconds * pace)))
 
-    @property
-    def plan(self) -> Plan:
-        if self._plan is None:
-            self._plan = self.ledger.whole_day(self.instance, self.schedule.trips(self.schedule.entries))
-        return self._plan
+    # Duties
 
-    # Changes
+    def seat(self, key: str) -> Seat | None:
+        bus = self.schedule.bus_of.get(key)
+        return None if bus is None else self.ledger.seat(bus, key)
 
-    def book(self, request: Request, deadline: float) -> Answer:
-        if option := self.find(request):
-            return self.take(request, option)
-        why = self.refusals.explain(self.ledger, request)
-        squeezed = self.squeeze_in(request, deadline) if why.reason in ("no_room", "not_alone") else None
-        return squeezed or self.refused(request, why)
+    def set_duties(self, duties: Mapping[Bus, Duty]) -> None:
+        for bus, duty in duties.items():
+            if duty:
+                self.ledger.duties[bus] = duty
+            else:
+                self.ledger.duties.drop(bus)
+        self.schedule.load(duties)
 
-    def forget(self, key: str) -> None:
-        """Cancel a request. Others may lose their place with it."""
-        ledger = self.ledger
-        ledger.cancelled.add(key)
-        if key in self.schedule.rows:
-            self.schedule.remove(key)
-            del ledger.promises[key], ledger.requests[key]
-        elif key in ledger.unserved:
-            del ledger.unserved[key], ledger.requests[key]
-
-    def withdraw(self, bus: Bus) -> None:
-        self.ledger.withdrawn.add(bus)
-        self.schedule.withdraw(self.schedule.fleet.index(bus))
+    def rerun(self, bus: Bus, without: Iterable[str] = ()) -> list[str]:
+        """Time a bus's coming trips afresh, without some riders. Returns any others who lose their place."""
+        past, coming = self.ledger.split(bus)
+        trips = list(_without(coming, set(without)))
+        self.set_duties({bus: past + self.schedule.retimed(bus, trips)})
+        keys = (key for trip in trips for visit in trip.visits for key in visit.requests)
+        return [key for key in keys if key not in self.schedule.rows]
 
     def advance(self, now: int) -> list[Trip]:
-        departed = self.schedule.depart(now)
-        self.ledger.now = now
-        self.ledger.departed += departed
-        self.underway.refresh(self.ledger)
-        return departed
-
-    # Finding a place
-
-    def ready(self, request: Request) -> dict[str, int]:
-        """The stops that it can reach within its window, and from when."""
-        times = {stop: self.ledger.ready(request, stop) for stop in request.stops}
-        return {stop: time for stop, time in times.items() if time <= request.window[1]}
-
-    def find(self, request: Request, ready: Mapping[str, int] | None = None) -> Option | None:
-        """The best plain insertion. It changes nothing but the newcomer's row."""
-        ready = self.ready(request) if ready is None else ready
-        for closes in self._horizons(request, ready):
-            spot = self.schedule.insert(self.schedule.stage(request, ready, closes), keep=False)
-            joined = self.underway.best(self.ledger, request, ready, closes)
-            if joined is not None and (spot is None or joined[0].cost <= spot.cost):
-                return Option(joined[0], closes, joined[1])
-            if spot is not None:
-                return Option(spot, closes)
-        return None
-
-    def _horizons(self, request: Request, ready: Mapping[str, int]) -> Iterator[int]:
-        """Trips run as late as they can, so a request with no deadline is given one, as soon as works."""
-        if not ready:
-            return
-        if has_no_deadline(request, self.schedule):
-            earliest = max(min(ready.values()), int(self.schedule.problem.kinds.array["shift_start"].min()))
-            wait = tuning.FIRST_HORIZON
-            while earliest + wait < HORIZON:
-                yield earliest + wait
-                wait *= 2
-        yield request.window[1]
-
-    def take(self, request: Request, option: Option) -> Answer:
-        """Book what `find` has just found."""
-        if option.seat is None:
-            self.schedule.insert(len(self.schedule.ids), keep=True)
-        return self._promise(request, option)
-
-    def squeeze_in(self, request: Request, deadline: float) -> Answer | None:
-        """Book a request by moving others within their promises, if a short search finds a way."""
-        schedule, closes = self.schedule, request.window[1]
-        ready = self._promising(request)
-        if not ready or perf_counter() >= deadline:
-            return None
-        row = schedule.stage(request, ready, closes)
-        part, started = Part(schedule, [row], tuning.ROOM_RIDERS, [row]), perf_counter()
-        if not part.has_vehicles:
-            return None
-        settling = tuning.SETTLING * (deadline - started)
-        solution = searches.make_room(part, self.rng(), deadline - settling, tuning.ROOM_ITERATIONS)
-        if solution is None:
-            return None
-        until, iterations = perf_counter() + settling, int(tuning.SETTLING * tuning.ROOM_ITERATIONS)
-        solution = searches.lower_cost(part, solution, self.rng(), until, iterations) or solution
-        schedule.follow(part.rejoined(solution))
-        spot = schedule.spot_of(row)
-        closes = spot.pickup if has_no_deadline(request, schedule) else closes
-        return self._promise(request, Option(spot, closes))
-
-    def _promising(self, request: Request) -> dict[str, int]:
-        """The stops worth a search. It knows one window only, which opens when all of them can be reached."""
-        places, seconds = self.instance.places, self.schedule.roads.seconds.array
-        due, ready = self.schedule.arrivals.get((request.train, False), ANY_TIME)[1], self.ready(request)
-        rides = {stop: seconds.item(places[stop], places[request.station]) % NO_ROAD for stop in ready}
-        return {stop: time for stop, time in ready.items() if time + rides[stop] <= due}
-
-    def _promise(self, request: Request, option: Option) -> Answer:
-        ledger, spot = self.ledger, option.spot
-        promise = ledger.promise(request, spot.stop, spot.pickup, option.closes)
-        if option.seat is None:
-            self.schedule.add_promised(request, promise.stop, promise.earliest, promise.latest)
-            self.schedule.reserve(1)
-        else:
-            join(ledger, option.seat, request.id)
-        ledger.requests[request.id], ledger.promises[request.id] = request, promise
-        ledger.unserved.pop(request.id, None)
-        ledger.cancelled.discard(request.id)
-        return accepted(request, promise, spot)
-
-    # Answers
-
-    def offered(self, request: Request, option: Option) -> Answer:
-        spot = option.spot
-        return accepted(request, self.ledger.promise(request, spot.stop, spot.pickup, option.closes), spot)
-
-    def repeated(self, request: Request) -> Answer:
-        """For an id that is on a trip: its promise and the plan for it as it stands, if the terms agree."""
-        ledger, key = self.ledger, request.id
-        same = all(getattr(request, term) == getattr(ledger.requests[key], term) for term in _TERMS)
-        if key in ledger.cancelled or not same:
-            detail = _NO_SHOW if key in ledger.cancelled else _OTHER_TERMS
-            return Answer(request=key, accepted=False, train=request.train, reason="duplicate", detail=detail)
-        return self.booked(key)
-
-    def booked(self, key: str) -> Answer:
-        ledger, schedule = self.ledger, self.schedule
-        if key in schedule.rows:
-            spot = schedule.spot_of(schedule.rows[key])
-        else:
-            spot = next(
-                Spot(0.0, visit.stop, visit.time, trip.vehicle, trip.number, trip.arrival)
-                for trip in reversed(ledger.departed)
-                for visit in trip.visits
-                if key in visit.requests
-            )
-        return accepted(ledger.requests[key], ledger.promises[key], spot)
-
-    def refused(self, request: Request, why: Unserved | None = None) -> Answer:
-        why = self.refusals.explain(self.ledger, request) if why is None else why
-        others = self.refusals.other_trains(request, self.ready(request), self.find)
-        return Answer(
-            request=request.id,
-            accepted=False,
-            train=request.train,
-            reason=why.reason,
-            detail=why.detail,
-            other_trains=others,
-        )
+        before, self.ledger.facts["now"] = self.ledger.clock, now
+        duties = (self.ledger.split(bus)[0] for bus in self.schedule.follow_clock())
+        return [trip for past in duties for trip in past if trip.departure > before]
 
 
-def has_no_deadline(request: Request, schedule: Schedule) -> bool:
-    return request.window[1] == HORIZON and (request.train, False) not in schedule.arrivals
+def _switches(instance: Instance, requests: Iterable[Request]) -> dict[str, bool]:
+    """For the requests so far, and for those that the trains and the fleet lead one to expect."""
+    switches = arrays.switches_of(with_rows(instance, requests))
+    switches["whole_day"] |= any(train.arrival is not None for train in instance.trains)
+    switches["operator"] |= instance.rules.max_ride_seconds is not None
+    switches["operator"] |= any(kind.spaces for kind in instance.vehicles)
+    return switches
 
 
-def accepted(request: Request, promise: Promise, spot: Spot) -> Answer:
-    return Answer(
-        request=request.id,
-        accepted=True,
-        train=request.train,
-        stop=promise.stop,
-        walk_seconds=request.stops[promise.stop],
-        earliest=promise.earliest,
-        latest=promise.latest,
-        pickup=spot.pickup,
-        vehicle=spot.vehicle,
-        number=spot.number,
-        arrival=spot.arrival,
-    )
+def _is_plain(request: Request) -> bool:
+    plain = request.direction == "to_station" and request.max_ride_seconds is None
+    return plain and not request.spaces and not request.boarding_seconds
+
+
+def _without(trips: Duty, keys: set[str]) -> Iterator[Trip]:
+    for trip in trips:
+        left = ((visit, tuple(key for key in visit.requests if key not in keys)) for visit in trip.visits)
+        if visits := tuple(replace(visit, requests=riders) for visit, riders in left if riders):
+            yield replace(trip, visits=visits)

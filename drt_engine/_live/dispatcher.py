@@ -1,41 +1,50 @@
-"""`Dispatcher`: checks each call, runs it under the lock, and takes it back if it fails.
+"""`Dispatcher`: checks each call, and runs it in a turn of its own.
 
 Importing this does not import Numba.
 """
 
 import os
-import threading
-from collections.abc import Mapping
-from time import perf_counter
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Self
 
-from drt_engine._base.clock import format_time
+from msgspec.structs import replace
+
+from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest
 from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats.options import check_options, is_whole
+from drt_engine._formats.options import check_options, is_whole, such_that, whole
 from drt_engine._formats.plan.reader import read_plan
 from drt_engine._live import store, tuning
-from drt_engine._live.answers import Answer, BrokenPromise, Promise
+from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
 from drt_engine._live.intake import Intake
+from drt_engine._live.ledger import Bus, by_bus
 from drt_engine._live.opening import open_ledger, require_runnable
-from drt_engine._live.times import Time
-from drt_engine._model.instance import Instance, Request, with_rows
+from drt_engine._live.times import Duration, Time, in_seconds
+from drt_engine._live.turns import Turns
+from drt_engine._model.instance import Instance, Request, Train, with_rows
 from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.options import read_options
 
-_TYPES = {"margin_seconds": store.MARGIN}
+if TYPE_CHECKING:
+    from drt_engine._live.repair import Repair
+
+TrainName = Time | Train | Mapping[str, Any]
+
+_FLAG = such_that(lambda value: isinstance(value, bool), "True or False")
+_TYPES = {"margin_seconds": store.MARGIN, "repeatable": _FLAG, "at_once": _FLAG}
+_DAY = 24 * 3600
 
 
 class Dispatcher:
-    """Runs a day's service: takes bookings and cancellations while buses are on the road.
+    """Runs a day's service: takes bookings, and copes with what goes wrong, while buses are on the road.
 
-    A booking is a promise of a stop, a train and a pickup interval. Only `cancel` and `withdraw` can break
-    one, and they return each that they break. Calls from several threads are safe, and a call that raises
-    changes nothing. Making a dispatcher compiles the kernels, if they are not cached yet.
+    A booking is a promise of a stop, a train and a pickup interval. The calls that can break one return each
+    that they break. Calls from several threads are safe, and a call that raises changes nothing. Making a
+    dispatcher compiles the kernels, if they are not cached yet.
 
     Parameters
     ----------
@@ -48,12 +57,13 @@ class Dispatcher:
         How far a pickup interval reaches on either side of the planned time.
     seed
         Of the searches.
+    repeatable
+        Whether the searches count iterations instead of time, so that the same calls give the same day.
 
     Raises
     ------
     InputError
-        If the plan breaks a rule, or the instance has rides from the station or sets ``use_all_vehicles``,
-        ``end_depot`` or ``max_hold_seconds``.
+        If the plan breaks a rule, or the instance sets ``use_all_vehicles``.
     """
 
     def __init__(
@@ -63,49 +73,77 @@ class Dispatcher:
         *,
         margin_seconds: int = 180,
         seed: int = 0,
+        repeatable: bool = False,
     ) -> None:
         seed = read_options(seed=seed).seed
-        margin = check_options({"margin_seconds": margin_seconds}, _TYPES)["margin_seconds"]
+        margin, _ = check_options(
+            {"margin_seconds": margin_seconds, "repeatable": repeatable}, _TYPES
+        ).values()
         instance = read_instance(instance)
         given = plan if plan is None or isinstance(plan, Plan) else read_plan(plan, instance)
         require_runnable(instance, given, "repair it with solve(instance, start=plan)")
-        trips = [] if given is None else list(given.trips)
-        self._open(store.State(instance, open_ledger(instance, given, margin), trips, seed))
+        self._open(store.State(instance, open_ledger(instance, given, margin), [], seed, repeatable))
 
     def _open(self, state: store.State) -> None:
         from drt_engine._live.day import ServiceDay
 
-        self._base = with_rows(state.instance, ())
-        self._day = ServiceDay(self._base, state.ledger, state.open_trips, state.seed)
-        self._intake, self._seed = Intake(self._base), state.seed
-        self._lock, self._saving = threading.RLock(), threading.Lock()
+        self._base, ledger = with_rows(state.instance, ()), state.ledger
+        for bus, trips in by_bus(state.open_trips).items():
+            ledger.duties[bus] = ledger.duties.get(bus, ()) + trips
+        self._day = ServiceDay(self._base, ledger, state.seed, state.repeatable)
+        self._intake, self._saving = Intake(self._base), Turns()
+        self._shown: tuple[int, Plan] | None = None  # with the day's revision
         self._roads: store.EncodedRoads | None = None
+        self._repair(lambda _: None)  # one that a crash has cut off
+
+    # The day as it stands
 
     @property
     def plan(self) -> Plan:
-        """The whole day as it stands, departed trips included. It always passes `check`."""
-        with self._lock:
-            return self._day.plan
+        """The whole day, with the departed trips as they were planned. It always passes `check`."""
+        from drt_engine._live.view import whole_day
+
+        with self._day.turn() as day:
+            if (shown := self._shown) is not None and shown[0] == day.revision:
+                return shown[1]
+            revision, ledger = day.revision, day.ledger.copy()
+        self._shown = shown = revision, whole_day(self._base, ledger)
+        return shown[1]
 
     @property
     def instance(self) -> Instance:
-        """The instance with today's requests. Among threads use ``plan.instance``, which matches its plan."""
+        """With today's requests and the trains as expected. Among threads use ``plan.instance``."""
         return self.plan.instance
 
     @property
     def promises(self) -> Mapping[str, Promise]:
         """What each booked request has been told, by its id."""
-        with self._lock:
-            ledger = self._day.ledger
+        with self._day.turn() as day:
+            ledger = day.ledger
             return FrozenDict(
-                {key: told for key, told in ledger.promises.items() if key not in ledger.cancelled}
+                {key: ledger.told(key) for key in ledger.promises if key not in ledger.cancelled}
             )
+
+    @property
+    def notices(self) -> tuple[BrokenPromise, ...]:
+        """The broken promises that have not been acknowledged, oldest first."""
+        with self._day.turn() as day:
+            return tuple(day.ledger.notices.values())
+
+    @property
+    def deviations(self) -> tuple[Deviation, ...]:
+        """What really happened to the departed trips that have not run as the plan shows, by departure."""
+        with self._day.turn() as day:
+            found = sorted(day.ledger.deviations.items(), key=lambda item: (item[1].departure, item[0]))
+            return tuple(deviation for _, deviation in found)
 
     @property
     def now(self) -> int | None:
         """The time of the last `advance`, in seconds after midnight; None before the first."""
-        with self._lock:
-            return self._day.ledger.now
+        with self._day.turn() as day:
+            return day.ledger.now
+
+    # Bookings
 
     def offer(self, request: Mapping[str, Any] | Request) -> Answer:
         """The best stop, pickup time and vehicle for a request, or why there is none. Changes nothing.
@@ -119,16 +157,12 @@ class Dispatcher:
         Raises
         ------
         InputError
-            If the row is malformed, names something that the instance lacks, or is a ride from the
-            station. A refusal is no error.
+            If the row is malformed, or names something that the instance lacks. A refusal is no error.
         """
-        with self._lock:
-            day = self._day
-            row = self._intake.read(request, day.ledger.requests.values())
-            if row.id in day.ledger.promises:
-                return day.repeated(row)
-            option = day.find(row)
-            return day.offered(row, option) if option else day.refused(row)
+        from drt_engine._live import bookings
+
+        with self._day.turn() as day:
+            return bookings.offer(day, self._read(request))
 
     def book(self, request: Mapping[str, Any] | Request) -> Answer:
         """Promise what `offer` would answer. If that is a refusal, first search for room for 30 ms.
@@ -140,17 +174,45 @@ class Dispatcher:
         InputError
             As for `offer`.
         """
-        with self._lock:
-            started, day = perf_counter(), self._day
-            row = self._intake.read(request, day.ledger.requests.values())
-            if row.id in day.ledger.promises:
-                return day.repeated(row)
+        from drt_engine._live import bookings
+
+        with self._day.turn() as day:
+            row = self._read(request)
             if len(day.ledger.requests) >= MAX_REQUESTS and row.id not in day.ledger.requests:
                 raise InputError(
                     f"the day has {MAX_REQUESTS:,} requests, which is the limit; split the service"
                 )
-            with day.changing():
-                return day.book(row, started + tuning.ROOM_SECONDS)
+            return bookings.book(day, row)
+
+    def change(self, request: Mapping[str, Any] | Request) -> Answer:
+        """Replace a booking by this whole row with the same id. If that is refused, the old promise stands.
+
+        The rider keeps the stop and the interval where possible. Nobody else's promise breaks.
+
+        Raises
+        ------
+        InputError
+            As for `offer`, or if no request has this id.
+        """
+        from drt_engine._live import bookings
+
+        with self._day.turn() as day:
+            row = self._read(request)
+            if row.id not in day.ledger.requests:
+                raise InputError(f"there is no request {quote(row.id)} to change; book it, or correct the id")
+            return bookings.change(day, row)
+
+    def _reader(self) -> Intake:
+        """It names trains by the timetable, and learns those that have been added."""
+        trains = self._day.trains
+        if self._intake.trains != len(trains.rows):
+            self._intake.know((trains.rows | trains.timetable).values())
+        return self._intake
+
+    def _read(self, request: object) -> Request:
+        row = self._reader().read(request, self._day.ledger.requests.values())
+        self._day.cover(row)
+        return row
 
     def cancel(self, id: str) -> tuple[BrokenPromise, ...]:
         """Cancel a request. On a trip that has departed it stays listed, as a no-show.
@@ -160,46 +222,86 @@ class Dispatcher:
         Returns
         -------
         tuple of BrokenPromise
-            Mostly empty. But the bus never waits, so a trip may not suit the others without this
-            rider, and there may be no other way to serve them.
+            Mostly empty. But unless the bus may hold, a trip may not suit the others without this rider,
+            and there may be no other way to serve them.
 
         Raises
         ------
         InputError
             If the id is unknown.
         """
-        from drt_engine._live.repair import repair
+        from drt_engine._live import bookings
 
-        with self._lock:
-            ledger = self._day.ledger
+        def cancel(repair: "Repair") -> None:
+            ledger = repair.ledger
             if not isinstance(id, str) or (id not in ledger.requests and id not in ledger.cancelled):
                 raise InputError(f"there is no request {quote(id)} to cancel; give the id of a booked one")
-            if id in ledger.cancelled:
-                return ()
-            with self._day.changing():
-                self._day.forget(id)
-                return repair(self._day)
+            if id not in ledger.cancelled:
+                bookings.cancel(repair, id)
 
-    def withdraw(self, vehicle: str, number: int) -> tuple[BrokenPromise, ...]:
-        """Take a vehicle out of service for the rest of the day. It finishes a trip that has departed.
+        return self._repair(cancel)
+
+    # What goes wrong
+
+    def _repair(self, trouble: Callable[["Repair"], None]) -> tuple[BrokenPromise, ...]:
+        from drt_engine._live.repair import repairing
+
+        with self._day.turn() as day, repairing(day) as repair:
+            trouble(repair)
+        return tuple(repair.reports)
+
+    def withdraw(self, vehicle: str, number: int, *, at_once: bool = False) -> tuple[BrokenPromise, ...]:
+        """Take a vehicle out of service for the rest of the day.
 
         Parameters
         ----------
         vehicle, number
             The id of its kind, and which of that kind, counting from 1.
+        at_once
+            Whether a trip that is under way ends here and now. By default the bus finishes it.
 
         Returns
         -------
         tuple of BrokenPromise
-            Those of its riders whom no other vehicle can serve as promised.
+            Those of its riders whom no other vehicle can serve as promised, and any stranded aboard.
 
         Raises
         ------
         InputError
             If the fleet has no such vehicle.
         """
-        from drt_engine._live.repair import repair
+        from drt_engine._live import vehicle_trouble
 
+        bus, _ = self._bus(vehicle, number), check_options({"at_once": at_once}, _TYPES)
+        return self._repair(lambda repair: vehicle_trouble.withdraw(repair, bus, at_once=at_once))
+
+    def delay_vehicle(self, vehicle: str, number: int, seconds: Duration) -> tuple[BrokenPromise, ...]:
+        """Say that a vehicle is late. A later report replaces an earlier one.
+
+        Parameters
+        ----------
+        vehicle, number
+            As for `withdraw`.
+        seconds
+            On a trip, how far it is behind the plan. Before its first trip, how late it starts that.
+            Between trips, for how long from now it cannot leave.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            Those whose pickup moves or is off, and those who will now miss their train.
+
+        Raises
+        ------
+        InputError
+            If the fleet has no such vehicle, or `seconds` is negative.
+        """
+        from drt_engine._live import vehicle_trouble
+
+        bus, late = self._bus(vehicle, number), _seconds(seconds, 0)
+        return self._repair(lambda repair: vehicle_trouble.delay(repair, bus, late))
+
+    def _bus(self, vehicle: str, number: int) -> Bus:
         counts = {kind.id: kind.count for kind in self._base.vehicles}
         if not isinstance(vehicle, str) or vehicle not in counts:
             like = closest(vehicle, counts)
@@ -211,12 +313,103 @@ class Dispatcher:
             raise InputError(
                 f"there is no {quote(vehicle)} number {quote(number)}; give 1 to {counts[vehicle]}"
             )
-        with self._lock, self._day.changing():
-            self._day.withdraw((vehicle, int(number)))
-            return repair(self._day)
+        return vehicle, int(number)
+
+    def delay_train(self, train: TrainName, seconds: Duration) -> tuple[BrokenPromise, ...]:
+        """Expect a train `seconds` after its times in the timetable, or before them if that is negative.
+
+        A later report replaces an earlier one, and also a cancellation.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            Mostly riders home, who now leave later. A late departure breaks no promise.
+
+        Raises
+        ------
+        InputError
+            If there is no such train, or it would run outside the service day.
+        """
+        row, late = self._train(train), _seconds(seconds, -_DAY)
+        times = {
+            name: time + late for name in ("departure", "arrival") if (time := getattr(row, name)) is not None
+        }
+        if not all(0 <= time <= HORIZON for time in times.values()):
+            raise InputError(
+                f"seconds: {late:,} would move train {quote(row.id)} out of the service day; give fewer"
+            )
+        return self._change_trains({row.id: replace(row, **times)})
+
+    def cancel_train(self, train: TrainName) -> tuple[BrokenPromise, ...]:
+        """Say that a train does not run. Its riders are booked for the next on its line, where that works.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            One for each of its riders, and for anybody who loses a place with them.
+
+        Raises
+        ------
+        InputError
+            If there is no such train.
+        """
+        return self._change_trains({self._train(train).id: None})
+
+    def _train(self, train: object) -> Train:
+        """Its row in the timetable, or as it was added."""
+        with self._day.turn() as day:
+            key = self._reader().train(train)
+            return day.trains.timetable.get(key) or day.trains.rows[key]
+
+    def _change_trains(
+        self, trains: Mapping[str, Train | None], stamp: int | None = None
+    ) -> tuple[BrokenPromise, ...]:
+        """Each as it is expected, or None if it is cancelled. `stamp` is that of a real-time message."""
+        from drt_engine._live.train_trouble import change_train
+
+        def change(repair: "Repair") -> None:
+            day = repair.day
+            for key, expected in trains.items():
+                day.pause()
+                if expected is not None or key in day.trains.rows:
+                    change_train(repair, key, expected)
+            if stamp is not None:
+                day.ledger.facts["realtime_at"] = stamp
+
+        return self._repair(change)
+
+    def acknowledge(self, id: int | str) -> None:
+        """Take a notice off `notices`, once the rider has been told. Doing so again changes nothing.
+
+        Parameters
+        ----------
+        id
+            The notice's own, or a request's for all of that request's notices.
+
+        Raises
+        ------
+        InputError
+            If there has been no such notice or request.
+        """
+        with self._day.turn() as day:
+            ledger = day.ledger
+            if isinstance(id, str) and (id in ledger.requests or id in ledger.cancelled):
+                numbers = [number for number, notice in ledger.notices.items() if notice.request == id]
+            elif is_whole(id, 1, ledger.facts.get("notices", 0)):
+                numbers = [int(id)]
+            else:
+                raise InputError(
+                    f"there is no notice {quote(id)}; give a notice's id, a number, or its request's id"
+                )
+            for number in numbers:
+                ledger.notices.drop(number)
+
+    # Time
 
     def advance(self, now: Time) -> tuple[Trip, ...]:
-        """Set the clock. Trips that leave by then have departed, and keep their routes and times.
+        """Set the clock. Trips that leave by then have departed.
+
+        A time up to two minutes before the last one is ignored, as threads do not read the clock in turn.
 
         Parameters
         ----------
@@ -232,21 +425,27 @@ class Dispatcher:
         Raises
         ------
         InputError
-            If `now` is before the last one.
+            If `now` is further back than that.
         """
-        with self._lock:
-            before = self._day.ledger.now
+        with self._day.turn() as day:
             try:
-                time = self._intake.clock.now(now, before)
+                before, time = day.ledger.clock, self._intake.clock.now(now, day.ledger.now)
             except InputError as error:
                 raise InputError(f"now: {error}") from None
-            if before is not None and time < before:
-                raise InputError(
-                    f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; "
+            if time < before - tuning.STALE_SECONDS:
+                fix = (
                     "write a time after midnight like 24:30"
+                    if before - time > _DAY // 2
+                    else "give a later time"
                 )
-            with self._day.changing():
-                return tuple(self._day.advance(time))
+                raise InputError(
+                    f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; {fix}"
+                )
+            departed = tuple(day.advance(time)) if time > before else ()
+            cut_off = day.ledger.displaced.keys() - day.claims.keys()
+        if cut_off:
+            self._repair(lambda _: None)
+        return departed
 
     def improve(self, time_limit: float | None = None, *, iterations: int | None = None) -> float:
         """Look for a cheaper plan that keeps every promise, and return by how much the cost fell.
@@ -263,7 +462,9 @@ class Dispatcher:
         options = read_options(time_limit=time_limit, iterations=iterations)
         if time_limit is None and iterations is None:
             raise InputError("time_limit: it is missing; give the seconds to search for, such as 0.02")
-        return improve(self._day, self._lock, options.time_limit, options.iterations)
+        return improve(self._day, options.time_limit, options.iterations)
+
+    # Storing
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole state as JSON. The file is replaced whole or not at all.
@@ -275,11 +476,16 @@ class Dispatcher:
         InputError
             If the file cannot be written.
         """
-        with self._saving:  # or an older state could land after a newer one
-            with self._lock:
-                ledger, plan = self._day.ledger.copy(), self.plan
+        from drt_engine._live.view import whole_day
+
+        try:
+            self._saving.take()  # or an older state could land after a newer one
+            with self._day.turn() as day:
+                ledger = day.ledger.copy()
             self._roads = self._roads or store.EncodedRoads(self._base)
-            store.write_state(path, ledger, plan, self._seed, self._roads)
+            store.write_state(path, ledger, whole_day(self._base, ledger), day.seed, self._roads)
+        finally:
+            self._saving.give()
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -296,10 +502,8 @@ class Dispatcher:
 
     def __getstate__(self) -> store.State:
         """A copy or a pickle runs a day of its own from here on."""
-        with self._lock:
-            schedule = self._day.schedule
-            trips = list(schedule.trips(schedule.entries))
-            return store.State(self._base, self._day.ledger.copy(), trips, self._seed)
+        with self._day.turn() as day:
+            return store.State(self._base, day.ledger.copy(), [], day.seed, day.repeatable)
 
     def __setstate__(self, state: store.State) -> None:
         self._open(state)
@@ -309,3 +513,7 @@ class Dispatcher:
         return (
             f"<Dispatcher: {len(self.promises):,} booked{'' if now is None else f' at {format_time(now)}'}>"
         )
+
+
+def _seconds(seconds: object, least: int) -> int:
+    return int(check_options({"seconds": in_seconds(seconds)}, {"seconds": whole(least, _DAY)})["seconds"])

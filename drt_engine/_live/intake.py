@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from msgspec.structs import asdict, replace
 
+from drt_engine._base.clock import parse_clock
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults
 from drt_engine._base.frozen import FrozenDict
@@ -38,11 +39,18 @@ class Intake:
         """Set the trains that can be named: the timetable's, and any that were added."""
         trains = tuple(trains)
         self._reader = RequestReader(self._instance, trains)
-        self._speller = Speller(self._instance, trains, self.clock)
+        self._speller, self.trains = Speller(self._instance, trains, self.clock), len(trains)
+
+    def _real(self, train: object) -> object:
+        """The id of the train that a stand-in is for. Anything else stays as it is."""
+        if not isinstance(train, str) or "@" not in train or self._speller.is_id(train):
+            return train
+        real, _, time = train.rpartition("@")
+        return real if self._speller.is_id(real) and parse_clock(time.rstrip("'")) is not None else train
 
     def train(self, given: object) -> str:
         """The id of the train that a caller means."""
-        return self._speller.train(given)
+        return self._speller.train(self._real(given.id if isinstance(given, Train) else given))
 
     def read(self, given: object, others: Iterable[Request]) -> Request:
         """`others` tell the kind of coordinates, if no place does."""
@@ -50,7 +58,11 @@ class Intake:
             given = _from_frame(given, self._speller)
         elif isinstance(given, Request):
             given = asdict(given)
-        request = self._reader.read(self._speller.request(given) if isinstance(given, Mapping) else given)
+        if isinstance(given, Mapping):
+            given = self._speller.request(
+                {**given, "train": self._real(given["train"])} if "train" in given else given
+            )
+        request = self._reader.read(given)
         position = _position(request)
         if position is None:
             return request

@@ -1,19 +1,15 @@
 """A ledger from an instance and a plan for it."""
 
-from drt_engine._base.clock import HORIZON
 from drt_engine._base.errors import InputError
 from drt_engine._check.plan import check
-from drt_engine._live.ledger import Ledger
+from drt_engine._live.ledger import Ledger, by_bus, seat_in
 from drt_engine._model.instance import Instance
-from drt_engine._model.lookup import Lookup
-from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Unserved
 
 _MOST_VIOLATIONS = 20
 
 
 def require_runnable(instance: Instance, plan: Plan | None, fix: str) -> None:
-    require_morning(instance, "the dispatcher")
     if instance.rules.use_all_vehicles:
         raise InputError(
             'rules, "use_all_vehicles": it cannot hold while bookings come and go; '
@@ -26,19 +22,20 @@ def require_runnable(instance: Instance, plan: Plan | None, fix: str) -> None:
 
 def open_ledger(instance: Instance, plan: Plan | None, margin: int) -> Ledger:
     """Those whom `plan` serves get a promise around their time in it."""
-    lookup = Lookup(instance)
-    ledger = Ledger(margin, requests=dict(lookup.requests))
-    if plan is None:
-        ledger.unserved = {
-            key: Unserved(key, "not_booked", "it has not been booked") for key in ledger.requests
-        }
-        return ledger
-    ledger.unserved = {entry.request: entry for entry in plan.unserved}
-    for visit in (visit for trip in plan.trips for visit in trip.visits):
-        ledger.cancelled |= set(visit.no_shows) & set(visit.requests)
-        for request in lookup.boarding(visit.requests):
-            # With no deadline, its trip would slide to the end of any interval.
-            free = request.window[1] == HORIZON and lookup.connection(request).due is None
-            closes = visit.time if free else request.window[1]
-            ledger.promises[request.id] = ledger.promise(request, visit.stop, visit.time, closes)
+    from drt_engine._live.terms import draft, narrowed, wished
+    from drt_engine._solver.arrays import connections
+
+    requests, calls = {request.id: request for request in instance.requests}, connections(instance)
+    trips = [] if plan is None else list(plan.trips)
+    ledger = Ledger({"facts": {"margin": margin}, "requests": requests, "duties": by_bus(trips)})
+    not_booked = (Unserved(key, "not_booked", "it has not been booked") for key in requests)
+    for entry in not_booked if plan is None else plan.unserved:
+        ledger.unserved[entry.request] = entry
+    for trip, visit in ((one, at) for one in trips for at in one.visits):
+        for request in map(requests.__getitem__, visit.requests):
+            wide, pickup = draft(wished(ledger, calls, request), visit.stop), seat_in(trip, 0, request).pickup
+            ledger.promises[request.id] = narrowed(ledger, calls, request, wide, pickup)
+            if request.id in visit.no_shows:
+                ledger.cancelled[request.id] = True
+    ledger.journal.clear()
     return ledger

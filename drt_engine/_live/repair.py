@@ -1,131 +1,212 @@
-"""Finds new places for promised riders who have lost theirs, and reports those for whom there is none."""
+"""Finds new places for riders who have lost theirs, and reports those for whom the promise does not hold.
 
+A long repair pauses for other calls. So it reads the ledger afresh at each step, and all that it has yet to
+do is in the ledger: another repair can finish it after a crash.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
 from time import perf_counter
 
-from drt_engine._base.clock import format_time
-from drt_engine._live import searches, tuning
-from drt_engine._live.answers import Answer, BrokenPromise, Promise
+from msgspec.structs import replace
+
+from drt_engine._base.clock import HORIZON
+from drt_engine._live import notices, places, refusals, searches, tuning
+from drt_engine._live.answers import BrokenPromise, Cause
 from drt_engine._live.day import ServiceDay
+from drt_engine._live.ledger import Bus, Displaced, Ledger
 from drt_engine._live.part import Part
-from drt_engine._live.underway import join
+from drt_engine._live.terms import Terms, draft, promised, wished
+from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 
 _CENTRES = 16
 """Of those who wait, how many choose the vehicles that take part."""
 
 
-def repair(day: ServiceDay) -> tuple[BrokenPromise, ...]:
-    """Afterwards nobody waits: each is on a trip as promised, or among those returned."""
-    for key in day.ledger.cancelled.intersection(day.schedule.unassigned()):
-        day.forget(key)  # a no-show of a given plan, whose trip has not departed here
-    if [key for key in _unassigned(day) if not _keep(day, key)]:
-        _search(day)
-    lost: list[Promise] = []
-    deadline = perf_counter() + tuning.REPAIR_SECONDS
-    # Every promise that can be kept comes before any move, and a move may open a trip that keeps another.
-    for key in [key for key in _unassigned(day) if not _keep(day, key)]:
-        if not _keep(day, key):
-            day.schedule.remove(key)
-            lost.append(day.ledger.promises.pop(key))
-            _move(day, lost[-1], deadline)
-    while any(_move(day, promise, 0.0) for promise in lost if promise.request not in day.ledger.promises):
-        pass  # a later move has made a place for somebody who had none
-    # The reports come last, as each step above can change the others' times and what is left.
-    broken = [promise for promise in lost if not _reinstate(day, promise)]
-    for promise in broken:
-        if promise.request in day.ledger.promises:
-            _recentre(day, day.ledger.promises[promise.request])
-    return tuple(
-        _moved(day, promise) if promise.request in day.ledger.promises else _drop(day, promise)
-        for promise in broken
-    )
+@contextmanager
+def repairing(day: ServiceDay) -> Iterator["Repair"]:
+    """Within a turn. Afterwards each rider who has been displaced is on a trip as promised, or reported."""
+    repair = Repair(day)
+    try:
+        yield repair
+        repair.finish()
+    finally:
+        for key in [key for key, owner in list(day.claims.items()) if owner is repair]:
+            day.claims.pop(key, None)
 
 
-def _unassigned(day: ServiceDay) -> list[str]:
-    """The largest parties first."""
-    return sorted(day.schedule.unassigned(), key=lambda key: -day.ledger.requests[key].persons)
+def forget(ledger: Ledger, key: str) -> None:
+    for table in (ledger.requests, ledger.promises, ledger.unserved, ledger.missing):
+        table.drop(key)
 
 
-def _keep(day: ServiceDay, key: str) -> bool:
-    """Keep a promise by plain insertion, on an open trip or on one that is on the road."""
-    ledger, schedule, promise = day.ledger, day.schedule, day.ledger.promises[key]
-    if schedule.insert(schedule.rows[key], keep=True):
+class Repair:
+    def __init__(self, day: ServiceDay) -> None:
+        self.day, self.ledger = day, day.ledger
+        self.reports: list[BrokenPromise] = []
+
+    def displace(self, key: str, cause: Cause) -> None:
+        """Note a rider whose promise is in doubt. It may be on no trip, or on one under a wide draft."""
+        ledger = self.ledger
+        if key in ledger.cancelled:  # a no-show of a given plan, whose trip has not departed here
+            if key not in self.day.schedule.bus_of:
+                forget(ledger, key)
+        elif key not in ledger.displaced:
+            ledger.displaced[key], self.day.claims[key] = Displaced(cause, ledger.promises[key]), self
+
+    def rerun(self, bus: Bus, cause: Cause, without: Iterable[str] = ()) -> None:
+        for key in self.day.rerun(bus, without):
+            self.displace(key, cause)
+
+    def finish(self) -> None:
+        """Every promise that can be kept comes before any move, which may open a trip that keeps another."""
+        if not self.ledger.displaced:
+            return
+        for key in self._waiting():
+            self._keep(key)
+        self._search()
+        for key in self._waiting():
+            self._keep(key)
+        deadline, squeezes = self.day.limit(tuning.REPAIR_SECONDS).deadline, tuning.REPAIR_SQUEEZES
+        for key in self._waiting():
+            if not self._keep(key) and not self._move(key) and squeezes and perf_counter() < deadline:
+                squeezes -= 1
+                self._move(key, squeeze=True)
+        while [key for key in self._waiting() if self._move(key)]:
+            pass  # a later move has made a place for somebody who had none
+        # The reports come last, as each step above can change the others' times and what is left.
+        for key in self._each(self._mine()):
+            if key in self.day.schedule.bus_of or self._keep(key) or self._move(key):
+                if key in self.ledger.displaced:
+                    self.reports += notices.settle(self.day, key)
+            else:
+                self._drop(key)
+
+    def _mine(self) -> list[str]:
+        """The largest parties first. It takes over from any repair that has been cut off."""
+        keys = (key for key in self.ledger.displaced if self.day.claims.setdefault(key, self) is self)
+        return sorted(keys, key=lambda key: -self.ledger.requests[key].persons)
+
+    def _each(self, keys: Iterable[str]) -> Iterator[str]:
+        for key in keys:
+            self.day.pause()
+            if key in self.ledger.displaced and self.day.claims.setdefault(key, self) is self:
+                yield key
+
+    def _waiting(self) -> Iterator[str]:
+        return (key for key in self._each(self._mine()) if key not in self.day.schedule.bus_of)
+
+    def _as_told(self, key: str) -> Terms | None:
+        """The terms of a waiting rider's promise, unless no trip could keep it."""
+        day, request = self.day, self.ledger.requests.get(key)
+        if request is None or key not in self.ledger.displaced or key in day.schedule.bus_of:
+            return None
+        told = self.ledger.told(key)
+        terms = promised(day.trains.calls, request, told, 0)
+        over = told.latest < self.ledger.clock or terms.earliest > terms.latest
+        return None if over or request.train != told.train or not day.trains.runs(told.train) else terms
+
+    def _keep(self, key: str) -> bool:
+        terms = self._as_told(key)
+        if kept := terms is not None and places.keep(self.day, terms.request, self.ledger.told(key)):
+            self.ledger.displaced.drop(key)
+        return kept
+
+    def _search(self) -> None:
+        """For a plan that keeps all promises, or else one that keeps most without touching anybody else's."""
+        day = self.day
+        for _ in range(tuning.REPAIR_TRIES):
+            waiting = list(islice(filter(None, map(self._as_told, self._mine())), tuning.REPAIR_RIDERS))
+            if not waiting or self._search_for(waiting):
+                return
+            day.pause()
+
+    def _search_for(self, waiting: list[Terms]) -> bool:
+        """False if other calls have overtaken it."""
+        day, ledger, centres = self.day, self.ledger, waiting[:: 1 + len(waiting) // _CENTRES]
+        part, seconds = Part(day.schedule, centres, tuning.REPAIR_RIDERS, waiting), tuning.REPAIR_SECONDS
+        if not part.has_vehicles:
+            return True
+        iterations, stale = min(tuning.REPAIR_ITERATIONS, tuning.REPAIR_SWEEPS * len(part.ids)), False
+
+        def overtaken() -> bool:
+            nonlocal stale
+            if not stale and day.pause():
+                stale = not part.is_current(day.schedule)
+                stale |= any(self._as_told(terms.request.id) != terms for terms in waiting)
+            return stale
+
+        solution = searches.make_room(part, day.rng(), day.limit(0.6 * seconds, iterations), overtaken)
+        if solution is None:
+            solution = searches.save_most(part, day.rng(), day.limit(0.4 * seconds, iterations), overtaken)
+        if stale or solution.size == part.aboard:
+            return not stale
+        duties = part.duties(solution, day.underway.lookup)
+        if not duties or not part.leaves_after(duties, ledger.clock):
+            return not duties
+        seated = {key for duty in duties.values() for trip in duty for key in ledger.riders(trip)}
+        for key in (terms.request.id for terms in waiting if terms.request.id in seated):
+            ledger.promises[key] = ledger.told(key)
+            ledger.displaced.drop(key)
+        day.set_duties(duties)
+        # The search has priced little but the buses' time.
+        part, waiting = Part(day.schedule, centres, tuning.REPAIR_RIDERS), []
+        limit = day.limit(tuning.SETTLING * seconds, int(tuning.SETTLING * iterations))
+        if part.ids and (cheaper := searches.lower_cost(part, part.start, day.rng(), limit, overtaken)):
+            duties = part.duties(cheaper, day.underway.lookup)
+            if not stale and part.leaves_after(duties, ledger.clock):
+                day.set_duties(duties)
         return True
-    found = day.underway.best(ledger, ledger.requests[key], {promise.stop: promise.earliest}, promise.latest)
-    if found is not None:
-        schedule.remove(key)
-        join(ledger, found[1], key)
-    return found is not None
+
+    def _move(self, key: str, *, squeeze: bool = False) -> bool:
+        """Seat a rider under a wide draft: at another time at the same stop, or else at another stop."""
+        day, told = self.day, self.ledger.told(key)
+        for request in alternatives(day, self.ledger.requests[key]):
+            wish = wished(self.ledger, day.trains.calls, request, told)
+            same_stop = wish._replace(
+                opens={stop: at for stop, at in wish.opens.items() if stop == told.stop}
+            )
+            if squeeze:
+                option = places.squeeze(day, wish)
+            else:
+                option = places.find(day, same_stop) or (
+                    places.find(day, wish) if wish != same_stop else None
+                )
+            if option is not None:
+                places.take(day, option, draft(option.terms, places.seat_of(option).stop))
+                return True
+        return False
+
+    def _drop(self, key: str) -> None:
+        day, request = self.day, self.ledger.requests[key]
+        why = refusals.explain(day, request, prove=False)
+        answer = refusals.refused(day, request, why)
+        if key not in self.ledger.displaced or self.ledger.requests[key] != request:
+            return  # cancelled or changed meanwhile
+        self.reports.append(notices.drop(day, key, answer))
+
+    def strand(self, key: str, cause: Cause, detail: str) -> None:
+        """Report a rider who has been taken off a trip on the way."""
+        self.displace(key, cause)
+        answer = notices.refusal(self.ledger.requests[key], Unserved(key, "stranded", detail))
+        self.reports.append(notices.drop(self.day, key, answer, aboard=True))
 
 
-def _search(day: ServiceDay) -> None:
-    """For a plan that keeps all promises, or else one that keeps most without touching anybody else's."""
-    schedule, started, seconds = day.schedule, perf_counter(), tuning.REPAIR_SECONDS
-    rows = [schedule.rows[key] for key in schedule.unassigned()]
-    part = Part(schedule, rows[:: 1 + len(rows) // _CENTRES], tuning.REPAIR_RIDERS, rows)
-    if not part.has_vehicles:
+def alternatives(day: ServiceDay, request: Request) -> Iterator[Request]:
+    """The request as it can still be served, best first. Its window ends as much later as the train does."""
+    trains = day.trains
+    if not trains.runs(request.train):
+        own = trains.time_for(request)
+        later = ((time, key) for time, key in trains.line_of(request) if time >= max(own, day.ledger.clock))
+        for time, key in islice(later, tuning.NEXT_TRAINS):
+            yield _later(replace(request, train=key), time - own)
         return
-    iterations = min(tuning.REPAIR_ITERATIONS, tuning.REPAIR_SWEEPS * (part.aboard + len(rows)))
-    solution = searches.make_room(part, day.rng(), started + 0.6 * seconds, iterations)
-    if solution is None:
-        solution = searches.save_most(part, day.rng(), started + seconds, iterations)
-    if solution.size > part.aboard:
-        until, settling = perf_counter() + tuning.SETTLING * seconds, int(tuning.SETTLING * iterations)
-        schedule.follow(part.rejoined(solution))
-        served = Part(schedule, rows[:: 1 + len(rows) // _CENTRES], tuning.REPAIR_RIDERS)
-        if cheaper := searches.lower_cost(served, served.start, day.rng(), until, settling):
-            schedule.follow(served.rejoined(cheaper))
+    yield request
+    if goes_home(request) and request.window[1] < HORIZON and (delay := trains.delay_for(request)) > 0:
+        yield _later(request, delay)
 
 
-def _move(day: ServiceDay, promise: Promise, deadline: float) -> Answer | None:
-    """Book another time at the same stop, or else another stop."""
-    request = day.ledger.requests[promise.request]
-    same_stop = {stop: time for stop, time in day.ready(request).items() if stop == promise.stop}
-    if option := day.find(request, same_stop) or day.find(request):
-        return day.take(request, option)
-    return day.squeeze_in(request, min(perf_counter() + tuning.ROOM_SECONDS, deadline))
-
-
-def _reinstate(day: ServiceDay, promise: Promise) -> bool:
-    """Let the old promise stand, if the move has happened to keep it."""
-    key = promise.request
-    if key not in day.ledger.promises:
-        return False
-    answer = day.booked(key)
-    if answer.stop != promise.stop or not promise.earliest <= (answer.pickup or 0) <= promise.latest:
-        return False
-    _hold_to(day, promise)
-    return True
-
-
-def _recentre(day: ServiceDay, draft: Promise) -> None:
-    """Later moves may have shifted the pickup. The end is not put off, as the trip would follow it."""
-    request, pickup = day.ledger.requests[draft.request], day.booked(draft.request).pickup or 0
-    promise = day.ledger.promise(request, draft.stop, pickup, draft.latest)
-    if promise != draft:
-        _hold_to(day, promise)
-
-
-def _hold_to(day: ServiceDay, promise: Promise) -> None:
-    day.ledger.promises[promise.request] = promise
-    if promise.request in day.schedule.rows:
-        day.schedule.confine(promise.request, promise.earliest, promise.latest)
-
-
-def _moved(day: ServiceDay, promise: Promise) -> BrokenPromise:
-    key = promise.request
-    detail = f"its pickup moves from {_pickup(promise)} to {_pickup(day.ledger.promises[key])}"
-    return BrokenPromise(request=key, how="moved", promise=promise, answer=day.booked(key), detail=detail)
-
-
-def _drop(day: ServiceDay, promise: Promise) -> BrokenPromise:
-    answer = day.refused(day.ledger.requests[promise.request])
-    day.ledger.unserved[promise.request] = Unserved(promise.request, answer.reason or "", answer.detail)
-    detail = f"its pickup at {_pickup(promise)} is off: {answer.detail}"
-    return BrokenPromise(
-        request=promise.request, how="dropped", promise=promise, answer=answer, detail=detail
-    )
-
-
-def _pickup(promise: Promise) -> str:
-    return f"stop {promise.stop} between {format_time(promise.earliest)} and {format_time(promise.latest)}"
+def _later(request: Request, seconds: int) -> Request:
+    return replace(request, window=(request.window[0], min(request.window[1] + seconds, HORIZON)))

@@ -1,225 +1,204 @@
 """The trips that have not departed, as the kernels hold them between calls.
 
-A promise becomes a request with one candidate and a narrow window, so no kernel can break it. The past
-becomes the fleet: each vehicle is a kind of its own, which starts where and when its last departed trip ends.
+A promise becomes a request with one candidate and narrow times, so no kernel can break it. The past becomes
+the fleet. The kernels only propose duties: those count once they are in the ledger, and loaded from there.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._kernels.annealing.tuning import Tuning
 from drt_engine._kernels.annealing.worker import Neighbours, new_worker
 from drt_engine._kernels.core import problem as flat
 from drt_engine._kernels.core.rng import new_rng
-from drt_engine._kernels.core.solution import (
-    Entry,
-    Solution,
-    cost_of,
-    load,
-    new_solution,
-    save,
-    solution_from,
-)
+from drt_engine._kernels.core.solution import add_and_repair, load, new_solution, save, solution_from
 from drt_engine._kernels.jit import Array, Int32, Matrix
-from drt_engine._kernels.live import Placement, place, take_off
+from drt_engine._kernels.live import clear_duty, hold_until, place, write_duty
 from drt_engine._live import tuning
 from drt_engine._live.fleet import Fleet
-from drt_engine._model.instance import Instance, Request
-from drt_engine._model.lookup import duties
+from drt_engine._live.ledger import Bus, Duty, Ledger
+from drt_engine._live.rows import SheetReader, new_sheet, write_terms
+from drt_engine._live.terms import Terms, promised
+from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Trip
-from drt_engine._solver import arrays
-from drt_engine._solver.result import timed_trips
+from drt_engine._solver.arrays import Connections
 
-KERNELS = (place, take_off)
+KERNELS = (place, write_duty, clear_duty, hold_until, add_and_repair)
 
-Entries = NDArray[Any]
-
-
-class Spot(NamedTuple):
-    """Where a request would board."""
-
-    cost: float
-    stop: str
-    pickup: int
-    vehicle: str
-    number: int
-    arrival: int
+_NEWCOMER = 0
 
 
-class Snapshot(NamedTuple):
-    ids: list[str]
-    rows: dict[str, int]
-    tables: tuple[NDArray[Any], ...]
-    entries: Entries
+class Option(NamedTuple):
+    """A way to serve a request."""
+
+    terms: Terms
+    bus: Bus
+    duties: Mapping[Bus, Duty]  # whole, of that bus and of any others that change
+    cost: float = 0.0
+
+
+class BrokenDutyError(RuntimeError):
+    """The ledger holds trips that break a rule or a promise."""
 
 
 class Schedule:
-    """Row r has the candidate r. The next free row is the newcomer's, whose candidates come after all."""
+    """Row r has the candidate r. The newcomer has the first row, and candidates after all others."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.arrivals = instance, arrays.connections(instance)
-        self.roads = arrays.build_problem(instance, MAX_REQUESTS)
-        self.fleet = Fleet(instance, self.roads)
-        self.ids: list[str] = []  # by row, also of those who have left
-        self.rows: dict[str, int] = {}  # of those who are on an open trip, or wait for one
-        self.revision = 0  # changes with the open trips and the vehicles, but not with the clock alone
-        self._place_ids = list(instance.places)
-        self._placement = Placement()
+    def __init__(self, instance: Instance, roads: flat.Problem, ledger: Ledger, calls: Connections) -> None:
+        self.instance, self.roads, self.ledger, self.calls = instance, roads, ledger, calls
+        self.fleet, self.reader = Fleet(instance, roads, ledger), SheetReader(instance)
+        self.bus_of: dict[str, Bus] = {}  # of everybody on a trip, departed or not
+        self.rows: dict[str, int] = {}  # of those on a trip that has not departed
+        self.ids, self._free = [""], list[int]()
+        self._terms: dict[int, Terms] = {}  # as written to each row
+        self._riders: dict[Bus, list[str]] = {}  # those in `bus_of`
+        self._coming: dict[Bus, list[str]] = {}  # those in `rows`
+        # By vehicle: how often it has been loaded, its next departure, and the end of its last departed trip.
+        self.revisions = np.zeros(len(self.fleet.buses), np.int64)
+        self._leaves, self._ends = np.full_like(self.revisions, flat.NEVER), np.full_like(self.revisions, -2)
         self._allocate(tuning.FIRST_ROWS)
+        self.load({*ledger.duties, *ledger.withdrawn, *ledger.held})
+        hold_until(self._routing, ledger.clock + 1)
 
     # Memory
 
-    def reserve(self, more: int) -> None:
-        """Make room for `more` rows and a newcomer."""
-        if len(self.ids) + more >= len(self.problem.requests):
-            self.restore(self.snapshot(), more)
-
     def _allocate(self, rows: int) -> None:
-        candidates = rows + len(self.instance.stops)
-        problem = self.fleet.with_vehicles(
-            self.roads.replace(
-                requests=Array(flat.Request, rows), candidates=Array(flat.Candidate, candidates)
-            )
-        )
-        nobody = np.zeros(0, np.int32)
+        requests: Array[flat.Request] = Array(flat.Request, rows)
+        candidates: Array[flat.Candidate] = Array(flat.Candidate, rows + len(self.instance.stops))
+        problem = self.fleet.with_vehicles(self.roads.replace(requests=requests, candidates=candidates))
+        nobody = Neighbours(Matrix(Int32, np.zeros((0, 0))), Array(Int32, 0))
         worker = new_worker(
-            problem,
-            nobody,
-            Neighbours(Matrix(Int32, np.zeros((0, 0))), Array(Int32, 0)),
-            Tuning(),
-            new_rng(0, 0),
+            problem.replace(limits_holds=False), np.zeros(0, np.int32), nobody, Tuning(), new_rng(0, 0)
         )
-        self.problem, self._worker, self._solution = problem, worker, new_solution(problem)
+        self.problem, self._worker, self._routing = problem, worker, worker.routing
+        self._solution, self._sheet = new_solution(problem), new_sheet(rows, problem.whole_day)
+        self._free += range(rows - 1, len(self.ids) - 1, -1)
+        self.ids += [""] * (rows - len(self.ids))
 
-    def snapshot(self) -> Snapshot:
-        tables = tuple(table.copy() for table in self._tables())
-        return Snapshot(self.ids.copy(), self.rows.copy(), tables, self.entries.copy())
+    def rebuild(self, roads: flat.Problem, rows: int = 0) -> None:
+        """Go on with other switches, or with more rows."""
+        save(self._routing, solution := self._solution)
+        old, used, self.roads = self.problem, len(self.ids), roads
+        self._allocate(max(rows, used))
+        self.problem.requests.array[:used] = old.requests.array
+        self.problem.candidates.array[:used] = old.candidates.array[:used]
+        load(self._routing, solution)
 
-    def _tables(self) -> tuple[NDArray[Any], ...]:
-        used, problem = len(self.ids), self.problem
-        return problem.requests.array[:used], problem.candidates.array[:used], problem.kinds.array
+    # From the ledger
 
-    def restore(self, snapshot: Snapshot, more: int = 0) -> None:
-        """Go back to a snapshot, on a fresh routing, as a change may have been cut off half way."""
-        self._allocate(max(2 * (len(snapshot.ids) + more), len(self.problem.requests)))
-        self.ids, self.rows = snapshot.ids.copy(), snapshot.rows.copy()
-        for table, rows in zip(self._tables(), snapshot.tables, strict=True):
-            table[: len(rows)] = rows
-        self.follow(snapshot.entries)
+    def load(self, buses: Iterable[Bus]) -> None:
+        """Follow all that the ledger says of these buses and their riders."""
+        ledger, buses = self.ledger, sorted(buses, key=self.fleet.indices.__getitem__)
+        coming = {bus: ledger.split(bus)[1] for bus in buses}
+        if self._fill(coming, excused=False):
+            raise BrokenDutyError(f"the trips of one of {buses} cannot be run")
+        for bus in buses:
+            for key in self._riders.pop(bus, ()):
+                del self.bus_of[key]
+        for bus in buses:
+            duty, index = ledger.duties.get(bus, ()), self.fleet.indices[bus]
+            self._riders[bus] = [key for trip in duty for visit in trip.visits for key in visit.requests]
+            self.bus_of.update(dict.fromkeys(self._riders[bus], bus))
+            departed = len(duty) - len(coming[bus])
+            self._leaves[index] = coming[bus][0].departure if coming[bus] else flat.NEVER
+            self._ends[index] = ledger.as_run(bus, departed - 1).arrival if departed else -2
 
-    # The plan
+    def _fill(self, duties: Mapping[Bus, Sequence[Trip]], *, excused: bool) -> int:
+        """Give buses these coming trips, as far as they can be run. Returns how many riders are left out."""
+        ledger, routing, riders = self.ledger, self._routing, {}
+        for bus, trips in duties.items():
+            clear_duty(routing, self.fleet.indices[bus])
+            self.revisions[self.fleet.indices[bus]] += 1
+            for trip in trips:
+                arrival = 0 if excused else trip.arrival
+                for key in (key for visit in trip.visits for key in visit.requests):
+                    riders[key] = promised(self.calls, ledger.requests[key], ledger.promises[key], arrival)
+        for key in (key for bus in duties for key in self._coming.pop(bus, ()) if key not in riders):
+            self._free.append(self.rows.pop(key))
+            del self._terms[self._free[-1]]
+        self._write(riders)
+        runs, stints = [], []
+        for bus, trips in duties.items():
+            keys = [[key for visit in trip.visits for key in visit.requests] for trip in trips]
+            self._coming[bus] = [key for own in keys for key in own]
+            runs += [(self.fleet.indices[bus], [self.rows[key] for key in own]) for own in keys]
+            stints += self.fleet.stand(bus, ledger.split(bus)[0], trips)
+        add_and_repair(self._routing, solution := solution_from(runs, stints))
+        return int((self._routing.riders.array["trip"][solution.entries.array["candidate"]] < 0).sum())
 
-    @property
-    def entries(self) -> Entries:
-        """The boardings, by vehicle and then in driving order."""
+    def _write(self, riders: Mapping[str, Terms]) -> None:
+        new = [key for key in riders if key not in self.rows]
+        if len(new) > len(self._free):
+            self.rebuild(self.roads, 2 * (len(self.rows) + len(new) + 1))
+        for key in new:
+            self.rows[key] = row = self._free.pop()
+            self.ids[row] = key
+        changed = {
+            row: terms for key, terms in riders.items() if self._terms.get(row := self.rows[key]) != terms
+        }
+        if changed:
+            rows = np.array(list(changed))
+            requests, candidates = write_terms(self.instance, self.calls, list(changed.values()))
+            requests.array["first_candidate"], requests.array["end_candidate"] = rows, rows + 1
+            candidates.array["request"] = rows
+            self.problem.requests.array[rows], self.problem.candidates.array[rows] = (
+                requests.array,
+                candidates.array,
+            )
+            self._terms.update(changed)
+
+    def follow_clock(self) -> list[Bus]:
+        """Let go of the trips that have departed, and return their buses."""
+        buses = self._buses(self._leaves <= self.ledger.clock)
+        if buses:
+            self.load(buses)
+        hold_until(self._routing, self.ledger.clock + 1)
+        return buses
+
+    # What it holds
+
+    def under_way(self) -> list[Bus]:
+        return self._buses(self._ends >= self.ledger.clock)
+
+    def _buses(self, chosen: NDArray[np.bool_]) -> list[Bus]:
+        return [self.fleet.buses[index] for index in np.flatnonzero(chosen).tolist()]
+
+    def entries(self) -> NDArray[Any]:
+        """The riders of the coming trips, by vehicle and in driving order. The next call overwrites them."""
+        save(self._routing, self._solution)
         return self._solution.entries.array[: self._solution.size]
 
+    def terms_of(self, row: int) -> Terms:
+        return self._terms[row]
+
     @property
-    def cost(self) -> float:
-        return cost_of(self._solution)
+    def time_price(self) -> float:
+        """Of a bus-second, in choosing a place."""
+        party = self._routing.totals.served / len(self.rows) if self.rows else 1.0
+        return tuning.TIME_PRICE * self.problem.ride * party
 
-    def follow(self, entries: Entries) -> None:
-        """Run these boardings, which keep every rule, each trip as late as it can."""
-        load(self._worker.routing, Solution(entries=Array(Entry, len(entries), entries), size=len(entries)))
-        self._note()
+    # Proposals
 
-    def _note(self) -> None:
-        save(self._worker.routing, self._solution)
-        self.revision += 1
-
-    def run(self, trips: Sequence[Trip]) -> None:
-        """`follow` trips whose riders have their rows."""
-        by_vehicle = sorted((self.fleet.index(bus), duty) for bus, duty in duties(trips).items())
-        riders = [[self.rows[key] for visit in trip.visits for key in visit.requests] for trip in trips]
-        solution = solution_from([(vehicle, riders[place]) for vehicle, duty in by_vehicle for place in duty])
-        self.follow(solution.entries.array)
-
-    def trips(self, entries: Entries) -> Iterator[Trip]:
-        """Whole trips' `entries`, as a plan has them."""
-        for vehicle, trip, _ in timed_trips(self.problem, entries, self.ids, self._place_ids):
-            yield self.fleet.named(trip, vehicle)
-
-    def unassigned(self) -> list[str]:
-        """Those who have a row but no trip."""
-        aboard = self._worker.routing.riders.array["trip"][: len(self.ids)]
-        return [key for key, row in self.rows.items() if aboard[row] == flat.NONE]
-
-    def spot_of(self, row: int) -> Spot:
-        routing = self._worker.routing
-        visit = routing.visits[routing.riders[row].visit]
-        trip = routing.trips[visit.trip]
-        bus = self.fleet.buses[trip.vehicle]
-        return Spot(0.0, self._place_ids[visit.stop], trip.arrival - visit.ride, *bus, trip.arrival)
-
-    # Rows
-
-    def stage(self, request: Request, ready: Mapping[str, int], closes: int) -> int:
-        """Write the newcomer's row, with the stops in `ready` and when it can board at each."""
-        row, problem = len(self.ids), self.problem
-        first, stops = len(problem.requests), {stop: request.stops[stop] for stop in ready}
-        staged = replace(request, stops=stops, window=(max(ready.values()), closes))
-        arrays.write_demand(
-            self.instance, [staged], self.arrivals, problem.requests, problem.candidates, row, first
-        )
-        problem.candidates.array["opens"][first : first + len(stops)] = list(ready.values())
-        return row
-
-    def add_promised(self, request: Request, stop: str, earliest: int, latest: int) -> None:
-        """Give a promised request the newcomer's row for good. If it has boarded, it stays aboard."""
-        row = self.stage(request, {stop: earliest}, latest)
-        problem, entries = self.problem, self.entries
-        problem.candidates.array[row] = problem.candidates.array[len(problem.requests)]
-        problem.requests[row].first_candidate, problem.requests[row].end_candidate = row, row + 1
-        self.ids.append(request.id)
-        self.rows[request.id] = row
-        if (staged := entries["candidate"] >= len(problem.requests)).any():
-            entries["candidate"][staged] = row
-            self.follow(entries)
-
-    def confine(self, key: str, earliest: int, latest: int) -> None:
-        """Give a rider another interval, which holds its present pickup."""
-        request, candidate = self.problem.requests[self.rows[key]], self.problem.candidates[self.rows[key]]
-        request.opens, request.closes, candidate.opens = earliest, latest, earliest
-        self.follow(self.entries)
-
-    # Changes
-
-    def insert(self, row: int, *, keep: bool) -> Spot | None:
-        """The best insertion of a row that is on no trip, if it has any."""
-        party = self._solution.served / self._solution.size if self._solution.size else 1.0
-        self._worker.time_price = tuning.TIME_PRICE * self.problem.ride * party
-        if not place(self._worker, row, self._placement, keep):
+    def best(self, terms: Terms) -> Option | None:
+        """The cheapest insertion of a rider who is on no coming trip."""
+        requests, candidates = write_terms(self.instance, self.calls, [terms])
+        first, self.ids[_NEWCOMER] = len(self.ids), terms.request.id
+        requests.array["first_candidate"], requests.array["end_candidate"] = first, first + len(candidates)
+        self.problem.requests.array[_NEWCOMER] = requests.array[0]
+        self.problem.candidates.array[first : first + len(candidates)] = candidates.array
+        self._worker.time_price = self.time_price
+        if (vehicle := place(self._worker, _NEWCOMER, self._sheet)) == flat.NONE:
             return None
-        if keep:
-            self._note()
-        found = self._placement
-        stop = self._place_ids[self.problem.candidates.array["stop"][found.candidate]]
-        return Spot(found.cost, stop, found.pickup, *self.fleet.buses[found.vehicle], found.arrival)
+        bus = self.fleet.buses[vehicle]
+        duty = self.ledger.split(bus)[0] + self.reader.trips(self._sheet, bus, self.ids)
+        return Option(terms, bus, {bus: duty}, self._worker.choice.cost)
 
-    def remove(self, key: str) -> None:
-        """Forget a request. Others may lose their place with it, and are then `unassigned`."""
-        row, routing = self.rows.pop(key), self._worker.routing
-        if routing.riders[row].trip != flat.NONE:
-            take_off(routing, row)
-            self._note()
-
-    def depart(self, now: int) -> list[Trip]:
-        """Hand over the trips that leave by `now`, and let no other leave until after it."""
-        gone = self.entries["departure"] <= now
-        departed = list(self.trips(self.entries[gone]))
-        self.fleet.has_run(departed)
-        self.fleet.hold_until(now + 1)
-        if departed:
-            for row in self.entries["candidate"][gone].tolist():
-                del self.rows[self.ids[row]]
-            self.follow(self.entries[~gone])
-        return departed
-
-    def withdraw(self, vehicle: int) -> None:
-        self.fleet.withdraw(vehicle)
-        self.follow(self.entries[self.entries["vehicle"] != vehicle])
+    def retimed(self, bus: Bus, trips: Sequence[Trip]) -> Duty:
+        """Coming trips timed afresh, without the riders whom they no longer suit. `load` the bus next."""
+        if self._fill({bus: trips}, excused=False):
+            self._fill({bus: trips}, excused=True)
+        write_duty(self._routing, self._sheet, self.fleet.indices[bus])
+        return self.reader.trips(self._sheet, bus, self.ids)

@@ -1,7 +1,9 @@
 """The improvement search, set to the three tasks of live operation. None of them changes the schedule."""
 
 from collections.abc import Callable
+from math import inf
 from time import perf_counter
+from typing import NamedTuple
 
 from drt_engine._kernels.annealing.anneal import anneal
 from drt_engine._kernels.annealing.first_plan import record_solution
@@ -19,33 +21,38 @@ from drt_engine._solver.budget import Budget
 from drt_engine._solver.threads import Threads
 from drt_engine._solver.variants import favour_bus_time
 
+UNCOUNTED = 2**62
+
 _PROTECTED = 2.0**32
 """An urgency that all the others together do not outweigh."""
 
 
-def make_room(part: Part, rng: Rng, deadline: float, iterations: int) -> Solution | None:
+GiveUp = Callable[[], bool]
+
+
+class Limit(NamedTuple):
+    deadline: float  # by `perf_counter`; infinite if only the iterations count
+    iterations: int
+
+
+def make_room(part: Part, rng: Rng, limit: Limit, give_up: GiveUp = bool) -> Solution | None:
     """A solution that serves all of a part's rows. On the way there, anybody may give up a place."""
     worker = _bus_time_worker(part, rng)
     worker.unserved_penalty = tuning.ROOM_PRICE * worker.tuning.unit
     worker.tuning.urgency_growth = tuning.ROOM_URGENCY
-    return worker.best if _serve(worker, deadline, iterations) else None
+    return worker.best if _serve(worker, limit, give_up) else None
 
 
-def save_most(part: Part, rng: Rng, deadline: float, iterations: int) -> Solution:
+def save_most(part: Part, rng: Rng, limit: Limit, give_up: GiveUp) -> Solution:
     """The solution that serves most of those who wait, without dropping anybody who has a place."""
     worker = _bus_time_worker(part, rng)
     worker.routing.urgency.array[: part.aboard] = _PROTECTED
-    _serve(worker, deadline, iterations)
+    _serve(worker, limit, give_up)
     return worker.best
 
 
 def lower_cost(
-    part: Part,
-    solution: Solution,
-    rng: Rng,
-    deadline: float | None,
-    iterations: int | None,
-    give_up: Callable[[float], object] | None = None,
+    part: Part, solution: Solution, rng: Rng, limit: Limit, give_up: GiveUp = bool
 ) -> Solution | None:
     """A cheaper solution than one that serves all of a part's rows, if one is found."""
     worker = part.make_worker(part.problem, solution, rng)
@@ -53,7 +60,11 @@ def lower_cost(
     fit(worker.tuning, part.problem, worker.best)
     worker.tuning.hot *= shared.WARM
     budget = Budget(
-        started=perf_counter(), deadline=deadline, iterations=iterations, persons=0, on_tick=give_up
+        started=perf_counter(),
+        deadline=None if limit.deadline == inf else limit.deadline,
+        iterations=None if limit.iterations == UNCOUNTED else limit.iterations,
+        persons=0,
+        on_tick=lambda _: give_up(),
     )
     with Threads(1) as threads:
         annealer = Annealer([worker], threads, budget, worker.best)
@@ -75,10 +86,12 @@ def _bus_time_worker(part: Part, rng: Rng) -> Worker:
     return worker
 
 
-def _serve(worker: Worker, deadline: float, iterations: int) -> bool:
+def _serve(worker: Worker, limit: Limit, give_up: GiveUp) -> bool:
     """Whether the worker's best solution has come to serve everybody."""
     everybody, start_temperature = len(worker.requests), tuning.ROOM_TEMPERATURE * worker.tuning.unit
-    while worker.best.size < everybody and worker.iterations < iterations and perf_counter() < deadline:
+    while worker.best.size < everybody and worker.iterations < limit.iterations:
+        if perf_counter() >= limit.deadline or give_up():
+            break
         anneal(worker, tuning.BURST, start_temperature)
         record_solution(worker)
     return worker.best.size == everybody

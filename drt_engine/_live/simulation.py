@@ -16,7 +16,6 @@ from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import CALLBACK, check_options, is_number, number, optional, such_that
 from drt_engine._live.dispatcher import Dispatcher
 from drt_engine._model.instance import Instance, Request, with_rows
-from drt_engine._model.morning import require_morning
 from drt_engine._model.plan import Plan, Unserved
 from drt_engine._output.text.summary import aligned
 from drt_engine._solver.api import solve
@@ -131,7 +130,6 @@ def simulate(
     given = (lead_minutes, deadline_minutes, improve_seconds, hindsight_seconds, on_progress)
     check_options(dict(zip(_TYPES, given, strict=True)), _TYPES)
     instance = read_instance(instance)
-    require_morning(instance, "a simulation")
     dispatcher = Dispatcher(with_rows(instance, ()), margin_seconds=margin_seconds, seed=seed)
     bookings = _booking_times(instance, lead_minutes, deadline_minutes, seed)
     offers, books, refused = [], [], {}
@@ -152,7 +150,9 @@ def simulate(
         if on_progress is not None:
             on_progress(done / len(bookings))
     unserved = tuple(refused[request.id] for request in instance.requests if request.id in refused)
-    plan = Plan(instance, dispatcher.plan.cost, dispatcher.plan.trips, unserved)
+    plan = Plan(
+        instance, dispatcher.plan.cost, dispatcher.plan.trips, unserved, returns=dispatcher.plan.returns
+    )
     return Simulation(
         plan, solve(instance, time_limit=hindsight_seconds, seed=seed), tuple(offers), tuple(books)
     )

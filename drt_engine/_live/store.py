@@ -107,8 +107,9 @@ def _object(members: Mapping[str, str]) -> str:
 class State(NamedTuple):
     instance: Instance
     ledger: Ledger
-    open_trips: list[Trip]
+    open_trips: list[Trip]  # only in the pickles of the first release, whose ledger lacks them
     seed: int
+    repeatable: bool = False
 
 
 def _shaped(kind: type, noun: str) -> values.ValueType:
@@ -161,16 +162,14 @@ def read_state(path: StrPath) -> State:
     except InputError as error:
         raise InputError(*(f"{label}, {fault}" for fault in error.faults)) from None
     ledger = open_ledger(instance, plan, fields["margin_seconds"])
-    ledger.now = None if data.get("now") is None else fields["now"]
-    ledger.cancelled |= set(fields["cancelled"])
-    ledger.withdrawn = {(row["vehicle"], row["number"]) for row in rows["withdrawn"]}
-    trips = sorted(plan.trips, key=lambda trip: trip.departure)
-    ledger.departed = [trip for trip in trips if ledger.now is not None and trip.departure <= ledger.now]
-    open_trips = trips[len(ledger.departed) :]
+    if data.get("now") is not None:
+        ledger.facts["now"] = fields["now"]
+    ledger.cancelled.update(dict.fromkeys(fields["cancelled"], True))
+    ledger.withdrawn.update({(row["vehicle"], row["number"]): True for row in rows["withdrawn"]})
     _restore_promises(ledger, rows["promises"], plan, faults)
-    _check_withdrawn(ledger, instance, open_trips, faults)
+    _check_withdrawn(ledger, instance, [trip for trip in plan.trips if trip.departure > ledger.clock], faults)
     faults.raise_any()
-    return State(instance, ledger, open_trips, fields["seed"])
+    return State(instance, ledger, [], fields["seed"])
 
 
 def _complete(
@@ -196,7 +195,7 @@ def _rows(rows: list[Any], table: str, faults: Faults) -> list[dict[str, Any]]:
 def _restore_promises(ledger: Ledger, rows: list[dict[str, Any]], plan: Plan, faults: Faults) -> None:
     """The kernels trust that the plan keeps each promise."""
     visits = {key: visit for trip in plan.trips for visit in trip.visits for key in visit.requests}
-    ledger.promises = {}
+    ledger.promises.clear()
     for number, row in enumerate(rows, 1):
         key = row["request"]
         visit, request = visits.pop(key, None), ledger.requests.get(key)

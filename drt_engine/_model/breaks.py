@@ -36,6 +36,17 @@ def place_break(rest: Break, runs: Sequence[Trip | Return]) -> Rest | None:
     return next(break_places(rest, runs), None)
 
 
+def stints_of(breaks: Sequence[Break], duty: Sequence[Trip]) -> list[int]:
+    """How many breaks come before each trip. One that finds no time goes in the middle of its window."""
+    borders = [
+        taken.runs_before
+        if (taken := place_break(rest, duty))
+        else sum(2 * trip.departure < sum(rest.window) for trip in duty)
+        for rest in breaks
+    ]
+    return [sum(border <= position for border in borders) for position in range(len(duty))]
+
+
 def return_departure(vehicle: Vehicle, trips: Sequence[Trip], seconds: int) -> int:
     """The earliest time after a duty's `trips` at which a return of `seconds` leaves every break its time."""
     leaves = trips[-1].arrival

@@ -204,6 +204,8 @@ class Instance:
 
     def matrices(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Driving seconds (-1: no road) and metres (0 there) between `places`; read-only, row = from."""
+        if self._matrices is not None:  # with no lock, which a fork could leave taken
+            return self._matrices
         with self._lock:  # concurrent solves must not each build a gigabyte
             matrices = self._matrices
             if matrices is None:
@@ -416,12 +418,13 @@ def assemble(parts: Mapping[str, Any], same_roads: Instance | None = None) -> In
     return instance
 
 
-def with_rows(instance: Instance, requests: Iterable[Request]) -> Instance:
-    """The instance with other requests, which have been validated against it."""
+def with_rows(instance: Instance, requests: Iterable[Request], **tables: Iterable[Row]) -> Instance:
+    """The instance with other requests, and perhaps other trains or vehicles, all known to be valid."""
     changed = object.__new__(Instance)
     for part in (*_PARTS, "_places", "_matrices", "_lock"):
         object.__setattr__(changed, part, getattr(instance, part))
-    object.__setattr__(changed, "requests", tuple(requests))
+    for table, rows in {"requests": requests, **tables}.items():
+        object.__setattr__(changed, table, tuple(rows))
     return changed
 
 

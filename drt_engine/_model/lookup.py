@@ -1,7 +1,7 @@
 """An instance's rows by id, for the plain-Python code that checks and reports plans."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ class Lookup:
         self.stations = {row.id: row for row in instance.stations}
         self.trains = {row.id: row for row in instance.trains}
         self.vehicles = {row.id: row for row in instance.vehicles}
-        self.requests = {row.id: row for row in instance.requests}
+        self.requests: Mapping[str, Request] = {row.id: row for row in instance.requests}
         self._places = instance.places
         self._headways = {False: self._find_headways(home=False), True: self._find_headways(home=True)}
         self._connections: dict[tuple[str, bool, int], Connection] = {}

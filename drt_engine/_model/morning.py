@@ -16,7 +16,7 @@ _USES = {
 
 
 def require_morning(instance: Instance, user: str, instead: str = "use solve") -> None:
-    """Raise a fault for each field that `user`, such as "the dispatcher", cannot plan for."""
+    """Raise a fault for each field that `user`, such as a method, cannot plan for."""
     faults = []
     for field in whole_day_fields(instance) + operator_fields(instance):
         table, use, fix = _USES[field]

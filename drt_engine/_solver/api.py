@@ -93,11 +93,11 @@ def run(
         require_morning(instance, 'method "aco"', 'use method "auto"')
     reading = perf_counter() - called
 
-    from drt_engine._solver import driver
+    from drt_engine._solver import arrays, driver
     from drt_engine._solver.annealing import search as auto
     from drt_engine._solver.colony import search as aco
 
     more: tuple[Any, ...] = () if options.start is None else auto.START_KERNELS
     more += aco.further_kernels(options.colony)
-    driver.load_kernels(options.method, on_compile, *more, instance=instance)
+    driver.load_kernels(options.method, on_compile, *more, switches=arrays.switches_of(instance))
     return driver.make_plan(instance, options, perf_counter() - reading, on_tick)

@@ -57,7 +57,7 @@ def build_problem(instance: Instance, most_requests: int | None = None) -> Probl
     rules, weights = instance.rules, instance.weights
     seconds, metres, dwell = _matrices(instance)
     walk, ride, drive, metre = weights.walk / 60, weights.ride / 60, weights.drive / 60, weights.km / 1000
-    requests, candidates = _demand(instance, instance.requests, connections(instance))
+    requests, candidates = demand(instance, instance.requests, connections(instance))
     most = most_requests or len(requests)
     kinds, depots, best_depot = _fleet(instance, most, seconds.array, metres.array, drive, metre)
     stints = _stints(instance, kinds)
@@ -144,19 +144,10 @@ def connections(instance: Instance) -> Connections:
 
 def with_requests(problem: Problem, instance: Instance, rows: Sequence[Row], calls: Connections) -> Problem:
     """The same roads and fleet, for other requests."""
-    requests, candidates = _demand(instance, rows, calls)
+    requests, candidates = demand(instance, rows, calls)
     changed = problem.replace(requests=requests, candidates=candidates)
     price_direct_rides(changed)
     return changed
-
-
-def _demand(
-    instance: Instance, rows: Sequence[Row], calls: Connections
-) -> tuple[Array[Request], Array[Candidate]]:
-    requests: Array[Request] = Array(Request, len(rows))
-    candidates: Array[Candidate] = Array(Candidate, sum(len(row.stops) for row in rows))
-    write_demand(instance, rows, calls, requests, candidates)
-    return requests, candidates
 
 
 def connection_of(row: Row, calls: Connections) -> tuple[int, int]:
@@ -189,20 +180,15 @@ def wait_weight(instance: Instance, row: Row, calls: Connections) -> int:
     return ((row.train, goes_home(row)) in calls) * (1 if instance.rules.wait_per_request else row.persons)
 
 
-def write_demand(
-    instance: Instance,
-    rows: Sequence[Row],
-    calls: Connections,
-    requests: Array[Request],
-    candidates: Array[Candidate],
-    first_row: int = 0,
-    first_candidate: int = 0,
-) -> None:
-    """Write requests and their candidates as the kernels read them, from these rows of the two arrays on."""
+def demand(
+    instance: Instance, rows: Sequence[Row], calls: Connections
+) -> tuple[Array[Request], Array[Candidate]]:
+    """Requests and their candidates as the kernels read them."""
     places = instance.places
-    borders = list(accumulate((len(row.stops) for row in rows), initial=first_candidate))
-    trains = [connection_of(row, calls) for row in rows]
-    own = requests.array[first_row : first_row + len(rows)]
+    borders = list(accumulate((len(row.stops) for row in rows), initial=0))
+    requests: Array[Request] = Array(Request, len(rows))
+    candidates: Array[Candidate] = Array(Candidate, borders[-1])
+    own, walks, trains = requests.array, candidates.array, [connection_of(row, calls) for row in rows]
     own["persons"] = [row.persons for row in rows]
     own["home"] = [goes_home(row) for row in rows]
     own["seats"] = [row.seats for row in rows]
@@ -214,11 +200,11 @@ def write_demand(
     own["max_ride"] = [NEVER if (most := longest_ride(instance.rules, row)) is None else most for row in rows]
     own["spaces"] = _packed(instance, rows)
     own["first_candidate"], own["end_candidate"] = borders[:-1], borders[1:]
-    walks = candidates.array[first_candidate : borders[-1]]
-    walks["request"] = [number for number, row in enumerate(rows, first_row) for _ in row.stops]
+    walks["request"] = [number for number, row in enumerate(rows) for _ in row.stops]
     walks["stop"] = [places[stop] for row in rows for stop in row.stops]
     walks["opens"] = [row.window[0] for row in rows for _ in row.stops]
     walks["walk_seconds"] = [row.persons * seconds for row in rows for seconds in row.stops.values()]
+    return requests, candidates
 
 
 def price_direct_rides(problem: Problem) -> NDArray[np.intp]:

@@ -1,6 +1,6 @@
 """One call of `solve`, from a valid instance to its plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -31,13 +31,9 @@ _SECONDS_TO_BUILD = 6e-6
 
 
 def load_kernels(
-    method: str, on_compile: Callable[[bool], None] | None, *more: Any, instance: Instance | None = None
+    method: str, on_compile: Callable[[bool], None] | None, *more: Any, switches: Mapping[str, bool]
 ) -> None:
-    """Compile, or load from the cache, all that a method calls, so that the clock covers none of it.
-
-    With no instance, that is for a morning.
-    """
-    switches = {} if instance is None else arrays.switches_of(instance)
+    """Compile, or load from the cache, all that a method calls, so that the clock covers none of it."""
     kernels: tuple[Any, ...] = (
         *arrays.KERNELS,
         *SCREENING_KERNELS,

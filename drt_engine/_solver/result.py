@@ -31,7 +31,7 @@ def build_trips(instance: Instance, problem: Problem, solution: Solution) -> tup
     kinds = np.repeat(np.arange(len(problem.kinds)), problem.kinds.array["count"]).tolist()
     timed = [
         _Run(kinds[vehicle], vehicle, replace(trip, vehicle=instance.vehicles[kinds[vehicle]].id), free)
-        for vehicle, trip, free in timed_trips(problem, entries, ids, list(instance.places))
+        for vehicle, trip, free in _timed_trips(problem, entries, ids, list(instance.places))
     ]
     duties = [_bring_forward(instance, list(duty)) for _, duty in groupby(timed, attrgetter("vehicle"))]
     duties.sort(key=lambda duty: (duty[0].kind, duty[0].trip.departure))
@@ -50,7 +50,7 @@ class _Run(NamedTuple):
     earliest: int  # arrival, where only the end of the day bounds the trip; else _NOT_FREE
 
 
-def timed_trips(
+def _timed_trips(
     problem: Problem, entries: NDArray[Any], request_ids: Sequence[str], places: Sequence[str]
 ) -> Iterator[tuple[int, Trip, int]]:
     """Each trip's vehicle, the trip with that still unnamed, and what `_Run.earliest` holds."""

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from drt_engine._base.limits import MAX_SPACES
 from drt_engine._kernels.core.problem import Problem
 from drt_engine._kernels.core.solution import Solution, solution_from
-from drt_engine._model.breaks import place_break
-from drt_engine._model.instance import Instance, Vehicle, goes_home
+from drt_engine._model.breaks import stints_of
+from drt_engine._model.instance import Instance, goes_home
 from drt_engine._model.lookup import duties
 from drt_engine._model.plan import Trip
 
@@ -26,20 +26,11 @@ def solution_of(
         [
             stint
             for vehicle, duty in by_vehicle
-            for stint in _stints(instance.vehicles[kinds[vehicle]], [trips[position] for position in duty])
+            for stint in stints_of(
+                instance.vehicles[kinds[vehicle]].breaks, [trips[position] for position in duty]
+            )
         ],
     )
-
-
-def _stints(vehicle: Vehicle, duty: Sequence[Trip]) -> list[int]:
-    """How many breaks come before each trip. One that finds no time goes in the middle of its window."""
-    borders = [
-        taken.runs_before
-        if (taken := place_break(rest, duty))
-        else sum(2 * trip.departure < sum(rest.window) for trip in duty)
-        for rest in vehicle.breaks
-    ]
-    return [sum(border <= position for border in borders) for position in range(len(duty))]
 
 
 def _assign_duties(trips: Sequence[Trip], instance: Instance, problem: Problem) -> dict[int, list[int]]:

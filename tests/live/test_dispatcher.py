@@ -5,15 +5,18 @@ import datetime
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pandas as pd
 import pytest
 
 import drt_engine
-from drt_engine import Dispatcher, InputError
+from drt_engine import InputError
 from drt_engine._base.clock import parse_time as at
-from drt_engine._live import day, repair, searches, tuning
+from drt_engine._live import day, places, repair, searches, tuning
 from drt_engine._output.text.timetable import timetable
+
+Dispatcher = partial(drt_engine.Dispatcher, repeatable=True)
 
 
 def row(key, train="T1", stop="A", walk=60, **more):
@@ -242,10 +245,10 @@ def test_what_cannot_be_run_is_refused(village, village_plan):
 @pytest.mark.parametrize(
     ("where", "name", "call"),
     [
-        (day, "accepted", lambda d: d.book(row("x", "T3"))),
-        (repair, "_unassigned", lambda d: d.cancel("R2")),
-        (repair, "_unassigned", lambda d: d.withdraw("bus", 1)),
-        (day.Schedule, "follow", lambda d: d.advance("6:50")),
+        (places, "accepted", lambda d: d.book(row("x", "T3"))),
+        (repair.Repair, "finish", lambda d: d.cancel("R2")),
+        (repair.Repair, "finish", lambda d: d.withdraw("bus", 1)),
+        (day.Schedule, "load", lambda d: d.advance("6:50")),
     ],
 )
 def test_a_call_that_is_interrupted_is_taken_back(village, village_plan, monkeypatch, where, name, call):
@@ -327,7 +330,7 @@ def test_threads_book_and_cancel_while_another_improves_and_saves(tmp_path):
 
 
 def test_every_report_marks_a_no_show(samples, tmp_path):
-    plan = Dispatcher.load(samples / "dispatcher-1.json").plan
+    plan = drt_engine.Dispatcher.load(samples / "dispatcher-1.json").plan
     assert plan.riders_table().set_index("request").reason.fillna("").to_dict() == {
         "R1": "",
         "R2": "no_show",
@@ -370,7 +373,7 @@ def test_other_trains_are_found_on_a_frequent_line(empty, shift, asked, walk, ot
 
 @pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda d: pickle.loads(pickle.dumps(d))])
 def test_a_copy_runs_a_day_of_its_own(samples, clone):
-    dispatcher = Dispatcher.load(samples / "dispatcher-1.json")
+    dispatcher = drt_engine.Dispatcher.load(samples / "dispatcher-1.json")
     plan, promises, twin = dispatcher.plan, dispatcher.promises, clone(dispatcher)
     assert (twin.plan, twin.promises, twin.now) == (plan, promises, at("6:45"))
     assert [broken.request for broken in twin.withdraw("bus", 1)] == ["R5"]
@@ -408,8 +411,7 @@ def test_a_move_that_keeps_the_promise_is_not_reported(empty, monkeypatch):
     family = dispatcher.book(row("family", persons=4, walk=600, window=[None, "6:53"]))
     dispatcher.advance("6:42")  # a new interval would start at 6:52
     promises = dispatcher.promises
-    monkeypatch.setattr(repair, "_search", lambda _: None)
-    monkeypatch.setattr(tuning, "ROOM_SECONDS", 60)
+    monkeypatch.setattr(repair.Repair, "_search", lambda _: None)
     assert dispatcher.withdraw(family.vehicle, family.number) == ()
     assert dispatcher.promises == promises
     assert dispatcher.offer(row("infant", seats=0, window=[None, "6:50"])).pickup == family.earliest

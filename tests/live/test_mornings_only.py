@@ -6,8 +6,6 @@ from support import village_day
 from drt_engine import Dispatcher, InputError, check, compare, exact, read_instance, simulate
 
 USERS = {
-    "dispatcher": Dispatcher,
-    "simulate": simulate,
     "trips": lambda instance: exact.solve(instance, model="trips"),
     "compare with aco": lambda instance: compare(instance, method="aco"),
 }

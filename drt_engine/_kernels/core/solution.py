@@ -201,6 +201,12 @@ def load_and_repair(routing: Routing, solution: Solution) -> None:
     for each direction, and visits no stop twice.
     """
     clear(routing)
+    add_and_repair(routing, solution)
+
+
+@kernel
+def add_and_repair(routing: Routing, solution: Solution) -> None:
+    """The same for the duties of idle vehicles, beside those that the routing has."""
     row = 0
     while row < solution.size:
         vehicle = solution.entries[row].vehicle

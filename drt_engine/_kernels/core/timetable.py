@@ -165,24 +165,28 @@ def note_times(routing: Routing, timetable: Timetable, index: int) -> None:
 
 
 @kernel
-def make_timetable(routing: Routing, timetable: Timetable) -> None:
-    """Time each duty for the least cost, then for the least holding with riders aboard, then by preference.
+def time_duty(routing: Routing, timetable: Timetable, vehicle: int) -> None:
+    """Time a duty for the least cost, then for the least holding with riders aboard, then by preference.
 
     The routing is then fit only to be written down, until this is undone.
     """
-    problem, system = routing.problem, timetable.system
+    problem, system, index = routing.problem, timetable.system, routing.vehicles[vehicle].first
+    if index == NONE:
+        return
+    add_duty(routing, timetable, vehicle)
+    earliest_times(system)
+    add_prices(routing, timetable, vehicle, problem.wait, problem.ride)
+    minimise(system, flat(problem))
+    add_prices(routing, timetable, vehicle, 0.0, 1.0)
+    minimise(system, 0.5)
+    add_preferences(routing, timetable, vehicle)
+    minimise(system, 0.5)
+    while index != NONE:
+        note_times(routing, timetable, index)
+        index = routing.trips[index].next
+
+
+@kernel
+def make_timetable(routing: Routing, timetable: Timetable) -> None:
     for vehicle in range(len(routing.vehicles)):
-        index = routing.vehicles[vehicle].first
-        if index == NONE:
-            continue
-        add_duty(routing, timetable, vehicle)
-        earliest_times(system)
-        add_prices(routing, timetable, vehicle, problem.wait, problem.ride)
-        minimise(system, flat(problem))
-        add_prices(routing, timetable, vehicle, 0.0, 1.0)
-        minimise(system, 0.5)
-        add_preferences(routing, timetable, vehicle)
-        minimise(system, 0.5)
-        while index != NONE:
-            note_times(routing, timetable, index)
-            index = routing.trips[index].next
+        time_duty(routing, timetable, vehicle)

@@ -28,6 +28,19 @@ TESTED_NUMBA = ("0.68",)
 
 _LOADING = threading.RLock()
 _MANY_OBJECTS = 200_000  # more than loading from the cache leaves behind
+_forked_while_loading = False
+
+
+def _after_fork() -> None:
+    """The thread that was loading a kernel has not come along, so it will never let go of Numba's locks."""
+    global _forked_while_loading
+    _forked_while_loading = not _LOADING.acquire(blocking=False)
+    if not _forked_while_loading:
+        _LOADING.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 @functools.cache
@@ -104,6 +117,11 @@ class Kernel(Generic[P, R]):
             self.variant().load()
         if self.switches or self._run is not None:
             return
+        if _forked_while_loading:
+            raise RuntimeError(
+                "this process was forked while another thread was loading the search; "
+                "fork before that starts or after it ends"
+            )
         with _LOADING:
             if self._run is not None:
                 return

@@ -15,14 +15,15 @@ from drt_engine._solver.annealing import tuning
 
 def fleet_size_matters(problem: Problem) -> bool:
     kinds = problem.kinds.array
-    return bool(kinds["fixed_cost"].any()) and kinds["count"].sum() > 1 and not problem.use_all_vehicles
+    return bool((kinds["fixed_cost"] > 0).any()) and kinds["count"].sum() > 1 and not problem.use_all_vehicles
 
 
 class FleetSizer:
     def __init__(self, problem: Problem, running_cost: float) -> None:
         """A fixed cost above the plan's whole `running_cost` is left to `fewest_vehicles`."""
         kinds = problem.kinds.array
-        self._fixed = np.repeat(kinds["fixed_cost"] * (kinds["fixed_cost"] < running_cost), kinds["count"])
+        worth_saving = (kinds["fixed_cost"] > 0) & (kinds["fixed_cost"] < running_cost)
+        self._fixed = np.repeat(kinds["fixed_cost"] * worth_saving, kinds["count"])
         self._penalties = np.zeros(len(self._fixed))
         self._paid = np.zeros(len(self._fixed))  # what giving up its trips has cost so far
         self._trips = np.zeros(len(self._fixed), np.int64)

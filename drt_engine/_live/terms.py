@@ -1,0 +1,71 @@
+"""What a request or a promise allows, and the promises that are made from that."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from drt_engine._base.clock import HORIZON
+from drt_engine._live.answers import Promise
+from drt_engine._live.ledger import Ledger
+from drt_engine._model.instance import Request, goes_home
+from drt_engine._solver.arrays import Connections, connection_of
+
+
+class Terms(NamedTuple):
+    request: Request
+    opens: Mapping[str, int]  # its stops, and from when the bus may be at each
+    closes: int
+    earliest: int  # of its call at the station
+    latest: int
+
+
+def wished(ledger: Ledger, calls: Connections, request: Request, told: Promise | None = None) -> Terms:
+    """For a rider who is told now. One who has been `told` of a stop may be there sooner."""
+    (opens, closes), (earliest, latest) = request.window, connection_of(request, calls)
+    if goes_home(request):
+        return Terms(
+            request, dict.fromkeys(request.stops, opens), closes, max(earliest, ledger.clock), latest
+        )
+    ready = {stop: ready_at(ledger, request, stop) for stop in request.stops}
+    if told is not None:
+        ready[told.stop] = min(ready[told.stop], max(told.earliest, ledger.clock, opens))
+    return Terms(request, {stop: at for stop, at in ready.items() if at <= closes}, closes, earliest, latest)
+
+
+def ready_at(ledger: Ledger, request: Request, stop: str) -> int:
+    """When a rider who sets out now can get on at a stop."""
+    return (
+        request.window[0] if ledger.now is None else max(request.window[0], ledger.now + request.stops[stop])
+    )
+
+
+def promised(calls: Connections, request: Request, promise: Promise, arrival: int = HORIZON) -> Terms:
+    """For keeping a promise. A longer wait at the station breaks none, so it may arrive at `arrival`."""
+    (opens, closes), (earliest, latest) = request.window, connection_of(request, calls)
+    if goes_home(request):
+        return Terms(request, {promise.stop: opens}, closes, max(earliest, promise.earliest), promise.latest)
+    opens, closes = max(opens, promise.earliest), min(closes, promise.latest)
+    return Terms(request, {promise.stop: opens}, closes, min(earliest, arrival), latest)
+
+
+def has_no_deadline(calls: Connections, request: Request) -> bool:
+    return request.window[1] == HORIZON and (request.train, goes_home(request)) not in calls
+
+
+def draft(terms: Terms, stop: str) -> Promise:
+    """The widest promise that the terms allow at a stop."""
+    request = terms.request
+    earliest, latest = terms.opens[stop], terms.closes
+    if goes_home(request):
+        earliest, latest = terms.earliest, min(terms.latest, latest)
+    return Promise(request=request.id, stop=stop, train=request.train, earliest=earliest, latest=latest)
+
+
+def narrowed(ledger: Ledger, calls: Connections, request: Request, wide: Promise, pickup: int) -> Promise:
+    """The part of a draft that lies around `pickup`, and that the rider can reach."""
+    earliest, latest = max(pickup - ledger.margin, wide.earliest), min(pickup + ledger.margin, wide.latest)
+    if not goes_home(request):
+        earliest = max(earliest, ready_at(ledger, request, wide.stop))
+        if has_no_deadline(calls, request):  # its trip would slide to the end of any interval
+            latest = pickup
+    earliest, latest = min(earliest, pickup), max(latest, pickup)
+    return Promise(request=request.id, stop=wide.stop, train=request.train, earliest=earliest, latest=latest)
