@@ -24,7 +24,7 @@ from drt_engine._solver import arrays
 from drt_engine._solver.driver import load_kernels
 from drt_engine._solver.screening.network import Network
 
-_UNSEEN = ("facts", "notices", "missing", "withdrawn", "held", "deviations")
+_UNSEEN = ("facts", "notices", "missing", "withdrawn", "held", "deviations", "predicted")
 """The tables that the plan does not show."""
 
 

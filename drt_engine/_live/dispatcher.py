@@ -4,7 +4,7 @@ Importing this does not import Numba.
 """
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 from msgspec.structs import replace
@@ -30,6 +30,8 @@ from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.options import read_options
 
 if TYPE_CHECKING:
+    from drt_engine._build.api import Feed
+    from drt_engine._live.realtime import Realtime
     from drt_engine._live.repair import Repair
 
 TrainName = Time | Train | Mapping[str, Any]
@@ -92,6 +94,7 @@ class Dispatcher:
             ledger.duties[bus] = ledger.duties.get(bus, ()) + trips
         self._day = ServiceDay(self._base, ledger, state.seed, state.repeatable)
         self._intake, self._saving = Intake(self._base), Turns()
+        self._realtime: Realtime | None = None
         self._shown: tuple[int, Plan] | None = None  # with the day's revision
         self._roads: store.EncodedRoads | None = None
         self._repair(lambda _: None)  # one that a crash has cut off
@@ -338,7 +341,7 @@ class Dispatcher:
             raise InputError(
                 f"seconds: {late:,} would move train {quote(row.id)} out of the service day; give fewer"
             )
-        return self._change_trains({row.id: replace(row, **times)})
+        return self._change_train(row.id, replace(row, **times))
 
     def cancel_train(self, train: TrainName) -> tuple[BrokenPromise, ...]:
         """Say that a train does not run. Its riders are booked for the next on its line, where that works.
@@ -353,7 +356,7 @@ class Dispatcher:
         InputError
             If there is no such train.
         """
-        return self._change_trains({self._train(train).id: None})
+        return self._change_train(self._train(train).id, None)
 
     def _train(self, train: object) -> Train:
         """Its row in the timetable, or as it was added."""
@@ -361,22 +364,46 @@ class Dispatcher:
             key = self._reader().train(train)
             return day.trains.timetable.get(key) or day.trains.rows[key]
 
-    def _change_trains(
-        self, trains: Mapping[str, Train | None], stamp: int | None = None
-    ) -> tuple[BrokenPromise, ...]:
-        """Each as it is expected, or None if it is cancelled. `stamp` is that of a real-time message."""
+    def _change_train(self, key: str, expected: Train | None) -> tuple[BrokenPromise, ...]:
+        """None cancels it."""
         from drt_engine._live.train_trouble import change_train
 
         def change(repair: "Repair") -> None:
-            day = repair.day
-            for key, expected in trains.items():
-                day.pause()
-                if expected is not None or key in day.trains.rows:
-                    change_train(repair, key, expected)
-            if stamp is not None:
-                day.ledger.facts["realtime_at"] = stamp
+            repair.ledger.predicted.drop(key)  # so that no message takes this back by saying nothing
+            change_train(repair, key, expected)
 
         return self._repair(change)
+
+    def apply_realtime(
+        self, message: "bytes | str | os.PathLike[str]", gtfs: "Feed | Sequence[Feed]"
+    ) -> tuple[BrokenPromise, ...]:
+        """Move, cancel and add trains as a GTFS-Realtime message says. It needs the extra ``realtime``.
+
+        A stale message changes nothing. That, and whatever else is left out, goes to the logger
+        ``drt_engine`` as a warning.
+
+        Parameters
+        ----------
+        message
+            TripUpdates, as bytes or the path of a file. Nothing is fetched.
+        gtfs
+            The static feed that goes with it, as `build` takes it. It is read once, and again if it changes.
+
+        Returns
+        -------
+        tuple of BrokenPromise
+            As for `delay_train` and `cancel_train`.
+
+        Raises
+        ------
+        InputError
+            If the message or the feed cannot be read, or the feed has none of the instance's trains.
+        """
+        from drt_engine._live.realtime import Realtime
+
+        with self._day.turn() as day:
+            realtime = self._realtime = self._realtime or Realtime(self._base, day)
+        return realtime.apply(message, gtfs)
 
     def acknowledge(self, id: int | str) -> None:
         """Take a notice off `notices`, once the rider has been told. Doing so again changes nothing.

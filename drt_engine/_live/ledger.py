@@ -55,6 +55,7 @@ class Ledger:
     held: Table[Bus, Held]
     trains: Table[str, Train]  # as expected, where that is not the timetable
     cancelled_trains: Table[str, bool]
+    predicted: Table[str, str]  # trains that are as a real-time message said, with the id of its entity
     displaced: Table[str, Displaced]
     missing: Table[str, bool]  # riders who have been reported to miss their train
     notices: Table[int, BrokenPromise]

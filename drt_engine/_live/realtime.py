@@ -1,4 +1,4 @@
-"""From a run of GTFS-Realtime messages to changes of the day's trains. Nothing here needs the day's lock."""
+"""From one GTFS-Realtime message after another to changes of the day's trains."""
 
 import datetime
 import logging
@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 from drt_engine._base.clock import format_time
 from drt_engine._build.options import listed_feeds
+from drt_engine._live.answers import BrokenPromise
+from drt_engine._live.day import ServiceDay
+from drt_engine._live.repair import Repair, repairing
+from drt_engine._live.train_trouble import change_train
+from drt_engine._live.turns import Turns
 from drt_engine._model.instance import Instance, Train
 from drt_engine._sources.gtfs.realtime.forecast import Expected, forecast
 from drt_engine._sources.gtfs.realtime.message import Message, read_message
@@ -14,9 +19,7 @@ from drt_engine._sources.gtfs.realtime.railway import Railway
 from drt_engine._sources.gtfs.realtime.timetable import Timetable
 
 STALE_SECONDS = 600  # behind the dispatcher's clock; a working feed is less than 90 s old
-WRONG_CLOCK_SECONDS = (
-    3600  # a message that was this far ahead of the dispatcher's clock holds no later one back
-)
+WRONG_CLOCK_SECONDS = 3600  # a message this far ahead of the clock holds no timely one back
 PASSING_SECONDS = 120  # feeds drop a train once it has passed, which may be a little sooner than predicted
 
 _log = logging.getLogger("drt_engine")
@@ -30,19 +33,43 @@ class News(NamedTuple):
     expected: dict[str, Expected]
 
 
-class Realtime:
-    """Remembers what the messages have said, to tell their word from the dispatcher's own."""
+class _Heard(NamedTuple):
+    """What a railway's last message was."""
 
-    def __init__(self, timetable: Instance, stamp: int | None) -> None:
-        self._scheduled = {train.id: train for train in timetable.trains}
+    stamp: int | None
+    trains: frozenset[str]
+
+
+class Realtime:
+    """Applies messages one at a time, and reads each while the day's other calls go ahead."""
+
+    def __init__(self, timetable: Instance, day: ServiceDay) -> None:
+        self._day, self._reading = day, Turns()
         self._timetable = Timetable(timetable, self._warn)
-        self._first_stamp = stamp
-        self._stamps: dict[frozenset[str], int] = {}  # by a railway's trains, as each has its own messages
-        self._said: dict[frozenset[str], dict[str, Expected]] = {}
+        self._first_stamp = day.ledger.facts.get("realtime_at")
+        self._heard: dict[frozenset[str], _Heard] = {}  # by a railway's trains, as each has its own messages
         self._warned: set[str] = set()
 
-    def read(
-        self, source: object, gtfs: object, now: int | None, trains: Mapping[str, Train | None]
+    def apply(self, source: object, gtfs: object) -> tuple[BrokenPromise, ...]:
+        try:
+            self._reading.take()
+            with self._day.turn() as day:
+                now, trains = day.ledger.now, dict(day.ledger.trains)
+            if (news := self._read(source, gtfs, now, trains)) is None:
+                return ()
+            own = news.railway.trains
+            foreign = {
+                key for trains, last in self._heard.items() if own.isdisjoint(trains) for key in last.trains
+            }
+            with self._day.turn() as day, repairing(day) as repair:
+                _follow(repair, news, foreign)
+            self._heard[own] = _Heard(news.message.stamp, frozenset(news.expected))
+            return tuple(repair.reports)
+        finally:
+            self._reading.give()
+
+    def _read(
+        self, source: object, gtfs: object, now: int | None, trains: Mapping[str, Train]
     ) -> News | None:
         """None for a message that is to be left out."""
         message = read_message(source)
@@ -75,33 +102,6 @@ class Realtime:
         self._warned.discard("stale")  # each outage is worth a warning
         return News(railway, message, expected)
 
-    def changes(
-        self, news: News, now: int | None, trains: Mapping[str, Train | None]
-    ) -> dict[str, Train | None]:
-        """The rows that are to differ from `trains`, which has those that differ from the timetable."""
-        railway, message, expected = news
-        time = railway.shown(message.stamp) if message.stamp else now or 0
-
-        def current(key: str) -> Train | None:
-            return trains.get(key, self._scheduled.get(key))
-
-        rows = {key: said.train for key, said in expected.items()}
-        for key, said in self._said.get(railway.trains, {}).items():
-            dropped = key not in expected and (message.complete or said.entity in message.deleted)
-            if dropped and current(key) == said.train:
-                due = self._scheduled.get(key)
-                if _first_time(said.train, due) > time + PASSING_SECONDS:
-                    rows[key] = due
-        return {key: row for key, row in rows.items() if row != current(key)}
-
-    def applied(self, news: News) -> None:
-        railway, message, expected = news
-        before = {} if message.complete else self._said.get(railway.trains, {})
-        kept = {key: said for key, said in before.items() if said.entity not in message.deleted}
-        self._said[railway.trains] = kept | expected
-        if message.stamp:
-            self._stamps[railway.trains] = message.stamp
-
     def _staleness(self, railway: Railway, message: Message, now: int | None) -> tuple[str, str] | None:
         """The kind of warning, and the cause."""
         if message.stamp is None:
@@ -109,7 +109,8 @@ class Realtime:
                 "unstamped", "the message has no timestamp, so an old one cannot be told from a new one"
             )
             return None
-        time, last = railway.shown(message.stamp), self._stamps.get(railway.trains, self._first_stamp)
+        stamps = [last.stamp or 0 for trains, last in self._heard.items() if trains & railway.trains]
+        time, last = railway.shown(message.stamp), max(stamps, default=self._first_stamp)
         if time > railway.end:
             return "stale", _other_day(railway, message.stamp)
         made = f"the message of {_moment(railway, message.stamp)}"
@@ -125,6 +126,28 @@ class Realtime:
         """Once for each kind, as the next poll will mostly have the same flaw."""
         _log.log(logging.DEBUG if kind in self._warned else logging.WARNING, "GTFS-Realtime: %s", text)
         self._warned.add(kind)
+
+
+def _follow(repair: Repair, news: News, foreign: set[str]) -> None:
+    """`foreign` are the trains that other railways have spoken of."""
+    day, ledger = repair.day, repair.ledger
+    railway, message, expected = news
+    for key, (train, entity) in expected.items():
+        day.pause()
+        if train is not None or key in day.trains.rows:
+            change_train(repair, key, train)
+            ledger.predicted[key] = entity
+    time = railway.shown(message.stamp) if message.stamp else ledger.clock
+    for key in [key for key in ledger.predicted if key not in expected and key not in foreign]:
+        day.pause()
+        row, due = day.trains.rows[key], day.trains.timetable.get(key)
+        own = key in railway.trains if due else row.station in railway.station_ids
+        if own and key in ledger.predicted and (message.complete or ledger.predicted[key] in message.deleted):
+            ledger.predicted.drop(key)
+            if _first_time(row, due) > time + PASSING_SECONDS:
+                change_train(repair, key, due)
+    if message.stamp:
+        ledger.facts["realtime_at"] = message.stamp
 
 
 def _first_time(*rows: Train | None) -> int:

@@ -10,7 +10,6 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 import drt_engine
 from drt_engine._base.clock import format_time, parse_time
-from drt_engine._live.realtime import Realtime
 
 DATE = "2025-10-15"
 EASTWARD, WESTWARD = ("W", "C1", "E", "Z"), ("Z", "E", "C2", "W")
@@ -134,24 +133,30 @@ def message(*entities, time="6:45", date=DATE, **header):
 
 
 class Listener:
-    """Keeps the expected trains as a dispatcher does, with no buses to plan."""
+    """A dispatcher with its static feed."""
 
     def __init__(self, timetable, feed):
-        self.feed, self.now, self.trains = feed, None, {}
-        self._scheduled = {train.id: train for train in timetable.trains}
-        self._realtime = Realtime(timetable, None)
+        self.dispatcher, self.feed = drt_engine.Dispatcher(timetable, repeatable=True), feed
+        self._scheduled = self.trains
+        self._seen = set(self._scheduled)
+
+    @property
+    def trains(self):
+        return {train.id: train for train in self.dispatcher.instance.trains}
 
     def apply(self, content):
-        """The times of the trains that differ from the timetable: a row's arrival, then its departure."""
-        if news := self._realtime.read(content, self.feed, self.now, self.trains):
-            self.trains |= self._realtime.changes(news, self.now, self.trains)
-            self._realtime.applied(news)
-        return {
-            key: row
-            and " ".join(format_time(t, short=True) for t in (row.arrival, row.departure) if t is not None)
-            for key, row in self.trains.items()
-            if key not in self._scheduled or row != self._scheduled[key]
-        }
+        """The times of the trains that differ from the timetable, or None for the cancelled ones."""
+        self.dispatcher.apply_realtime(content, self.feed)
+        trains = self.trains
+        self._seen |= trains.keys()
+        changed = {key: _times(row) for key, row in trains.items() if row != self._scheduled.get(key)}
+        return changed | dict.fromkeys(self._seen - trains.keys())
 
     def hear(self, *entities, **header):
         return self.apply(message(*entities, **header))
+
+
+def _times(row):
+    return " ".join(
+        format_time(time, short=True) for time in (row.arrival, row.departure) if time is not None
+    )

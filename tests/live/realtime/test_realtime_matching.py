@@ -79,7 +79,8 @@ def test_a_time_may_be_rounded_to_the_minute(tmp_path):
 )
 def test_without_a_date_the_message_gives_it(feed, time, now):
     listener = Listener(instance(("T", "24:10"), date=None), feed)
-    listener.now = now
+    if now:
+        listener.dispatcher.advance(now)
     assert listener.hear(trip("night", stop("C1", "24:12"), start_date="20251015"), time=time) == {
         "T": "24:12"
     }
@@ -136,11 +137,13 @@ def test_a_feed_that_has_changed_is_read_again(tmp_path):
 
 
 def test_each_railway_has_its_own_messages(feed, tmp_path):
-    """The second is older than the first, and says nothing of the first one's train."""
+    """The second is older than the first, and says nothing of the first one's trains."""
     other = write_feed(tmp_path, {"express": ("7:45", TRIPS["later"][1])})
     listener = Listener(instance(("T", "7:40"), ("X", "7:55")), [feed, other])
-    assert listener.hear(LATER, time="7:01") == {"T": "07:42"}
-    assert listener.hear(trip("express", delay=60), time="7:00") == {"T": "07:42", "X": "07:56"}
+    added = trip("extra", stop("C1", "7:25"), stop("E", "7:35"), relation="NEW")
+    first = {"T": "07:42", "T-extra-C": "07:25"}
+    assert listener.hear(LATER, added, time="7:01") == first
+    assert listener.hear(trip("express", delay=60), time="7:00") == first | {"X": "07:56"}
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

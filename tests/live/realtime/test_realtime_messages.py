@@ -93,7 +93,8 @@ def test_a_message_of_the_wrong_feed_changes_nothing(listener, caplog, entity, w
 )
 def test_a_stale_message_is_left_out_with_one_warning(listener, caplog, header, now, warning):
     listener.hear(LATE)
-    listener.now = now and parse_time(now)
+    if now:
+        listener.dispatcher.advance(now)
     assert listener.hear(CANCELLED, **header) == listener.hear(CANCELLED, **header) == MOVED
     (said,) = caplog.messages
     assert warning in said
@@ -110,7 +111,7 @@ def test_the_evening_before_counts_only_for_trips_that_name_the_day(listener, ca
 
 
 def test_a_wrong_clock_does_not_silence_the_feed(listener):
-    listener.now = parse_time("6:45")
+    listener.dispatcher.advance("6:45")
     listener.hear(OTHER, time="18:45")
     assert listener.hear(LATE) == MOVED
 

@@ -17,7 +17,7 @@ from drt_engine._sources.gtfs.trips import Route
 class Additions:
     """A row's id follows from its trip's name, so it stays the same from message to message."""
 
-    def __init__(self, railway: Railway, known: Mapping[str, Train | None]) -> None:
+    def __init__(self, railway: Railway, known: Mapping[str, Train]) -> None:
         self._railway, self._known, self._stops = railway, known, railway.feed.stops
 
     def earlier(self, name: str) -> list[str]:

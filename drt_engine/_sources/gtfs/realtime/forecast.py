@@ -24,7 +24,7 @@ class Expected(NamedTuple):
 
 
 def forecast(
-    railway: Railway, updates: Sequence[TripUpdate], stamp: int, known: Mapping[str, Train | None], note: Note
+    railway: Railway, updates: Sequence[TripUpdate], stamp: int, known: Mapping[str, Train], note: Note
 ) -> dict[str, Expected]:
     """By id, the trains that the updates predict or add. `known` has those that earlier ones added."""
     railway.runs.prepare(updates)
@@ -61,7 +61,7 @@ def _expected(times: Mapping[bool, _Time]) -> Expected:
 
 
 class _Reading:
-    def __init__(self, railway: Railway, stamp: int, known: Mapping[str, Train | None], note: Note) -> None:
+    def __init__(self, railway: Railway, stamp: int, known: Mapping[str, Train], note: Note) -> None:
         self._railway, self._runs, self._stops = railway, railway.runs, railway.feed.stops
         self._stamp, self._additions, self._note = stamp, Additions(railway, known), note
         self._gaps: dict[Run, int] = {}  # how far from its start the run that stands for each one starts

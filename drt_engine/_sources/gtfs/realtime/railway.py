@@ -59,6 +59,7 @@ class Railway:
                 lines[match.id, theirs.arrives, theirs.onward[0].id][link.train.line] += 1
         self.lines = {key: names.most_common(1)[0][0] for key, names in lines.items()}
         self.stop_ids = frozenset(self.feed.stops.places[stop].id for stop in self.stations)
+        self.station_ids = frozenset(match.id for match in matches)
         self.trains = frozenset(link.train.id for match in matches for link in match.links)
         self.runs = Runs(self.feed, zone, self.stations)
 
