@@ -1,13 +1,33 @@
 """What a `Dispatcher` tells its caller. Times of day are seconds after midnight."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import asdict
+
+from drt_engine._base.clock import format_time
 
 Cause = Literal["cancellation", "withdrawal", "late_vehicle", "late_train", "early_train", "cancelled_train"]
 
 
-class Promise(Struct, frozen=True, kw_only=True):
+_TIMES = {"earliest", "latest", "pickup", "arrival", "departure", "times", "ended_at"}
+
+
+class _Message(Struct, frozen=True, kw_only=True):
+    def to_dict(self) -> dict[str, Any]:
+        """Every attribute, ready for `json.dumps`, with times of day as ``HH:MM:SS``."""
+        return {name: _plain(value, name in _TIMES) for name, value in asdict(self).items()}
+
+
+def _plain(value: Any, is_time: bool) -> Any:
+    if isinstance(value, _Message):
+        return value.to_dict()
+    if isinstance(value, tuple):
+        return [_plain(item, is_time) for item in value]
+    return format_time(value) if is_time and value is not None else value
+
+
+class Promise(_Message, frozen=True, kw_only=True):
     """What a booked rider has been told.
 
     Attributes
@@ -26,7 +46,7 @@ class Promise(Struct, frozen=True, kw_only=True):
     latest: int
 
 
-class Answer(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
+class Answer(_Message, frozen=True, kw_only=True, repr_omit_defaults=True):
     """An offer, a booking or a refusal. It is true if accepted.
 
     Attributes
@@ -68,7 +88,7 @@ class Answer(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
         return self.accepted
 
 
-class BrokenPromise(Struct, frozen=True, kw_only=True):
+class BrokenPromise(_Message, frozen=True, kw_only=True):
     """A rider who has to be told of a change.
 
     Attributes
@@ -104,7 +124,7 @@ class BrokenPromise(Struct, frozen=True, kw_only=True):
     misses_train: bool = False
 
 
-class Deviation(Struct, frozen=True, kw_only=True, repr_omit_defaults=True):
+class Deviation(_Message, frozen=True, kw_only=True, repr_omit_defaults=True):
     """What really happened to a departed trip, which stays in the plan as it was planned.
 
     Attributes

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from drt_engine._base.clock import format_time
-from drt_engine._live import places, refusals
+from drt_engine._live import log, places, refusals
 from drt_engine._live.answers import Answer, Promise
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.deviations import take_off
@@ -81,6 +81,7 @@ def change(day: ServiceDay, request: Request) -> Answer:
 
 def cancel(repair: Repair, key: str) -> None:
     day = repair.day
+    repair.news.append(log.cancelled(key))
     if key in day.schedule.rows:
         repair.rerun(day.schedule.bus_of[key], "cancellation", without=[key])
     day.ledger.cancelled[key] = True

@@ -18,7 +18,7 @@ from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
 from drt_engine._formats.options import check_options, is_whole, such_that, whole
 from drt_engine._formats.plan.reader import read_plan
-from drt_engine._live import store, tuning
+from drt_engine._live import log, store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
 from drt_engine._live.intake import Intake
 from drt_engine._live.ledger import Bus, by_bus
@@ -155,7 +155,8 @@ class Dispatcher:
         ----------
         request
             A row of the instance format's ``requests``, as a dict, from an instance or from a DataFrame.
-            With a position and no ``stops``, its candidates are found as `build` finds them.
+            With a position and no ``stops``, its candidates are found as `build` finds them. As there,
+            ``train`` may be a time and ``station`` a name. Times may be of any kind that `advance` takes.
 
         Raises
         ------
@@ -165,7 +166,9 @@ class Dispatcher:
         from drt_engine._live import bookings
 
         with self._day.turn() as day:
-            return bookings.offer(day, self._read(request))
+            answer = bookings.offer(day, self._read(request))
+        log.answered("offer", answer)
+        return answer
 
     def book(self, request: Mapping[str, Any] | Request) -> Answer:
         """Promise what `offer` would answer. If that is a refusal, first search for room for 30 ms.
@@ -185,7 +188,9 @@ class Dispatcher:
                 raise InputError(
                     f"the day has {MAX_REQUESTS:,} requests, which is the limit; split the service"
                 )
-            return bookings.book(day, row)
+            answer = bookings.book(day, row)
+        log.answered("book", answer)
+        return answer
 
     def change(self, request: Mapping[str, Any] | Request) -> Answer:
         """Replace a booking by this whole row with the same id. If that is refused, the old promise stands.
@@ -203,7 +208,9 @@ class Dispatcher:
             row = self._read(request)
             if row.id not in day.ledger.requests:
                 raise InputError(f"there is no request {quote(row.id)} to change; book it, or correct the id")
-            return bookings.change(day, row)
+            answer = bookings.change(day, row)
+        log.answered("change", answer)
+        return answer
 
     def _reader(self) -> Intake:
         """It names trains by the timetable, and learns those that have been added."""
@@ -251,6 +258,7 @@ class Dispatcher:
 
         with self._day.turn() as day, repairing(day) as repair:
             trouble(repair)
+        log.repaired(repair.news, repair.reports)
         return tuple(repair.reports)
 
     def withdraw(self, vehicle: str, number: int, *, at_once: bool = False) -> tuple[BrokenPromise, ...]:
@@ -423,13 +431,14 @@ class Dispatcher:
             if isinstance(id, str) and (id in ledger.requests or id in ledger.cancelled):
                 numbers = [number for number, notice in ledger.notices.items() if notice.request == id]
             elif is_whole(id, 1, ledger.facts.get("notices", 0)):
-                numbers = [int(id)]
+                numbers = [int(id)] if id in ledger.notices else []
             else:
                 raise InputError(
                     f"there is no notice {quote(id)}; give a notice's id, a number, or its request's id"
                 )
             for number in numbers:
                 ledger.notices.drop(number)
+        log.acknowledged(numbers)
 
     # Time
 
@@ -470,6 +479,7 @@ class Dispatcher:
                 )
             departed = tuple(day.advance(time)) if time > before else ()
             cut_off = day.ledger.displaced.keys() - day.claims.keys()
+        log.departed(departed)
         if cut_off:
             self._repair(lambda _: None)
         return departed
@@ -489,7 +499,9 @@ class Dispatcher:
         options = read_options(time_limit=time_limit, iterations=iterations)
         if time_limit is None and iterations is None:
             raise InputError("time_limit: it is missing; give the seconds to search for, such as 0.02")
-        return improve(self._day, options.time_limit, options.iterations)
+        saving = improve(self._day, options.time_limit, options.iterations)
+        log.improved(saving)
+        return saving
 
     # Storing
 

@@ -204,17 +204,21 @@ def _time(train: Train, arriving: bool) -> int | None:
     return train.arrival if arriving else train.departure
 
 
+def text_of(fields: Mapping[str, Any], field: str) -> str | None:
+    try:
+        return None if fields.get(field) is None else str(TEXT.read(fields[field]))
+    except InputError as error:
+        raise FieldError(field, str(error)) from None
+
+
 def _hint(fields: Mapping[str, Any], arriving: bool) -> str | None:
     field, other = PHRASES[arriving].column, PHRASES[not arriving].column
-    if fields.get(other) not in (None, ""):
+    if text_of(fields, other):
         ride = "from" if arriving else "to"
         raise FieldError(
             other, f'it is not for a ride {ride} the station; give "{field}", or check "direction"'
         )
-    try:
-        return None if fields.get(field) is None else TEXT.read(fields[field]).strip() or None
-    except InputError as error:
-        raise FieldError(field, str(error)) from None
+    return (text_of(fields, field) or "").strip() or None
 
 
 def _destinations(trains: Sequence[Train], arriving: bool) -> Places:

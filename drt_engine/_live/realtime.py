@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from drt_engine._base.clock import format_time
 from drt_engine._build.options import listed_feeds
+from drt_engine._live import log
 from drt_engine._live.answers import BrokenPromise
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.repair import Repair, repairing
@@ -64,6 +65,7 @@ class Realtime:
             with self._day.turn() as day, repairing(day) as repair:
                 _follow(repair, news, foreign)
             self._heard[own] = _Heard(news.message.stamp, frozenset(news.expected))
+            log.repaired(repair.news, repair.reports)
             return tuple(repair.reports)
         finally:
             self._reading.give()

@@ -46,6 +46,7 @@ class Repair:
     def __init__(self, day: ServiceDay) -> None:
         self.day, self.ledger = day, day.ledger
         self.reports: list[BrokenPromise] = []
+        self.news: list[str] = []  # for the log
 
     def displace(self, key: str, cause: Cause) -> None:
         """Note a rider whose promise is in doubt. It may be on no trip, or on one under a wide draft."""

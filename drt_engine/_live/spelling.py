@@ -8,8 +8,8 @@ from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest
 from drt_engine._base.quote import quote
 from drt_engine._build.matching import in_the_night_of, surest
-from drt_engine._formats.values import TEXT, as_list
-from drt_engine._live.naming import HINTS, FieldError, TrainNames, several
+from drt_engine._formats.values import as_list
+from drt_engine._live.naming import HINTS, FieldError, TrainNames, several, text_of
 from drt_engine._live.times import Reading, ServiceClock, is_plain
 from drt_engine._model.instance import Instance, Train
 from drt_engine._sources.spreadsheets.booking_times import NIGHT_ENDS, in_sequence
@@ -82,12 +82,8 @@ class Speller:
                 raise FieldError(field, 'it only tells trains apart; add "train"')
 
     def _station(self, row: dict[str, Any]) -> str | None:
-        if row.get("station") is None:
+        if (text := text_of(row, "station")) is None:
             return None
-        try:
-            text = TEXT.read(row["station"])
-        except InputError as error:
-            raise FieldError("station", str(error)) from None
         row["station"] = station = text if text in self._names.stations else self._names.station(text)
         return station
 
@@ -121,7 +117,7 @@ class Speller:
         ends = list(given) if getattr(given, "ndim", 0) == 1 else as_list(given)  # keeps NumPy's times
         if ends is None or len(ends) != 2 or (not timed and all(map(is_plain, ends))):
             return
-        home = row.get("direction") == "from_station"
+        home = isinstance(direction := row.get("direction"), str) and direction == "from_station"
         train = self._names.trains[row["train"]] if self.is_id(row.get("train")) else None
         time = None if train is None else train.arrival if home else train.departure
         seconds: list[int | None] = []

@@ -31,6 +31,7 @@ Time = (
 Duration = int | datetime.timedelta | np.timedelta64
 
 _ISO = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?")
+_CLOCK_UNITS = ("h", "m", "s", "ms", "us", "ns")  # coarser ones give only a date
 _UNIX_TIMES = 10**9  # from the year 2001
 
 
@@ -107,9 +108,9 @@ class ServiceClock:
     def read(self, value: object) -> Reading:
         if isinstance(value, str):
             return self._written(value)
-        if isinstance(value, np.datetime64):
-            timed = np.datetime_data(value.dtype)[0] not in ("Y", "M", "W", "D")
-            value = value.astype("datetime64[s]").item() if timed else value
+        if isinstance(value, np.datetime64) and np.datetime_data(value.dtype)[0] in _CLOCK_UNITS:
+            moment = value.astype("datetime64[s]").item()
+            value = moment if isinstance(moment, datetime.datetime) else value  # past 9999 it is a number
         if isinstance(value, datetime.datetime) and value == value:  # pandas' NaT is one, but not itself
             return self._shown(None if is_placeholder(value.date()) else value.date(), value.timetz())
         if isinstance(value, datetime.time):
@@ -160,6 +161,8 @@ class ServiceClock:
 
 def _length(value: object) -> float | None:
     if isinstance(value, np.timedelta64):
-        has_length = np.datetime_data(value.dtype)[0] not in ("generic", "Y", "M") and not np.isnat(value)
-        return float(value / np.timedelta64(1, "s")) if has_length else None
+        with suppress(OverflowError, TypeError):  # months have no length in seconds
+            if np.datetime_data(value.dtype)[0] != "generic" and not np.isnat(value):
+                return float(value / np.timedelta64(1, "s"))
+        return None
     return value.total_seconds() if isinstance(value, datetime.timedelta) else None

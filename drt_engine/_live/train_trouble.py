@@ -5,6 +5,7 @@ from collections import defaultdict
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
+from drt_engine._live import log
 from drt_engine._live.answers import Cause
 from drt_engine._live.deviations import misses_train, on_the_road, run_late, take_off
 from drt_engine._live.ledger import Bus, Seat
@@ -30,6 +31,7 @@ def change_train(repair: Repair, key: str, expected: Train | None) -> None:
             ledger.trains[key] = expected
     if day.mark() == mark:
         return
+    repair.news.append(log.train_changed(key, expected))
     trains, bus_of = day.trains.note(key), day.schedule.bus_of
     riders = [
         rider for rider, promise in ledger.promises.items() if promise.train in trains and rider in bus_of

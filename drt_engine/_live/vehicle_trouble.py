@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON, format_time
-from drt_engine._live import places
+from drt_engine._live import log, places
 from drt_engine._live.answers import Cause
 from drt_engine._live.deviations import misses_train, note, on_the_road, run_late, take_off
 from drt_engine._live.ledger import Bus, Held
@@ -13,6 +13,7 @@ from drt_engine._live.terms import draft, wished
 
 def withdraw(repair: Repair, bus: Bus, *, at_once: bool) -> None:
     day, ledger = repair.day, repair.ledger
+    repair.news.append(log.withdrawn(bus, at_once))
     ledger.withdrawn[bus] = True
     repair.rerun(bus, "withdrawal")
     if not at_once or (order := on_the_road(ledger, bus)) is None:
@@ -31,6 +32,7 @@ def withdraw(repair: Repair, bus: Bus, *, at_once: bool) -> None:
 
 def delay(repair: Repair, bus: Bus, seconds: int) -> None:
     day, ledger = repair.day, repair.ledger
+    repair.news.append(log.vehicle_late(bus, seconds))
     if (order := on_the_road(ledger, bus)) is None:
         ledger.held[bus] = Held(_due_to_leave(repair, bus), seconds)
     else:

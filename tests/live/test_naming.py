@@ -91,6 +91,7 @@ def test_a_train_is_found(intake, fields, train):
         ({"train": "7:02", "station": 5}, '"station": 5 is not text'),
         ({"train": "7:32", "toward": "Yarow"}, 'goes to "Yarow"; did you mean "Yarrow"?'),
         ({"train": "7:32", "toward": "Oz"}, 'only the lines and where the trains end: "Alder", "Birch"'),
+        ({"train": "7:32", "coming_from": pd.NA}, '"coming_from": a value of type NAType is not text'),
         ({"train": "7:32", "toward": 5}, '"toward": 5 is not text'),
         ({"train": "7:32", "coming_from": "Alder"}, '"coming_from": it is not for a ride to the station'),
         ({"train": "7:32", "direction": "inbound"}, '"direction": "inbound" is not known'),
@@ -190,3 +191,23 @@ def test_naming_a_train_loads_no_heavy_library(samples):
     )
     done = subprocess.run([sys.executable, "-c", script, samples / "village.json"], capture_output=True)
     assert done.stdout.split() == [b"T1", b"False"], done.stderr
+
+
+def test_only_accepted_bookings_count_toward_the_names_of_spaces(junction):
+    junction["vehicles"][0]["spaces"] = {"wheelchair": 1, "bike": 1, "pram": 1}
+    dispatcher, row = drt_engine.Dispatcher(junction, repeatable=True), {"train": "T1", "stops": {"A": 0}}
+    for name in "ski", "cello", "dog":
+        for call in dispatcher.offer, dispatcher.book:
+            assert call(row | {"id": name, "spaces": {name: 1}}).reason == "too_large"
+    for name in "wheelchair", "bike", "pram":
+        assert dispatcher.book(row | {"id": name, "spaces": {name: 1}, "boarding_seconds": 30})
+    with pytest.raises(InputError, match='"dog" is past the limit of 4 names'):
+        dispatcher.book(row | {"id": "both", "spaces": {"ski": 1, "dog": 1}})
+    assert len(read_instance(dispatcher.instance.to_dict()).requests) == 3
+
+
+def test_a_late_train_keeps_its_time_in_the_timetable(junction):
+    dispatcher = drt_engine.Dispatcher(junction, repeatable=True)
+    dispatcher.delay_train({"train": dt.time(7, 2), "station": "forum maia"}, dt.timedelta(minutes=10))
+    answer = dispatcher.book({"id": "a", "train": "7:02", "station": "M", "stops": {"A": 0}})
+    assert (answer.train, answer.to_dict()["arrival"]) == ("T1", "07:12:00")

@@ -90,6 +90,7 @@ def test_a_clock_may_have_fractions_of_a_second(undated):
         ("2027-07-01", "not a time of day"),
         (np.datetime64("2027-07-01"), "not a time of day"),
         (np.datetime64("NaT", "s"), "not a time of day"),
+        (np.timedelta64(1, "as"), "not a time of day"),
         (np.timedelta64(5, "M"), "not a time of day"),
         (pd.NaT, "not a time of day"),
         (float("nan"), "not a time of day"),
