@@ -107,13 +107,8 @@ class Ledger:
 
     def as_run(self, bus: Bus, order: int) -> Trip:
         """A trip at the times that are expected."""
-        trip, deviation = self.duties[bus][order], self.deviations.get((*bus, order))
-        if deviation is None or not deviation.times:
-            return trip
-        times = iter(deviation.times)
-        boarding = trip.boarding and replace(trip.boarding, time=next(times))
-        visits = tuple(replace(visit, time=next(times)) for visit in trip.visits)
-        return replace(trip, boarding=boarding, visits=visits, arrival=next(times))
+        deviation = self.deviations.get((*bus, order))
+        return at_times(self.duties[bus][order], deviation.times if deviation else None)
 
     def seat(self, bus: Bus, key: str) -> Seat:
         duty = self.duties[bus]
@@ -144,6 +139,16 @@ def seat_in(trip: Trip, order: int, request: Request) -> Seat:
     if trip.boarding is not None and goes_home(request):
         return Seat(bus, order, visit.stop, trip.boarding.time, visit.time)
     return Seat(bus, order, visit.stop, visit.time, trip.arrival)
+
+
+def at_times(trip: Trip, expected: tuple[int, ...] | None) -> Trip:
+    """A trip at the `times` of its deviation, if it has any."""
+    if not expected:
+        return trip
+    times = iter(expected)
+    boarding = trip.boarding and replace(trip.boarding, time=next(times))
+    visits = tuple(replace(visit, time=next(times)) for visit in trip.visits)
+    return replace(trip, boarding=boarding, visits=visits, arrival=next(times))
 
 
 def by_bus(trips: list[Trip]) -> dict[Bus, Duty]:
