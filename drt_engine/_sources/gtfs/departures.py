@@ -73,14 +73,13 @@ class Departure(NamedTuple):
 class Wording(NamedTuple):
     """How messages speak of departures, or of arrivals."""
 
-    one: str  # before the station, as in "no train leaves Central"
-    many: str
+    many: str  # before the station, as in "only buses leave Central"
     times: str
 
 
 WORDING = {
-    False: Wording("leaves", "leave", "departures from"),
-    True: Wording("reaches", "reach", "arrivals at"),
+    False: Wording("leave", "departures from"),
+    True: Wording("reach", "arrivals at"),
 }
 """By `Departure.arrives`."""
 

@@ -71,3 +71,10 @@ def test_others_can_book_while_a_message_is_read(feed, monkeypatch):
     monkeypatch.setattr(realtime, "forecast", interrupted)
     assert listener.hear(LATE) == {"T": "07:42"}
     assert list(listener.dispatcher.promises) == ["R"]
+
+
+def test_the_log_has_what_a_message_changes_once(listener, caplog):
+    with caplog.at_level("INFO", "drt_engine"):
+        listener.hear(LATE)
+        listener.hear(LATE)
+    assert caplog.messages == ['train "next" is expected to leave at 07:42:00']
