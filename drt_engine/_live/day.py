@@ -162,9 +162,15 @@ class ServiceDay:
         return [key for key in keys if key not in self.schedule.rows]
 
     def advance(self, now: int) -> list[Trip]:
-        before, self.ledger.facts["now"] = self.ledger.clock, now
-        duties = (self.ledger.split(bus)[0] for bus in self.schedule.follow_clock())
-        return [trip for past in duties for trip in past if trip.departure > before]
+        """Among threads, a long way is made in steps with pauses. That takes longer in all."""
+        departed = []
+        while (before := self.ledger.clock) < now:
+            step = self.schedule.departure(tuning.DEPARTURES_A_STEP) if self._turns.is_shared else now
+            self.ledger.facts["now"] = min(step, now)
+            duties = (self.ledger.split(bus)[0] for bus in self.schedule.follow_clock())
+            departed += [trip for past in duties for trip in past if trip.departure > before]
+            self.pause()
+        return sorted(departed, key=lambda trip: self.schedule.fleet.indices[trip.vehicle, trip.number])
 
 
 def _switches(instance: Instance, requests: Iterable[Request]) -> dict[str, bool]:

@@ -477,7 +477,7 @@ class Dispatcher:
                 raise InputError(
                     f"now: the clock cannot go back from {format_time(before)} to {format_time(time)}; {fix}"
                 )
-            departed = tuple(day.advance(time)) if time > before else ()
+            departed = tuple(day.advance(time))
             cut_off = day.ledger.displaced.keys() - day.claims.keys()
         log.departed(departed)
         if cut_off:

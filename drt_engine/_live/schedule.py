@@ -160,6 +160,10 @@ class Schedule:
 
     # What it holds
 
+    def departure(self, buses: int) -> int:
+        """When so many more buses will have left."""
+        return int(np.partition(self._leaves, buses)[buses]) if buses < len(self._leaves) else flat.NEVER
+
     def under_way(self) -> list[Bus]:
         return self._buses(self._ends >= self.ledger.clock)
 

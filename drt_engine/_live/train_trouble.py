@@ -94,6 +94,8 @@ def _departed_trip(repair: Repair, key: str) -> None:
         elif train := next(later_trains(day, request, seat), None):
             ledger.requests[key] = replace(request, train=train)
             ledger.promises[key] = replace(ledger.promises[key], train=train)
+    elif day.instance.rules.sync == "none":
+        return
     elif not goes_home(request):
         look_after(repair, key, "early_train")
     elif (

@@ -2,6 +2,7 @@
 
 FIRST_ROWS = 256  # of the tables, which double when full
 LONG_TURN = 0.02  # seconds, after which a call lets those that wait go first; with one more step, under 0.1
+DEPARTURES_A_STEP = 24  # of a clock that jumps while other threads call; each takes up to a millisecond
 STALE_SECONDS = 120  # by which the clock that a caller has read may lag behind the last one set
 MORNING_PACE, DAY_PACE = 100_000, 40_000  # iterations that count as a second on a repeatable day
 

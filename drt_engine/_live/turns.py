@@ -15,6 +15,7 @@ class Turns:
     def __init__(self) -> None:
         self._changed, self._queue = threading.Condition(), deque[int]()
         self.depth, self._since = 0, 0.0
+        self.is_shared, self._first = False, 0  # by several threads
         self.abandoned = False  # by threads that did not come along in a fork
         _ALL.add(self)
 
@@ -22,6 +23,8 @@ class Turns:
         me = threading.get_ident()
         with self._changed:
             if not self.is_mine():
+                self._first = self._first or me
+                self.is_shared |= me != self._first
                 try:
                     self._queue.append(me)
                     self._changed.wait_for(self.is_mine)
