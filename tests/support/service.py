@@ -65,7 +65,10 @@ class Service:
         late = {(*bus_of(one), one.departure): one.times for one in self.dispatcher.deviations if one.times}
         trips = self.dispatcher.plan.trips
         for trip, following in zip(trips, (*trips[1:], None), strict=False):
-            is_instant = following and (bus_of(following), following.departure) == (bus_of(trip), trip.departure)
+            is_instant = following and (bus_of(following), following.departure) == (
+                bus_of(trip),
+                trip.departure,
+            )
             times = iter(late.get((*bus_of(trip), trip.departure), ()))
             if is_instant or (*bus_of(trip), trip.departure) not in late:
                 yield trip
@@ -109,7 +112,13 @@ class Service:
 
     def is_as_answered(self, answer):
         trip, *rest = self.seats()[answer.request]
-        return (*bus_of(trip), *rest) == (answer.vehicle, answer.number, answer.stop, answer.pickup, answer.arrival)
+        return (*bus_of(trip), *rest) == (
+            answer.vehicle,
+            answer.number,
+            answer.stop,
+            answer.pickup,
+            answer.arrival,
+        )
 
     def reported(self, broken, *causes):
         assert len({change.request for change in broken}) == len(broken)
@@ -304,7 +313,10 @@ class Service:
 
     def the_past_stands(self):
         """A departed trip changes only to take somebody new, and only ahead of the bus."""
-        departed, taken_off = self.departed(), {key for one in self.dispatcher.deviations for key in one.taken_off}
+        departed, taken_off = (
+            self.departed(),
+            {key for one in self.dispatcher.deviations for key in one.taken_off},
+        )
         for old, new in zip(self.past, departed, strict=True):
             assert route(old)[:5] == route(new)[:5]
             made = [(visit.stop, visit.time) for visit in old.visits if visit.time < self.now]
