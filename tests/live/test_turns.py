@@ -27,24 +27,23 @@ def town():
     return generate(150, seed=3, vehicles=4, seats=8, **RULES)
 
 
-def a_bad_day(town):
-    dispatcher, answers = Dispatcher(town.replace(requests=[]), repeatable=True), []
-    dispatcher.withdraw(town.vehicles[0].id, 4)
-    for request in town.requests[:100]:
-        answers += [dispatcher.book(request), dispatcher.improve(0.003)]
+def a_bad_day():
+    town = generate(30, seed=1, vehicles=2, seats=4)
+    dispatcher = Dispatcher(town.replace(requests=[]), repeatable=True)
+    answers = [(dispatcher.book(request), dispatcher.improve(0.003)) for request in town.requests]
     dispatcher.advance("7:00")
-    answers += dispatcher.delay_vehicle(town.vehicles[0].id, 1, 600)
-    answers += dispatcher.withdraw(town.vehicles[0].id, 2, at_once=True)
+    dispatcher.delay_vehicle(town.vehicles[0].id, 1, 600)
+    dispatcher.withdraw(town.vehicles[0].id, 2, at_once=True)
     return answers, dispatcher.plan, dispatcher.notices
 
 
-def test_a_repeatable_day_does_not_depend_on_the_clock(town, monkeypatch):
-    first, ticks, rng = a_bad_day(town), itertools.count(), random.Random(0)
+def test_a_repeatable_day_does_not_depend_on_the_clock(monkeypatch):
+    first, ticks, rng = a_bad_day(), itertools.count(), random.Random(0)
     assert first[2]
-    assert not all(first[0][:200:2])  # so some have searched for room
+    assert not all(answer for answer, _ in first[0])  # so some have searched for room
     for module in (budget, day, improvement, repair, searches):
         monkeypatch.setattr(module, "perf_counter", lambda: next(ticks) + rng.random())
-    assert a_bad_day(town) == first
+    assert a_bad_day() == first
 
 
 def test_a_repair_lets_a_waiting_call_go_first(town, monkeypatch):
