@@ -1,6 +1,6 @@
 """A day in progress: the ledger, all that is made from it, and the turns in which calls change it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from math import inf
 from time import perf_counter
@@ -32,7 +32,7 @@ class ServiceDay:
     def __init__(self, instance: Instance, ledger: Ledger, seed: int, repeatable: bool) -> None:
         """`instance` has no requests."""
         self.instance, self.ledger, self.seed, self.repeatable = instance, ledger, seed, repeatable
-        self.keep: Callable[[Sequence[Change]], None] | None = None  # stores changes before they count
+        self.keep: Callable[[list[Change]], None] | None = None  # stores changes before they count
         self.revision = 0  # of the plan
         self.newest: str | None = None  # the last booking, until `improve` has centred on it
         self.claims: dict[str, object] = {}  # which repair sees to each displaced rider

@@ -23,11 +23,15 @@ from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
 from drt_engine._live.intake import Intake
 from drt_engine._live.ledger import Bus, by_bus
 from drt_engine._live.opening import open_ledger, require_runnable
+from drt_engine._live.storage.consistency import runnable
+from drt_engine._live.storage.database import Database
+from drt_engine._live.storage.loading import read_state
+from drt_engine._live.storage.overwriting import KnownFiles
+from drt_engine._live.storage.saving import Saver
 from drt_engine._live.times import Duration, Time, in_seconds
-from drt_engine._live.turns import Turns
 from drt_engine._model.instance import Instance, Request, Train, with_rows
 from drt_engine._model.plan import Plan, Trip
-from drt_engine._solver.options import read_options
+from drt_engine._solver.options import SEED, read_options
 
 if TYPE_CHECKING:
     from drt_engine._build.api import Feed
@@ -37,7 +41,7 @@ if TYPE_CHECKING:
 TrainName = Time | Train | Mapping[str, Any]
 
 _FLAG = such_that(lambda value: isinstance(value, bool), "True or False")
-_TYPES = {"margin_seconds": store.MARGIN, "repeatable": _FLAG, "at_once": _FLAG}
+_TYPES = {"margin_seconds": store.MARGIN, "seed": SEED, "repeatable": _FLAG, "at_once": _FLAG}
 _DAY = 24 * 3600
 
 
@@ -86,17 +90,17 @@ class Dispatcher:
         require_runnable(instance, given, "repair it with solve(instance, start=plan)")
         self._open(store.State(instance, open_ledger(instance, given, margin), [], seed, repeatable))
 
-    def _open(self, state: store.State) -> None:
+    def _open(self, state: store.State, database: Database | None = None) -> None:
         from drt_engine._live.day import ServiceDay
 
         self._base, ledger = with_rows(state.instance, ()), state.ledger
         for bus, trips in by_bus(state.open_trips).items():
             ledger.duties[bus] = ledger.duties.get(bus, ()) + trips
         self._day = ServiceDay(self._base, ledger, state.seed, state.repeatable)
-        self._intake, self._saving = Intake(self._base), Turns()
+        self._intake, self._saver, self._database = Intake(self._base), Saver(), database
+        self._day.keep = None if database is None else database.keep
         self._realtime: Realtime | None = None
         self._shown: tuple[int, Plan] | None = None  # with the day's revision
-        self._roads: store.EncodedRoads | None = None
         self._repair(lambda _: None)  # one that a crash has cut off
 
     # The day as it stands
@@ -505,6 +509,60 @@ class Dispatcher:
 
     # Storing
 
+    @classmethod
+    def open(
+        cls,
+        path: str | os.PathLike[str],
+        instance: Instance | str | os.PathLike[str] | Mapping[str, Any] | None = None,
+        plan: Plan | str | os.PathLike[str] | Mapping[str, Any] | None = None,
+        *,
+        margin_seconds: int | None = None,
+        seed: int | None = None,
+        repeatable: bool | None = None,
+    ) -> Self:
+        """A dispatcher that keeps its day in an SQLite file. Each call is on disk before it returns.
+
+        A call that cannot be stored raises `OSError`. End with `close`, or use ``with``.
+
+        Parameters
+        ----------
+        path
+            If it holds a day, that goes on. Else it is made.
+        instance, plan
+            What a new day starts from. A stored day must have begun with this instance, and keeps its plan.
+        margin_seconds, seed, repeatable
+            As for `Dispatcher`. A stored day keeps its own, and refuses others.
+
+        Raises
+        ------
+        InputError
+            If another dispatcher has the file open, or it is damaged or holds another day.
+        """
+        self, database = cls.__new__(cls), Database(path)
+        options = {"margin_seconds": margin_seconds, "seed": seed, "repeatable": repeatable}
+        checked = check_options({name: one for name, one in options.items() if one is not None}, _TYPES)
+        given = None if instance is None else read_instance(instance)
+        with database.opening():
+            if state := database.reopen(given, checked):
+                with runnable(path):
+                    self._open(state, database)
+            elif given is not None:
+                Dispatcher.__init__(self, given, plan, **checked)
+                database.create(self.__getstate__(), given)
+                self._database, self._day.keep = database, database.keep
+        return self
+
+    def close(self) -> None:
+        """Let go of any file that `open` took. That day can then be read and saved, but not changed."""
+        if self._database is not None:
+            self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole state as JSON. The file is replaced whole or not at all.
 
@@ -513,18 +571,9 @@ class Dispatcher:
         Raises
         ------
         InputError
-            If the file cannot be written.
+            If the file cannot be written, or has been changed since this dispatcher loaded or saved it.
         """
-        from drt_engine._live.view import whole_day
-
-        try:
-            self._saving.take()  # or an older state could land after a newer one
-            with self._day.turn() as day:
-                ledger = day.ledger.copy()
-            self._roads = self._roads or store.EncodedRoads(self._base)
-            store.write_state(path, ledger, whole_day(self._base, ledger), day.seed, self._roads)
-        finally:
-            self._saving.give()
+        self._saver.save(path, self.__getstate__)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -535,12 +584,14 @@ class Dispatcher:
         InputError
             If the file is missing or damaged.
         """
-        dispatcher = cls.__new__(cls)
-        dispatcher.__setstate__(store.read_state(path))
-        return dispatcher
+        self, known = cls.__new__(cls), KnownFiles()
+        with runnable(path):
+            self._open(read_state(path, known))
+        self._saver.files = known
+        return self
 
     def __getstate__(self) -> store.State:
-        """A copy or a pickle runs a day of its own from here on."""
+        """A copy or a pickle runs a day of its own from here on, in memory."""
         with self._day.turn() as day:
             return store.State(self._base, day.ledger.copy(), [], day.seed, day.repeatable)
 

@@ -40,16 +40,20 @@ def without_roads(instance: Instance) -> dict[str, Any]:
     (data["weights"],) = _to_dicts([instance.weights], type(instance.weights), WEIGHTS)
     if instance.walking != Walking():
         (data["walking"],) = _to_dicts([instance.walking], Walking, WALKING)
-    for table, spec in TABLES.items():
-        data[table] = _to_dicts(getattr(instance, table), spec.row, spec.fields)
+    data |= {table: rows_to_dicts(table, getattr(instance, table)) for table in TABLES}
     if not instance.rejected:
         del data["rejected"]
-    for request in data["requests"]:
+    return data
+
+
+def rows_to_dicts(table: str, rows: Iterable[Struct]) -> list[dict[str, Any]]:
+    written = _to_dicts(rows, TABLES[table].row, TABLES[table].fields)
+    for request in written if table == "requests" else ():
         if request["seats"] == request["persons"]:
             del request["seats"]
         if "train" in request:
             del request["station"]
-    return data
+    return written
 
 
 def travel_to_dict(travel: Travel) -> dict[str, Any]:
@@ -116,12 +120,17 @@ def _encode(data: dict[str, Any], path: StrPath) -> bytes:
 
 
 def _to_dicts(rows: Iterable[Struct], kind: type[Struct], fields: Iterable[str]) -> list[dict[str, Any]]:
-    defaults = {field.name: field.default for field in structs.fields(kind)}
+    defaults = _defaults(kind)
     order = [(field, defaults[field], _WRITERS.get(field, _plain)) for field in fields]
     return [
         {field: write(value) for field, default, write in order if (value := getattr(row, field)) != default}
         for row in rows
     ]
+
+
+@lru_cache
+def _defaults(kind: type[Struct]) -> dict[str, Any]:
+    return {field.name: field.default for field in structs.fields(kind)}
 
 
 def _plain(value: object) -> object:

@@ -15,7 +15,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     return {
         "format": PLAN_FORMAT,
         "cost": float(plan.cost),
-        "trips": [_trip_to_dict(trip) for trip in plan.trips],
+        "trips": [trip_to_dict(trip) for trip in plan.trips],
         **({"returns": [_return_to_dict(run) for run in plan.returns]} if plan.returns else {}),
         "unserved": [
             {"request": entry.request, "reason": entry.reason, "detail": entry.detail}
@@ -37,7 +37,7 @@ def _return_to_dict(run: Return) -> dict[str, Any]:
     return _start_to_dict(run) | {"depot": run.depot, "arrival": format_time(run.arrival)}
 
 
-def _trip_to_dict(trip: Trip) -> dict[str, Any]:
+def trip_to_dict(trip: Trip) -> dict[str, Any]:
     boarding = trip.boarding
     fields = _start_to_dict(trip) | {
         "boarding": boarding and {"station": boarding.station, "time": format_time(boarding.time)},

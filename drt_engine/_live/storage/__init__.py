@@ -1,0 +1,1 @@
+"""A day on disk: in SQLite, call by call, or whole in a JSON file."""
