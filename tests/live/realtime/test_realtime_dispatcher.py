@@ -49,13 +49,25 @@ def test_the_dispatchers_word_stands_until_a_message_predicts_that_train(listene
     assert listener.hear(LATE) == {"next": "07:42", "T": None}
 
 
-@pytest.mark.parametrize("way", ["pickle"])
-def test_a_restart_forgets_neither_the_last_message_nor_what_it_said(listener, way):
-    listener.hear(LATE, time="6:45")
-    listener.dispatcher.delay_train("T", 60)
-    listener.dispatcher = pickle.loads(pickle.dumps(listener.dispatcher))
-    assert listener.hear(OTHER, time="6:44") == {"next": "07:42", "T": "07:11"}
-    assert listener.hear(OTHER, time="6:46") == {"T": "07:11"}
+@pytest.mark.parametrize("way", ["pickle", "save", "open"])
+def test_a_restart_forgets_neither_the_last_message_nor_what_it_said(listener, way, tmp_path):
+    path = tmp_path / "day"
+    if way == "open":
+        listener.dispatcher = Dispatcher.open(path, listener.dispatcher.instance)
+    listener.hear(LATE, trip("extra", stop("C1", "7:25"), stop("E", "7:35"), relation="NEW"), time="6:45")
+    before = listener.dispatcher
+    before.delay_train("T", 60)
+    if way == "open":
+        before.close()
+        listener.dispatcher = Dispatcher.open(path)
+    elif way == "save":
+        before.save(path)
+        listener.dispatcher = Dispatcher.load(path)
+    else:
+        listener.dispatcher = pickle.loads(pickle.dumps(before))
+    with listener.dispatcher:
+        assert listener.hear(OTHER, time="6:44") == {"next": "07:42", "T": "07:11", "T-extra-C": "07:25"}
+        assert listener.hear(OTHER, time="6:46") == {"T": "07:11", "T-extra-C": None}
 
 
 def test_others_can_book_while_a_message_is_read(feed, monkeypatch):
