@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence, Set
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.clock import format_time
 from drt_engine._base.faults import closest
 from drt_engine._base.fold import fold

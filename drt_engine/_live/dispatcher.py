@@ -91,6 +91,8 @@ class Dispatcher:
         self._open(store.State(instance, open_ledger(instance, given, margin), [], seed, repeatable))
 
     def _open(self, state: store.State, database: Database | None = None) -> None:
+        # All at once, as a forked child hangs on a module that another thread was importing.
+        from drt_engine._live import bookings, improvement, train_trouble, vehicle_trouble  # noqa: F401
         from drt_engine._live.day import ServiceDay
 
         self._base, ledger = with_rows(state.instance, ()), state.ledger

@@ -5,12 +5,12 @@ import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from msgspec.structs import asdict, replace
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.clock import parse_clock
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import Faults

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.clock import HORIZON
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest

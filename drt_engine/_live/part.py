@@ -1,12 +1,12 @@
 """Some vehicles' coming trips, copied out, so that a search leaves the schedule as it is."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._base.cached import cached_property
 from drt_engine._kernels.annealing.first_plan import record_solution
 from drt_engine._kernels.annealing.neighbours import APART, TIME_SHIFT
 from drt_engine._kernels.annealing.worker import Neighbours, Worker, new_worker

@@ -2,11 +2,11 @@
 
 import os
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct
 
+from drt_engine._base.cached import cached_property
 from drt_engine._model.instance import Instance
 
 if TYPE_CHECKING:

@@ -1,12 +1,12 @@
 """Which of an operator's rules keep a request from riding alone, found by trying without them."""
 
-from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
 
+from drt_engine._base.cached import cached_property
 from drt_engine._kernels.core.problem import HORIZON, Problem, Stint
 from drt_engine._kernels.core.reach import FITS
 from drt_engine._kernels.jit import Array

@@ -1,10 +1,10 @@
 """A code and a sentence for each finding. A figure is a bound that holds for every trip."""
 
-from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.text import duration
 from drt_engine._kernels.core import reach
 from drt_engine._kernels.core.problem import Problem

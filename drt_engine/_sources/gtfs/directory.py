@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from enum import IntEnum
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.fold import fold
 from drt_engine._sources.gtfs.feed import Feed
 from drt_engine._sources.gtfs.station_words import bare_name, loose_id, without_platform

@@ -1,10 +1,10 @@
 """Finding stations by id or name, and the stops where a bus can pull up."""
 
 from collections.abc import Collection, Sequence
-from functools import cached_property
 
 import numpy as np
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.fold import fold
 from drt_engine._base.quote import quote
 from drt_engine._sources.gtfs.directory import Service, Station, StationDirectory

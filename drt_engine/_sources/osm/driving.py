@@ -4,7 +4,6 @@ A vertex is the start of an arc. Each place gets one more, with the turns that f
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from drt_engine._base.cached import cached_property
 from drt_engine._sources.osm.kerbside import Kerbside
 from drt_engine._sources.osm.lines import Flags, Floats, Indices, Points, in_space, joined, spans
 from drt_engine._sources.osm.network import Kerb, Roads

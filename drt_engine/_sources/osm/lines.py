@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from drt_engine._base.cached import cached_property
 
 Points = NDArray[np.float64]  # (n, 2): latitude and longitude in degrees
 Floats = NDArray[np.float64]

@@ -3,13 +3,13 @@
 import importlib
 import os
 from collections.abc import Callable
-from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.errors import InputError
 from drt_engine._base.files import StrPath
 from drt_engine._base.limits import MAX_PLACES

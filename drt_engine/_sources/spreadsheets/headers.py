@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
+from drt_engine._base.cached import cached_property
 from drt_engine._sources.spreadsheets.cells import NOTHING, Test, is_range, mostly
 from drt_engine._sources.spreadsheets.choices import EXTRA, Choices
 from drt_engine._sources.spreadsheets.grid import Row, column_letters

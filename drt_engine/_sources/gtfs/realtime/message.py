@@ -4,9 +4,9 @@ import importlib
 import os
 from collections.abc import Iterator
 from enum import IntEnum
-from functools import cached_property
 from typing import Any, NamedTuple
 
+from drt_engine._base.cached import cached_property
 from drt_engine._base.errors import InputError
 from drt_engine._base.files import failure_cause
 from drt_engine._base.quote import escape, quote
