@@ -83,8 +83,9 @@ class ServiceDay:
 
     def _take_turn(self) -> None:
         self._turns.take()
-        if self._turns.abandoned:
-            self._torn, self._turns.abandoned = True, False
+        if self._turns.forked:
+            self._torn |= self._turns.abandoned
+            self._turns.forked = self._turns.abandoned = False
             self.claims.clear()
         if self._torn:  # the kernels' state may have been cut off half way
             self.ledger.take_back()

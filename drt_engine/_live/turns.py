@@ -16,7 +16,7 @@ class Turns:
         self._changed, self._queue = threading.Condition(), deque[int]()
         self.depth, self._since = 0, 0.0
         self.is_shared, self._first = False, 0  # by several threads
-        self.abandoned = False  # by threads that did not come along in a fork
+        self.forked = self.abandoned = False  # and then by a thread that did not come along
         _ALL.add(self)
 
     def take(self) -> None:
@@ -55,7 +55,8 @@ class Turns:
 
     def forget_others(self) -> None:
         mine = self.is_mine()
-        self.abandoned, self.depth = not mine, self.depth * mine
+        self.abandoned |= bool(self._queue) and not mine
+        self.forked, self.depth = True, self.depth * mine
         self._changed, self._queue = threading.Condition(), deque([threading.get_ident()] * mine)
 
 

@@ -1,8 +1,5 @@
 """Any order of a dispatcher's calls: plans are valid, the past stands, and no promise breaks unreported."""
 
-import tempfile
-from pathlib import Path
-
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -10,7 +7,6 @@ from support.service import Service
 from support.strategies import instances
 
 import drt_engine
-from drt_engine import Dispatcher
 
 PICK = st.integers(0, 1000)
 MORNING = {"home_share": st.just(0.0)}
@@ -32,12 +28,6 @@ def towns(options):
     sync, seed = st.sampled_from(["hard", "soft", "none"]), st.integers(0, 99)
     fleet = {"vehicles": st.integers(2, 4), "seats": st.just(6)}
     return st.builds(drt_engine.generate, st.just(30), seed=seed, sync=sync, **fleet, **options)
-
-
-def saved_and_loaded(dispatcher):
-    with tempfile.TemporaryDirectory() as folder:
-        dispatcher.save(Path(folder, "state.json"))
-        return Dispatcher.load(Path(folder, "state.json"))
 
 
 class Calls(RuleBasedStateMachine):
@@ -89,9 +79,12 @@ class Calls(RuleBasedStateMachine):
     def improve(self, timed):
         self.service.improve(timed)
 
-    @rule()
-    def restart(self):
-        self.service.restart()
+    @rule(pickled=st.booleans())
+    def restart(self, pickled):
+        self.service.restart(pickled)
+
+    def teardown(self):
+        self.service.close()
 
     @invariant()
     def holds(self):
@@ -105,9 +98,10 @@ def machine(given):
             planned=st.sampled_from([30, 0, 4, 15]),
             margin=st.sampled_from([180, 0, 30, 900]),
             departures=st.integers(0, 4),
+            stored=st.booleans(),
         )
-        def open(self, given, planned, margin, departures):
-            self.service.start(given, planned, margin)
+        def open(self, given, planned, margin, departures, stored):
+            self.service.start(given, planned, margin, stored)
             for _ in range(departures):
                 self.service.advance(0, 0)
 

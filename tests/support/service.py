@@ -1,6 +1,9 @@
 """A model of a dispatcher's day. It knows only what the calls have returned, and checks each of them."""
 
 import pickle
+import tempfile
+from functools import partial
+from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -38,11 +41,21 @@ def picked(items, pick):
 
 
 class Service:
-    def start(self, given, planned, margin):
+    def __init__(self):
+        self.folder, self.dispatcher = tempfile.TemporaryDirectory(), None
+
+    def close(self):
+        if self.dispatcher is not None:
+            self.dispatcher.close()
+        self.folder.cleanup()
+
+    def start(self, given, planned, margin, stored=False):
         self.given = given = given.replace(rules={"use_all_vehicles": False})
         known = given.replace(requests=given.requests[:planned])
         plan = drt_engine.solve(known, iterations=200, workers=1)
-        self.dispatcher = Dispatcher(known, plan, margin_seconds=margin, repeatable=True)
+        self.database = Path(self.folder.name, "day.db") if stored else None
+        make = partial(Dispatcher.open, self.database) if stored else Dispatcher
+        self.dispatcher = make(known, plan, margin_seconds=margin, repeatable=True)
         assert (self.dispatcher.plan.trips, self.dispatcher.plan.returns) == (plan.trips, plan.returns)
         self.rows, self.margin = {row.id: row for row in given.requests}, margin
         self.buses = [(kind.id, k + 1) for kind in given.vehicles for k in range(min(kind.count, 4))]
@@ -293,12 +306,19 @@ class Service:
         assert saving >= 0
         assert abs(cost - saving - self.dispatcher.plan.cost) <= 1e-6 * max(cost, 1)
 
-    def restart(self, again=lambda dispatcher: pickle.loads(pickle.dumps(dispatcher))):
+    def restart(self, pickled):
         def state(one):
             return one.plan, one.now, one.promises, one.notices, one.deviations
 
         before = state(self.dispatcher)
-        self.dispatcher = again(self.dispatcher)
+        self.dispatcher.close()
+        if self.database:
+            self.dispatcher = Dispatcher.open(self.database)
+        elif pickled:
+            self.dispatcher = pickle.loads(pickle.dumps(self.dispatcher))
+        else:
+            self.dispatcher.save(Path(self.folder.name, "day.json"))
+            self.dispatcher = Dispatcher.load(Path(self.folder.name, "day.json"))
         assert state(self.dispatcher) == before
 
     # What always holds
