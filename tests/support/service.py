@@ -194,7 +194,7 @@ class Service:
         old, like = self.rows[picked(self.promises, pick)], picked(self.rows.values(), other)
         old, before = replace(old, train=self.promises[old.id].train), self.dispatcher.plan
         row = {
-            "party": replace(old, persons=old.persons + 1, seats=old.seats + other % 4),
+            "party": replace(old, persons=1 + old.persons % 5, seats=old.seats % 9 + other % 4),
             "stops": replace(old, stops=like.stops),
             "name": replace(old, name=f"rider {other}"),
             "all": replace(like, id=old.id),
