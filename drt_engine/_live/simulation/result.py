@@ -150,7 +150,7 @@ class Simulation:
         if self.missed:
             yield (
                 "Missed",
-                f"{counted(self._persons(self.missed), 'person')} rode, but did not meet the train",
+                f"{counted(self._persons(self.missed), 'person')} rode, but missed the train",
             )
 
 
