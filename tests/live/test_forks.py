@@ -55,7 +55,7 @@ def stopped_in(monkeypatch, owner, name, call):
         (places, "seat_of", ("book", row("half done", "T5"))),
         (places, "keep", ("withdraw", "bus", 1)),
         (searches, "lower_cost", ("improve",)),
-        (part, "solution_from", ("improve",)),  # inside a cached property
+        (part, "neighbours_of", ("improve",)),  # inside a cached property
     ],
 )
 def test_a_child_goes_on_from_before_another_threads_call(monkeypatch, owner, name, call):

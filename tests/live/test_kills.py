@@ -5,12 +5,14 @@ import os
 import random
 import signal
 import threading
+from functools import partial
 
 import pytest
 from support import bad_days
 from support.bad_days import Child, die, make, random_call, row, rows_in, statements_traced
 
-from drt_engine import Dispatcher, InputError, check
+from drt_engine import Dispatcher, InputError, check, read_instance
+from drt_engine._live import tuning
 
 DAYS, KILLS_A_DAY = 10, 20
 
@@ -79,7 +81,9 @@ def serve(dispatcher, name, known, tell):
 def test_kills_at_random_moments_lose_no_booking_and_no_notice(tmp_path, monkeypatch, day):
     """Half come from outside. The others come inside a transaction, or at a pause of a repair."""
     path, callers, rng = tmp_path / "today.db", Callers(), random.Random(day)
-    village = bad_days.village()
+    village, cut_off = read_instance(bad_days.village()), 0
+    for name in ("REPAIR_ITERATIONS", "ROOM_ITERATIONS"):  # the searches would take most of the time
+        monkeypatch.setattr(tuning, name, 25)
     with Dispatcher.open(path, village, repeatable=True) as dispatcher:
         for number in range(20):
             answer = dispatcher.book(row(f"r{number}", f"T{number // 2}", "ABC"[number % 3]))
@@ -99,26 +103,27 @@ def test_kills_at_random_moments_lose_no_booking_and_no_notice(tmp_path, monkeyp
             threading.__excepthook__(error)
             os._exit(1)
 
-        statements, threading.excepthook = itertools.count(-30), fail  # opening takes about as many
-        with statements_traced(monkeypatch, trace):
-            dispatcher = Dispatcher.open(path, village)
+        dispatcher, statements, threading.excepthook = Dispatcher.open(path, village), itertools.count(1), fail
+        dispatcher._database._writer._connection.set_trace_callback(trace)
         keep, dispatcher._day.keep = dispatcher._day.keep, keep_and_die
         dispatcher._day._turns.is_overdue = lambda: True
         threading.Thread(target=serve, args=(dispatcher, f"{day}b{life}", callers.notices, tell)).start()
         serve(dispatcher, f"{day}a{life}", callers.notices, tell)
 
     for life in range(KILLS_A_DAY):
-        way, luck = ("outside", "statement", "outside", "repair")[life % 4], rng.randrange(1, 24)
+        way, luck = ("outside", "statement", "outside", "repair")[life % 4], rng.randrange(1, 16)
         child = Child(live)
         told = child.hear(luck if way == "outside" else 200)
         child.kill()
         for message in told + child.hear():
             callers.hear(*message)
         assert child.wait() == -signal.SIGKILL
+        cut_off += way == "repair" and bool(rows_in(path, "displaced"))
         with Dispatcher.open(path) as dispatcher:
             callers.assert_nothing_is_lost(dispatcher)
     assert len(callers.booked) > 20
     assert callers.notices
+    assert cut_off
 
 
 def test_a_kill_at_each_pause_of_a_repair_leaves_it_to_the_next_start(tmp_path):
@@ -155,7 +160,7 @@ def test_a_kill_at_each_pause_of_a_repair_leaves_it_to_the_next_start(tmp_path):
 def test_a_kill_while_the_file_is_made_leaves_all_of_the_day_or_none(
     tmp_path, monkeypatch, village, village_plan
 ):
-    def work(_):
+    def work(last, path, _):
         with statements_traced(monkeypatch, lambda statement: statement.startswith(last) and die()):
             Dispatcher.open(path, village, village_plan)
 
@@ -163,7 +168,7 @@ def test_a_kill_while_the_file_is_made_leaves_all_of_the_day_or_none(
         ("BEGIN", "INSERT", "REPLACE INTO duties", "COMMIT", "PRAGMA journal_mode")
     ):
         path = tmp_path / f"{number}.db"
-        assert Child(work).wait() == -signal.SIGKILL
+        assert Child(partial(work, last, path)).wait() == -signal.SIGKILL
         if number < 4:
             with pytest.raises(InputError, match="holds no day yet"):
                 Dispatcher.open(path)

@@ -20,6 +20,7 @@ from drt_engine._live.store import State
 from drt_engine._live.tables import Change
 from drt_engine._model.instance import Instance, parts_of
 
+_NO_DATABASE = f"this is not an SQLite database; name a new file, or {RESTORE}"
 _log = logging.getLogger("drt_engine")
 
 
@@ -44,6 +45,8 @@ class Database:
             if writer.path.exists():
                 if not os.access(writer.path, os.W_OK):
                     raise PermissionError(0, "the file is read-only")
+                if writer.path.stat().st_size == 1:  # SQLite would take it for an empty one
+                    raise InputError(f"{self.label}: {_NO_DATABASE}")
                 with writer.transaction() as connection:
                     found = None if schema.is_empty(connection) else schema.read(connection, self.label)
             if found is None:
@@ -108,7 +111,7 @@ class Database:
             with open(self._writer.path, "rb") as file:
                 if b"{" in file.read(8):
                     return "this is JSON; use Dispatcher.load if save wrote it, or name a new file"
-            return f"this is not an SQLite database; name a new file, or {RESTORE}"
+            return _NO_DATABASE
         if code == sqlite3.SQLITE_BUSY:
             return "another program is writing to it; end that first"
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) and not isinstance(error, OSError):
