@@ -103,7 +103,11 @@ def test_kills_at_random_moments_lose_no_booking_and_no_notice(tmp_path, monkeyp
             threading.__excepthook__(error)
             os._exit(1)
 
-        dispatcher, statements, threading.excepthook = Dispatcher.open(path, village), itertools.count(1), fail
+        dispatcher, statements, threading.excepthook = (
+            Dispatcher.open(path, village),
+            itertools.count(1),
+            fail,
+        )
         dispatcher._database._writer._connection.set_trace_callback(trace)
         keep, dispatcher._day.keep = dispatcher._day.keep, keep_and_die
         dispatcher._day._turns.is_overdue = lambda: True
