@@ -366,6 +366,11 @@ def test_save_and_load_leave_a_database_alone(dispatcher, path):
         ("DELETE FROM facts WHERE key = '\"notices\"'", "there has been no notice"),
         ("DELETE FROM travel WHERE position = 2", "do not fit the places"),
         ("DROP TABLE held", "damaged"),
+        (
+            """UPDATE held SET key = '["bus",1]', json = json_set(json, '$.number', 1, '$.since', 30000)""",
+            "cannot be run",
+        ),
+        ("UPDATE duties SET json = json_set(json, '$.visits', json('[]'))", "visits no stop"),
         ("UPDATE requests SET key = 'x' WHERE position = 1", "its keys are not those of its rows"),
         ("UPDATE notices SET json = '{'", "is not JSON"),
         ("UPDATE held SET json = json_set(json, '$.why', 1)", '"why" is no field'),

@@ -32,10 +32,7 @@ def require_consistent(instance: Instance, ledger: Ledger, label: str) -> None:
         for table, fault in stage(instance, ledger):
             faults.add(table, "", f"{fault}; {RESTORE}")
         faults.raise_any()
-    try:
-        plan = whole_day(instance, ledger)
-    except (LookupError, AttributeError, TypeError, ValueError):  # it measures trips, and trusts them
-        raise InputError(f"{label}: its trips cannot be driven; {RESTORE}") from None
+    plan = whole_day(instance, ledger)
     try:
         require_runnable(plan.instance, plan, RESTORE)
     except InputError as error:
@@ -84,6 +81,9 @@ def _buses(instance: Instance, ledger: Ledger) -> Found:
         for kind, number in table:
             if not 1 <= number <= counts.get(kind, 0):
                 yield table.name, f"there is no {quote(kind)} {quote(number)}"
+    for (kind, number), duty in ledger.duties.items():
+        if not all(trip.visits for trip in duty):
+            yield "duties", f"a trip of {quote(kind)} {number} visits no stop"
     for bus in ledger.withdrawn:
         if ledger.split(bus)[1]:
             yield "withdrawn", f"{quote(bus[0])} {bus[1]} still has trips"
