@@ -9,7 +9,7 @@ from support import village_day
 
 import drt_engine
 from drt_engine import Deviation, InputError, check, read_instance, simulate
-from drt_engine._cli.simulate import simulate as command
+from drt_engine._cli.app import app
 from drt_engine._live.simulation import outcome
 
 QUICK = {"improve_seconds": 0, "hindsight_seconds": 0.005, "repeatable": True}
@@ -164,11 +164,10 @@ def test_the_command_saves_the_instance_that_its_plan_needs(tmp_path, monkeypatc
     words = "in.json --late-share 1 --late-minutes 9 11 --repeatable --hindsight-seconds 0 -o plan.json"
 
     def run(more=""):
-        return CliRunner().invoke(command, f"{words} {more}".split(), catch_exceptions=False).output
+        return CliRunner().invoke(app, f"simulate {words} {more}".split(), catch_exceptions=False).output
 
     assert "add --output-instance" in run()
     assert not check("in.json", "plan.json").valid
     assert "late train: 1 moved" in run("--output-instance ran.json")
     assert check("ran.json", "plan.json").valid
-    with pytest.raises(InputError, match="name a file of its own"):
-        run("--output-instance ./plan.json")
+    assert "name a file of its own" in run("--output-instance ./plan.json")
