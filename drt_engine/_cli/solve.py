@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from os.path import realpath
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,7 +12,7 @@ from drt_engine._cli.interrupt import CTRL_C
 from drt_engine._cli.method import colony_option, method_option
 from drt_engine._cli.output import STDOUT, require_writable
 from drt_engine._cli.progress import ProgressLine
-from drt_engine._cli.terminal import count_rows, note, show, show_sheets
+from drt_engine._cli.terminal import count_rows, note, note_sheets, show, show_sheets
 
 if TYPE_CHECKING:
     from drt_engine._model.plan import Plan
@@ -41,10 +42,30 @@ MOST_UNASKED_ROWS = 40  # about a screen
     type=click.Path(readable=False),
     help="Continue from this plan, repaired where the instance has changed.",
 )
+@click.option(
+    "--keep-promises",
+    is_flag=True,
+    help="Keep the stops, times and vehicles that riders were told of in --start, and list whom to ring.",
+)
+@click.option(
+    "--margin-seconds",
+    metavar="N",
+    type=int,
+    help="How long after the time told a bus may come.  [default: 180]",
+)
+@click.option(
+    "--changes", metavar="FILE", type=click.Path(readable=False), help="Save the list of whom to ring as CSV."
+)
 @click.option("-q", "--quiet", is_flag=True, help="Print the summary without the timetable.")
 @click.option("--timetable", "whole", is_flag=True, help="Print the timetable on a terminal, however long.")
 def solve(
-    instance: str | None, example: bool, output: str | None, quiet: bool, whole: bool, **options: Any
+    instance: str | None,
+    example: bool,
+    output: str | None,
+    changes: str | None,
+    quiet: bool,
+    whole: bool,
+    **options: Any,
 ) -> None:
     """Plan INSTANCE, a JSON file, and print each vehicle's timetable.
 
@@ -57,6 +78,7 @@ def solve(
     Examples:
       drt-engine solve --example
       drt-engine solve morning.json --time-limit 10 -o plan.json
+      drt-engine solve edited.json --start plan.json --keep-promises -o new.json
     """
     if example == (instance is not None):
         raise click.UsageError("Give either INSTANCE or --example.")
@@ -64,14 +86,26 @@ def solve(
         raise click.UsageError("Give either --quiet or --timetable.")
     if output is not None:
         require_writable(output, [] if instance is None else [instance])
+    if options["keep_promises"] and options["start"] is None:
+        raise click.UsageError("--keep-promises needs --start PLAN, the plan that riders were told of.")
+    if not options["keep_promises"] and (changes is not None or options["margin_seconds"] is not None):
+        raise click.UsageError("--changes and --margin-seconds need --keep-promises.")
+    if changes is not None:
+        if not changes.lower().endswith(".csv") or (output and realpath(output) == realpath(changes)):
+            raise click.UsageError("Give --changes a file of its own, with a name that ends in .csv.")
+        require_writable(changes, filter(None, (instance, options["start"])))
 
     from drt_engine._formats.plan.writer import encode_plan
     from drt_engine._output.text.timetable import timetable
 
     try:
         plan = _search(instance, options)
+        if changes is not None:  # first, as the plan may replace the only one that it can be made from
+            _write_changes(plan, changes)
         if output == STDOUT:
             show(encode_plan(plan))
+            if options["keep_promises"]:
+                _show_changes(plan, aside=True)
             return
         if output is not None:
             plan.write(output)
@@ -84,8 +118,28 @@ def solve(
     show(plan.summary())
     if too_long:
         show(_how_to_see(count_rows(sheets), instance, output))
-    if output is not None:
-        note(f"Wrote {output}")
+    if options["keep_promises"]:
+        show("")
+        _show_changes(plan, aside=False)
+    for path in filter(None, (output, changes)):
+        note(f"Wrote {path}")
+
+
+def _write_changes(plan: "Plan", path: str) -> None:
+    from drt_engine._base.files import write_atomically
+    from drt_engine._output.export.changes import changes_table
+    from drt_engine._output.export.spreadsheets import to_csv
+
+    write_atomically(path, to_csv(changes_table(plan)))
+
+
+def _show_changes(plan: "Plan", *, aside: bool) -> None:
+    """`aside` is on stderr."""
+    from drt_engine._output.export.changes import changes_notes, changes_sheets
+
+    (note_sheets if aside else show_sheets)(list(changes_sheets(plan)))
+    for line in changes_notes(plan):
+        (note if aside else show)(printable(line))
 
 
 def _how_to_see(rows: int, instance: str | None, output: str | None) -> str:

@@ -66,6 +66,12 @@ def show_sheets(sheets: Sequence["TextTable"]) -> None:
         show(render(sheet))
 
 
+def note_sheets(sheets: Sequence["TextTable"]) -> None:
+    for sheet in sheets:
+        for line in _plain(sheet).split("\n"):
+            note(line)
+
+
 def _plain(sheet: "TextTable") -> str:
     blocks = [[tuple(map(printable, row)) for row in block] for block in sheet.blocks]
     blocks[0].insert(0, sheet.header)

@@ -80,3 +80,4 @@ def is_whole(value: object, low: float, high: float) -> bool:
 
 
 CALLBACK = optional(such_that(callable, "a function"))
+FLAG = such_that(lambda value: isinstance(value, bool), "True or False")

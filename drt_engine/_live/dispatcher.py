@@ -16,7 +16,7 @@ from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats.options import check_options, is_whole, such_that, whole
+from drt_engine._formats.options import FLAG, check_options, is_whole, whole
 from drt_engine._formats.plan.reader import read_plan
 from drt_engine._live import log, store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
@@ -40,8 +40,7 @@ if TYPE_CHECKING:
 
 TrainName = Time | Train | Mapping[str, Any]
 
-_FLAG = such_that(lambda value: isinstance(value, bool), "True or False")
-_TYPES = {"margin_seconds": store.MARGIN, "seed": SEED, "repeatable": _FLAG, "at_once": _FLAG}
+_TYPES = {"margin_seconds": store.MARGIN, "seed": SEED, "repeatable": FLAG, "at_once": FLAG}
 _DAY = 24 * 3600
 
 

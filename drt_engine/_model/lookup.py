@@ -85,6 +85,14 @@ class Lookup:
         longest_wait = min(wait for wait in longest_waits if wait is not None)
         return Connection(*((due, due + longest_wait) if home else (due - longest_wait, due)), due)
 
+    def headway(self, request: Request) -> int | None:
+        """Seconds since the departure before its train's or, on the way home, until the next arrival."""
+        if request.train is None:
+            return None
+        train, home = self.trains[request.train], goes_home(request)
+        time = train.arrival if home else train.departure
+        return None if time is None else self._headways[home].get((train.station, train.line, time))
+
     def wait(self, request: Request, trip: Trip) -> int | None:
         """Seconds that it waits at the station, for its train or for `trip`; None where none is counted."""
         due, call = self.connection(request).due, station_time(request, trip)

@@ -117,6 +117,47 @@ class Unserved(Struct, frozen=True):
     detail: str = ""
 
 
+class Told(Struct, frozen=True):
+    """The whole minutes that a rider was given, as the export rounds them.
+
+    Attributes
+    ----------
+    request
+        Its id.
+    pickup, arrival
+        When to get on, and when the ride ends. On the way home, these are at the station and at the stop.
+    """
+
+    request: str
+    pickup: int
+    arrival: int
+
+
+class Change(Struct, frozen=True):
+    """Something that a rider or a driver has to be told after ``keep_promises``.
+
+    Attributes
+    ----------
+    how
+        For a rider: ``"dropped"``, ``"moved"``, ``"other_bus"``, ``"newly_served"`` or ``"refused"``. For a
+        driver: ``"no_duty"``, ``"new_duty"`` or ``"changed_duty"``. ``"check_train"`` is for the planner.
+    request
+        The rider's id; None for a driver.
+    vehicle, number
+        The driver's vehicle, or the rider's new one, if any.
+    was, now, why
+        In words, which may change between versions.
+    """
+
+    how: str
+    request: str | None
+    vehicle: str | None
+    number: int | None
+    was: str
+    now: str
+    why: str
+
+
 class Progress(Struct, frozen=True, kw_only=True):
     """A better plan, as the search found it.
 
@@ -219,6 +260,10 @@ class Plan:
         How the search went; None for a plan read from a file. Ignored when plans are compared.
     returns
         One for each used vehicle that has an ``end_depot``.
+    told
+        After ``keep_promises``, what was first told to those whose times have since moved within the margin.
+    changes
+        After ``keep_promises``, whom to ring. Not saved, and ignored when plans are compared.
     """
 
     # The methods import their work when called: those modules build on this one, and pandas is slow to load.
@@ -229,6 +274,8 @@ class Plan:
     unserved: tuple[Unserved, ...]
     statistics: Statistics | None = field(default=None, compare=False)
     returns: tuple[Return, ...] = ()
+    told: tuple[Told, ...] = ()
+    changes: tuple[Change, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Plan: cost {self.cost:.2f}, {len(self.trips)} trips, {len(self.unserved)} unserved>"

@@ -24,6 +24,8 @@ def solve(
     colony: Colony | Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     start: Plan | str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    keep_promises: bool = False,
+    margin_seconds: int | None = None,
 ) -> Plan:
     """Plan who walks to which stop, which bus fetches them, in what order and when.
 
@@ -53,6 +55,12 @@ def solve(
     start
         A plan to continue from, or its path or dict. It is repaired where the instance has changed. If it
         is valid as it is, the result is never worse.
+    keep_promises
+        Keep the stops, times and vehicles that the export of `start` gave its riders. The result's
+        ``changes`` list whom to ring.
+    margin_seconds
+        With `keep_promises`, how long after the time told a bus may come; 180 by default. It never comes
+        before.
 
     Raises
     ------
@@ -71,6 +79,8 @@ def solve(
         colony=colony,
         on_progress=on_progress,
         start=start,
+        keep_promises=keep_promises,
+        margin_seconds=margin_seconds,
     )
 
 

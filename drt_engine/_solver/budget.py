@@ -110,5 +110,8 @@ class Budget:
         progress = self.record(solution)
         if progress and self._on_progress and self._on_progress(progress):
             self.stopped_by = "on_progress"
+        self.tick()
+
+    def tick(self) -> None:
         if self._on_tick and self._on_tick(self.fraction) and self.stopped_by is None:
             self.stopped_by = "interrupt"

@@ -1,6 +1,7 @@
 """One call of `solve`, from a valid instance to its plan."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from time import perf_counter
 from typing import Any
@@ -18,6 +19,7 @@ from drt_engine._solver.annealing import search as auto
 from drt_engine._solver.budget import Budget
 from drt_engine._solver.colony import search as aco
 from drt_engine._solver.options import Options
+from drt_engine._solver.replanning.plan import replan
 from drt_engine._solver.result import build_trips, served_rows
 from drt_engine._solver.screening import KERNELS as SCREENING_KERNELS
 from drt_engine._solver.screening import Screening
@@ -55,9 +57,11 @@ def make_plan(
         raise InfeasibleError(f"no plan can use every vehicle: {obstacle}", proven=True)
 
     budget = _budget(instance, options, len(screening.servable), started, on_tick)
-    start = (
-        None if options.start is None else solution_of(options.start, instance, problem, screening.servable)
-    )
+    if options.start is not None and options.keep_promises:
+        plan = replan(instance, options.start, options.margin_seconds, screening, budget, options.seed)
+        return replace(plan, statistics=_statistics(options._replace(workers=1), budget))
+    given = options.start
+    start = None if given is None else solution_of(given.trips, instance, problem, screening.servable)
     solution = _search(problem, screening, options, budget, start)
     if solution.idle:
         raise InfeasibleError(
@@ -73,17 +77,20 @@ def make_plan(
     else:
         trips, returns = build_trips(instance, problem, solution), ()
     unserved = tuple(map(screening.explain, np.flatnonzero(~served_rows(problem, solution)).tolist()))
-    statistics = Statistics(
+    return Plan(instance, cost_of(solution), trips, unserved, _statistics(options, budget), returns)
+
+
+def _statistics(options: Options, budget: Budget) -> Statistics:
+    return Statistics(
         method=options.method,
         seed=options.seed,
         workers=options.workers,
         iterations=budget.spent,
-        seconds=perf_counter() - started,
+        seconds=perf_counter() - budget.started,
         stopped_by=budget.stopped_by or "iterations",
         history=tuple(budget.history),
         moves=budget.moves,
     )
-    return Plan(instance, cost_of(solution), trips, unserved, statistics, returns)
 
 
 def _budget(

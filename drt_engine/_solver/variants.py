@@ -32,7 +32,7 @@ def with_fleet(problem: Problem, kind_of: NDArray[np.intp]) -> Problem:
 def with_local_stops(problem: Problem) -> Problem:
     """The same problem with each station's stops numbered together, so that their roads share cache lines."""
     places = len(problem.seconds)
-    if places <= _PLACES_IN_CACHE:
+    if min(places, len(problem.candidates)) <= _PLACES_IN_CACHE:
         return problem
     candidates = problem.candidates.copy()
     stop = candidates.array["stop"]

@@ -99,7 +99,7 @@ def test_a_faulty_plan_shows_its_violations_unfolded(path, value, broken):
     """Also with ids that the instance lacks, which only a Plan made in code can have."""
     data = {"instance": village_day.instance(), "plan": village_day.plan()}
     village_day.edit(data, path, value)
-    cost, trips, unserved, returns = parse_plan(data["plan"])
+    cost, trips, unserved, returns, _ = parse_plan(data["plan"])
     plan = Plan(read_instance(data["instance"]), cost + 1000, trips, unserved, returns=returns)
     assert title(shown(plan)).startswith("Plan: not valid")
     for card in shown(plan), shown(check(plan)):

@@ -12,7 +12,7 @@ from drt_engine._base.limits import MAX_AMOUNT
 from drt_engine._base.quote import escape, quote
 from drt_engine._formats import values
 from drt_engine._formats.values import ID, TEXT, TIME, ValueType
-from drt_engine._model.plan import Boarding, Return, Trip, Unserved, Visit
+from drt_engine._model.plan import Boarding, Return, Told, Trip, Unserved, Visit
 
 PLAN_FORMAT = "drt-plan/1"
 
@@ -22,6 +22,7 @@ class StatedPlan(NamedTuple):
     trips: tuple[Trip, ...]
     unserved: tuple[Unserved, ...]
     returns: tuple[Return, ...] = ()
+    told: tuple[Told, ...] = ()
 
 
 def _read_list(value: object) -> Any:
@@ -67,6 +68,7 @@ PLAN_FIELDS = {
     "trips": _LIST,
     "unserved": _LIST,
     "returns": _LIST,
+    "told": _LIST,
 }
 TRIP_FIELDS = {
     "vehicle": ID,
@@ -87,7 +89,8 @@ RETURN_FIELDS = {key: TRIP_FIELDS[key] for key in ("vehicle", "number", "origin"
 _REQUESTS = ValueType(_read_requests, values.IDS.schema)
 VISIT_FIELDS = {"stop": ID, "time": _TIME, "requests": _REQUESTS, "no_shows": _REQUESTS}
 UNSERVED_FIELDS = {"request": ID, "reason": TEXT, "detail": TEXT}
-_OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows", "boarding", "returns"})
+TOLD_FIELDS = {"request": ID, "pickup": _TIME, "arrival": _TIME}
+_OPTIONAL = frozenset({"cost", "unserved", "reason", "detail", "no_shows", "boarding", "returns", "told"})
 
 
 def is_optional(key: str, types: Mapping[str, ValueType]) -> bool:
@@ -110,6 +113,7 @@ def parse_plan(source: str | os.PathLike[str] | Mapping[str, Any]) -> StatedPlan
         trips.append(trip)
     returns = [row for _, row in _read_rows(top.get("returns", ()), RETURN_FIELDS, faults, "returns")]
     unserved = [row for _, row in _read_rows(top.get("unserved", ()), UNSERVED_FIELDS, faults, "unserved")]
+    told = [row for _, row in _read_rows(top.get("told", ()), TOLD_FIELDS, faults, "told")]
     faults.raise_any()
     for trip in trips:
         trip["visits"] = tuple(Visit(**row) for row in trip["visits"])
@@ -121,6 +125,7 @@ def parse_plan(source: str | os.PathLike[str] | Mapping[str, Any]) -> StatedPlan
         tuple(Trip(**trip) for trip in trips),
         tuple(Unserved(**{"reason": ""} | row) for row in unserved),
         tuple(Return(**row) for row in returns),
+        tuple(Told(**row) for row in told),
     )
 
 

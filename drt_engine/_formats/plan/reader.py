@@ -38,11 +38,11 @@ def read_plan(
         If the plan is malformed, or names anything that the instance lacks.
     """
     lookup = Lookup(read_instance(instance))
-    cost, trips, unserved, returns = parse_plan(source)
+    cost, trips, unserved, returns, told = parse_plan(source)
     faults = Faults(source_label(source))
     for unknown in unknown_ids(lookup, trips, unserved, returns):
         faults.add("", "", f"{unknown.message}; correct it, or give the instance that the plan was made for")
     faults.raise_any()
     if cost is None:
         cost = weigh(measure(lookup, trips, returns), lookup.instance.weights)
-    return Plan(lookup.instance, cost, trips, unserved, returns=returns)
+    return Plan(lookup.instance, cost, trips, unserved, returns=returns, told=told)

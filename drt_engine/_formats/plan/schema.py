@@ -25,7 +25,10 @@ def plan_schema() -> Schema:
     ]
     returns = {"items": _object(parser.RETURN_FIELDS)}
     unserved = _object(parser.UNSERVED_FIELDS, reason={"examples": list(get_args(Reason))})
-    plan = _object(parser.PLAN_FIELDS, trips={"items": trip}, unserved={"items": unserved}, returns=returns)
+    told = {"items": _object(parser.TOLD_FIELDS)}
+    plan = _object(
+        parser.PLAN_FIELDS, trips={"items": trip}, unserved={"items": unserved}, returns=returns, told=told
+    )
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": parser.PLAN_FORMAT,

@@ -8,7 +8,7 @@ from typing import Any
 from drt_engine._base.clock import format_time
 from drt_engine._base.files import write_atomically
 from drt_engine._formats.plan.parser import PLAN_FORMAT
-from drt_engine._model.plan import Plan, Return, Trip
+from drt_engine._model.plan import Plan, Return, Told, Trip
 
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
@@ -21,7 +21,12 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
             {"request": entry.request, "reason": entry.reason, "detail": entry.detail}
             for entry in plan.unserved
         ],
+        **({"told": [_told_to_dict(told) for told in plan.told]} if plan.told else {}),
     }
+
+
+def _told_to_dict(told: Told) -> dict[str, Any]:
+    return {"request": told.request, "pickup": format_time(told.pickup), "arrival": format_time(told.arrival)}
 
 
 def _start_to_dict(run: Trip | Return) -> dict[str, Any]:
@@ -56,7 +61,7 @@ def encode_plan(plan: Plan) -> bytes:
     """UTF-8 JSON with one visit a line, which suits an editor and a diff."""
     data = plan_to_dict(plan)
     fields = {key: _json(data[key]) for key in ("format", "cost")}
-    for table, row_text in (("trips", _trip_text), ("returns", _json), ("unserved", _json)):
+    for table, row_text in (("trips", _trip_text), ("returns", _json), ("unserved", _json), ("told", _json)):
         if table in data:
             fields[table] = _lines(map(row_text, data[table]), "  ")
     text = "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in fields.items()) + "\n}\n"

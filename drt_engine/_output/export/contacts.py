@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
-from drt_engine._model.instance import Request
+from drt_engine._model.instance import Row
 from drt_engine._sources.spreadsheets.vocabulary import is_listed, keys_of, mentions, without
 
 DIGITS_OF_A_NUMBER = range(6, 16)  # E.164 allows 15
@@ -29,9 +29,9 @@ class Contact(NamedTuple):
     notes: list[str]
 
 
-def contact_of(request: Request) -> Contact:
+def contact_of(booking: Row) -> Contact:
     contact = Contact([], [])
-    for header, value in (request.extra or {}).items():
+    for header, value in (booking.extra or {}).items():
         kind = _kind(header)
         if kind is None or not (text := _text(value)):
             continue

@@ -18,6 +18,11 @@ class NumberedTrip(NamedTuple):
     back: Return | None  # the return to the depot, if it follows this trip
 
 
+def vehicle_name(lookup: Lookup, kind: str, number: int) -> str:
+    """Also of one that has left the fleet."""
+    return f"{labelled(kind, lookup.vehicles[kind].name if kind in lookup.vehicles else None)} {number}"
+
+
 def numbered_duties(lookup: Lookup, plan: Plan) -> list[list[NumberedTrip]]:
     """The duty of each vehicle that moves, in the order of the fleet."""
     order = {kind: k for k, kind in enumerate(lookup.vehicles)}
@@ -25,7 +30,7 @@ def numbered_duties(lookup: Lookup, plan: Plan) -> list[list[NumberedTrip]]:
 
     def numbered(number: int, position: int) -> NumberedTrip:
         trip = plan.trips[position]
-        vehicle = f"{labelled(trip.vehicle, lookup.vehicles[trip.vehicle].name)} {trip.number}"
+        vehicle = vehicle_name(lookup, trip.vehicle, trip.number)
         riders = [request for visit in trip.visits for request in lookup.boarding(visit.requests)]
         key = trip.vehicle, trip.number
         back = returns.get(key) if position == found[key][-1] else None

@@ -15,7 +15,8 @@ from drt_engine._model.instance import (
     space_names,
 )
 from drt_engine._model.lookup import Lookup, ride_seconds
-from drt_engine._model.plan import Plan, Trip, Visit
+from drt_engine._model.plan import Plan, Told, Trip, Visit
+from drt_engine._model.told import minute_down, minute_up, told_of
 from drt_engine._output.calls import space_columns
 from drt_engine._output.export.duties import NumberedTrip, numbered_duties
 
@@ -89,10 +90,10 @@ def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
         "station": request.station,
         "station_name": lookup.place_name(request.station),
         "direction": request.direction,
-        "boarding_minutes": _up(request.boarding_seconds) // 60,
+        "boarding_minutes": minute_up(request.boarding_seconds) // 60,
     }
     if (longest := longest_ride(lookup.rules, request)) is not None:
-        row["max_ride_minutes"] = _up(longest) // 60  # like the ride, which so never seems to exceed it
+        row["max_ride_minutes"] = minute_up(longest) // 60  # like the ride, which so never seems to exceed it
     if request.train is not None:
         train = lookup.trains[request.train]
         row |= {"train": train.id, "train_name": train.name}
@@ -100,7 +101,7 @@ def _booking(lookup: Lookup, request: Request) -> dict[str, Cell]:
             ("train_arrival", train.arrival) if goes_home(request) else ("train_departure", train.departure)
         )
         if time is not None:
-            row[column] = TimeOfDay(_down(time))  # as timetables do, and so never after the boarding
+            row[column] = TimeOfDay(minute_down(time))  # as timetables do, and so never after the boarding
     return row
 
 
@@ -115,7 +116,7 @@ def _outcomes(lookup: Lookup, plan: Plan) -> Iterator[tuple[str, dict[str, Cell]
 
 
 def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) -> dict[str, Cell]:
-    walk = _up(request.stops[visit.stop])
+    walk = minute_up(request.stops[visit.stop])
     row: dict[str, Cell] = {
         "status": "no_show" if request.id in visit.no_shows else "served",
         "walk_minutes": walk // 60,
@@ -123,19 +124,19 @@ def _journey(lookup: Lookup, request: Request, visit: Visit, run: NumberedTrip) 
         "stop_name": lookup.place_name(visit.stop),
         "vehicle": run.vehicle,
         "trip": run.number,
-        "ride_minutes": _up(ride_seconds(request, run.trip, visit.time)) // 60,
+        "ride_minutes": minute_up(ride_seconds(request, run.trip, visit.time)) // 60,
     }
     if goes_home(request):
         return row | _times_home(lookup, request, run.trip, visit, walk)
     departure = None if request.train is None else lookup.trains[request.train].departure
-    return row | _times_to_station(run.trip, visit, walk, departure)
+    return row | _times_to_station(told_of(request, run.trip, visit), run.trip, walk, departure)
 
 
-def _times_to_station(trip: Trip, visit: Visit, walk: int, departure: int | None) -> dict[str, Cell]:
-    pickup, arrival = _down(visit.time), _up(trip.arrival)
+def _times_to_station(told: Told, trip: Trip, walk: int, departure: int | None) -> dict[str, Cell]:
+    pickup, arrival = told.pickup, told.arrival
     leave = pickup - walk
     if departure is not None and trip.arrival <= departure:
-        arrival = min(arrival, _down(departure))  # rounding must not make a train look missed
+        arrival = min(arrival, minute_down(departure))  # rounding must not make a train look missed
     return {
         "leave_home_at": TimeOfDay(leave) if leave >= 0 else _before_the_day(leave),
         "pickup": TimeOfDay(pickup),
@@ -146,20 +147,12 @@ def _times_to_station(trip: Trip, visit: Visit, walk: int, departure: int | None
 def _times_home(lookup: Lookup, request: Request, trip: Trip, visit: Visit, walk: int) -> dict[str, Cell]:
     """At the bus in time to get on before it leaves, and home no later than promised, even if last off."""
     getting_off = sum(party.boarding_seconds for party in lookup.boarding(visit.requests) if goes_home(party))
-    boarding = None if trip.boarding is None else max(0, trip.boarding.time - request.boarding_seconds)
+    told = told_of(request, trip, visit)
     return {
-        "boarding": None if boarding is None else TimeOfDay(_down(boarding)),
-        "drop_off": TimeOfDay(_up(visit.time)),
-        "home_at": TimeOfDay(_up(visit.time + getting_off) + walk),
+        "boarding": None if trip.boarding is None else TimeOfDay(told.pickup),
+        "drop_off": TimeOfDay(told.arrival),
+        "home_at": TimeOfDay(minute_up(visit.time + getting_off) + walk),
     }
-
-
-def _down(seconds: int) -> int:
-    return seconds // 60 * 60
-
-
-def _up(seconds: int) -> int:
-    return -_down(-seconds)
 
 
 def _before_the_day(seconds: int) -> str:

@@ -1,6 +1,7 @@
 """method="auto": a first plan by insertion, improved by ruin and recreate under annealing."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +51,9 @@ _INSERTIONS_PER_SLICE = 2000
 _SET_UP_SHARE = 0.4
 """Of a time limit, after which no more workers are set up."""
 
+_PROTECTION = 2.0**32
+"""An urgency that all the others together do not outweigh."""
+
 _LONGEST_LEAD = 3600
 """A request with no train is due about this long after its window closes."""
 
@@ -66,8 +70,12 @@ def search(
     threads: Threads,
     seed: int,
     start: Solution | None = None,
+    protected: Sequence[int] = (),
 ) -> Solution:
-    """`alone` tells, for every request, whether it could ride alone. `start` may break rules."""
+    """`alone` tells, for every request, whether it could ride alone. `start` may break rules.
+
+    The `protected` requests give up their places for no other.
+    """
     problem = with_local_stops(problem)
     settings = tuning.new_tuning(len(servable), bool(alone[servable].all()))
     neighbours = neighbours_of(problem, servable, settings.ruin_neighbours)
@@ -75,7 +83,9 @@ def search(
     by_station = servable[np.lexsort((spans(problem, servable)[1], requests["station"]))]
 
     def make_worker(number: int) -> Worker:
-        return new_worker(problem, by_station, neighbours, settings, new_rng(seed, number))
+        worker = new_worker(problem, by_station, neighbours, settings, new_rng(seed, number))
+        worker.routing.urgency.array[list(protected)] += _PROTECTION
+        return worker
 
     leader = make_worker(0)
     first = first_plan(leader, start)
@@ -89,9 +99,10 @@ def search(
         workers.append(make_worker(len(workers)))
     annealer = new_annealer(workers, threads, budget, first)
     budget.open()
-    serve_most(annealer, alone)
-    if fleet_size_matters(problem):
-        shrink_fleet(annealer)
+    if not protected:  # these two may leave anybody out
+        serve_most(annealer, alone)
+        if fleet_size_matters(problem):
+            shrink_fleet(annealer)
     if start is not None and start.size > len(servable) / 2:
         refine(annealer)
     cool_in_rounds(annealer)

@@ -25,7 +25,8 @@ class Screening:
         For each request, whether a plan that serves only it keeps every rule but ``use_all_vehicles``.
     """
 
-    def __init__(self, instance: Instance, problem: Problem) -> None:
+    def __init__(self, instance: Instance, problem: Problem, *, prove: bool = True) -> None:
+        """Without `prove`, it is quick, and rules out only those who have no stop or fit no vehicle."""
         self._instance, self._problem = instance, problem
         requests = problem.requests.array
         names = space_names(instance)
@@ -40,7 +41,7 @@ class Screening:
         self.alone: Mask = attempts["outcome"] == FITS
         self._wording = Wording(instance, problem, attempts)
         self._remedies = Remedies(instance, problem, np.flatnonzero(~self.alone))
-        doubts = np.count_nonzero(self.alone) < len(rows)
+        doubts = prove and np.count_nonzero(self.alone) < len(rows)
         self._proofs = (
             Prover(instance, problem, self._wording, attempts["outcome"], live).run() if doubts else {}
         )
