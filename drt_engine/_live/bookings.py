@@ -3,14 +3,16 @@
 from msgspec.structs import replace
 
 from drt_engine._base.clock import format_time
+from drt_engine._check.trip import check_trip
 from drt_engine._live import log, places, refusals
 from drt_engine._live.answers import Answer, Promise
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.deviations import take_off
+from drt_engine._live.ledger import Seat
 from drt_engine._live.notices import refusal
 from drt_engine._live.repair import Repair, forget
 from drt_engine._live.schedule import Option
-from drt_engine._live.terms import draft, narrowed, ready_at, wished
+from drt_engine._live.terms import draft, narrowed, ready_at, until, wished
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 
@@ -58,14 +60,16 @@ def change(day: ServiceDay, request: Request) -> Answer:
         return _booked(day, key)
     if seat and seat.pickup < ledger.clock:
         return _refusal(request, "timing", f"it was picked up at {format_time(seat.pickup, short=True)}")
-    told = ledger.told(key) if _may_keep_promise(day, request) else None
-    if told and bus and key in day.schedule.rows:
-        ledger.requests[key] = request
-        if not day.rerun(bus):
+    told = _kept_promise(day, request, seat)
+    if told and seat:
+        ledger.requests[key], ledger.promises[key] = request, told
+        if _still_runs(day, seat, key):
+            ledger.requests[key] = request if goes_home(request) else until(request, told.latest)
             return _booked(day, key)
         day.take_back(mark, bus)
     lost = _lift(day, key)
     ledger.displaced.drop(key)
+    told = _kept_promise(day, request, None) if told else None
     if not (told and places.keep(day, request, told)):
         wish = wished(ledger, day.trains.calls, request)
         if (option := places.find(day, wish) or places.squeeze(day, wish)) is None:
@@ -90,6 +94,13 @@ def cancel(repair: Repair, key: str) -> None:
         forget(day.ledger, key)
 
 
+def _still_runs(day: ServiceDay, seat: Seat, key: str) -> bool:
+    """Whether a rider's trip keeps every rule with the changed request; if departed, at its old times."""
+    if key in day.schedule.rows:
+        return not day.rerun(seat.bus)
+    return not any(check_trip(day.underway.lookup, day.ledger.duties[seat.bus][seat.order], 0))
+
+
 def _lift(day: ServiceDay, key: str) -> list[str]:
     """Take a rider off its trip. Returns any others who lose their place with it."""
     if key in day.schedule.rows:
@@ -105,17 +116,24 @@ def _same_ride(one: Request, other: Request) -> bool:
     return replace(one, **labels) == other
 
 
-def _may_keep_promise(day: ServiceDay, request: Request) -> bool:
+def _kept_promise(day: ServiceDay, request: Request, seat: Seat | None) -> Promise | None:
+    """The part of a rider's promise that suits its changed request, or that a late bus forces on it."""
     ledger, key = day.ledger, request.id
     old, told = ledger.requests[key], ledger.told(key)
     same_way = (old.direction, old.train, old.station) == (request.direction, request.train, request.station)
     if not same_way or told.stop not in request.stops or key in ledger.displaced:
-        return False
+        return None
     if goes_home(request):
-        return True
-    nearer = request.stops[told.stop] <= old.stops[told.stop]
-    opens = request.window[0] if nearer else ready_at(ledger, request, told.stop)
-    return opens <= told.earliest and told.latest <= request.window[1]
+        return told
+    (opens, closes), departed = request.window, seat is not None and key not in day.schedule.rows
+    if request.stops[told.stop] > old.stops[told.stop]:
+        opens = ready_at(ledger, request, told.stop)
+    if seat and departed:
+        if seat.pickup < opens:
+            return None
+        closes = max(closes, seat.pickup)
+    earliest, latest = max(told.earliest, opens), min(told.latest, closes)
+    return replace(told, earliest=earliest, latest=latest) if earliest <= latest else None
 
 
 def _promise(day: ServiceDay, option: Option) -> Promise:

@@ -46,7 +46,7 @@ class ServiceDay:
 
     def _build(self) -> None:
         self.trains = Trains(self.instance, self.ledger)
-        self.schedule = Schedule(self.instance, self.roads, self.ledger, self.trains.calls)
+        self.schedule = Schedule(self.instance, self.roads, self.ledger, self.trains)
         self.underway = Underway(self.schedule)
 
     def cover(self, request: Request) -> None:
@@ -154,10 +154,13 @@ class ServiceDay:
                 self.ledger.duties.drop(bus)
         self.schedule.load(duties)
 
-    def rerun(self, bus: Bus, without: Iterable[str] = ()) -> list[str]:
-        """Time a bus's coming trips afresh, without some riders. Returns any others who lose their place."""
+    def rerun(self, bus: Bus, without: Iterable[str] = (), drafts: Duty | None = None) -> list[str]:
+        """Time a bus's coming trips afresh, without some riders. Returns any others who lose their place.
+
+        `drafts` take the place of those trips. Their arrivals tell how much of the buffer may be spent.
+        """
         past, coming = self.ledger.split(bus)
-        trips = list(_without(coming, set(without)))
+        trips = list(_without(coming if drafts is None else drafts, set(without)))
         self.set_duties({bus: past + self.schedule.retimed(bus, trips)})
         keys = (key for trip in trips for visit in trip.visits for key in visit.requests)
         return [key for key in keys if key not in self.schedule.rows]

@@ -48,6 +48,9 @@ class Fleet:
             return None
         return int(kinds["shift_start"][able].min()), int(kinds["shift_end"][able].max())
 
+    def free_from(self, bus: Bus) -> int:
+        return int(self._kinds.array["shift_start"][self.indices[bus]])
+
     def stand(self, bus: Bus, past: Sequence[Trip], coming: Sequence[Trip]) -> list[int]:
         """Start a bus where and when it is next free. Returns the stint of each coming trip."""
         ledger, index, breaks = self._ledger, self.indices[bus], self._breaks[bus[0]]

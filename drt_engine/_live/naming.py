@@ -15,7 +15,7 @@ from drt_engine._base.text import some_of
 from drt_engine._build.matching import PHRASES, Call, Miss, Places, TrainFinder, Wish
 from drt_engine._formats.values import TEXT, as_number
 from drt_engine._live.times import ServiceClock, is_plain, is_written_time
-from drt_engine._model.instance import Instance, Train
+from drt_engine._model.instance import Instance, Train, time_of
 from drt_engine._sources.gtfs.names import NearestNames
 from drt_engine._sources.gtfs.station_words import LINKS
 
@@ -78,7 +78,7 @@ class TrainNames:
         if not (isinstance(value, str) and value in self.trains):
             # A train that calls at several stations has a row for each. If none suits, the reader says why.
             found = [train for train in found if station in (None, train.station)] or found
-            found = [train for train in found if _time(train, arriving) is not None] or found
+            found = [train for train in found if time_of(train, arriving) is not None] or found
         if found and stop is not None:
             found = [train for train in found if self._passes(train, stop, arriving)]
             if not found:
@@ -151,8 +151,8 @@ class TrainNames:
     def _board(self, key: tuple[str, bool]) -> tuple[list[Train], TrainFinder]:
         if key not in self._boards:
             station, arriving = key
-            trains = sorted(self._calling.get(key, ()), key=lambda train: _time(train, arriving) or 0)
-            calls = [Call(_time(t, arriving) or 0, t.line or t.id, t.line or t.id) for t in trains]
+            trains = sorted(self._calling.get(key, ()), key=lambda train: time_of(train, arriving) or 0)
+            calls = [Call(time_of(t, arriving) or 0, t.line or t.id, t.line or t.id) for t in trains]
             places = partial(_destinations, trains, arriving)
             self._boards[key] = (
                 trains,
@@ -168,7 +168,7 @@ class TrainNames:
         calling = defaultdict(list)
         for arriving in False, True:
             for train in self.trains.values():
-                if _time(train, arriving) is not None:
+                if time_of(train, arriving) is not None:
                     calling[train.station, arriving].append(train)
         return dict(calling)
 
@@ -199,10 +199,6 @@ class TrainNames:
 def several(trains: Sequence[Train], fix: str) -> FieldError:
     ids = some_of([quote(t.id) + (f" ({quote(t.name)})" if t.name else "") for t in trains])
     return FieldError("train", f"it fits {len(trains):,} trains; {fix} {ids}")
-
-
-def _time(train: Train, arriving: bool) -> int | None:
-    return train.arrival if arriving else train.departure
 
 
 def text_of(fields: Mapping[str, Any], field: str) -> str | None:

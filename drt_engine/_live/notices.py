@@ -12,7 +12,7 @@ from drt_engine._live.day import ServiceDay
 from drt_engine._live.deviations import last_moment, misses_train
 from drt_engine._live.ledger import Seat
 from drt_engine._live.places import accepted
-from drt_engine._live.terms import narrowed
+from drt_engine._live.terms import narrowed, until
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 
@@ -25,6 +25,8 @@ def settle(day: ServiceDay, key: str) -> Iterator[BrokenPromise]:
     promise = replace(told, train=request.train)
     if seat.stop != told.stop or not told.earliest <= seat.pickup <= told.latest:
         promise = narrowed(ledger, day.trains.calls, request, ledger.promises[key], seat.pickup)
+        if not goes_home(request):  # a late bus may come after the window
+            ledger.requests[key] = request = until(request, promise.latest)
     ledger.promises[key] = promise
     day.schedule.load([seat.bus])
     answer, changes = accepted(request, promise, seat), list(_changes(request, told, promise))

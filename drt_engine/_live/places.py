@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from math import inf
 
+from msgspec.structs import replace
+
 from drt_engine._base.clock import HORIZON
 from drt_engine._kernels.core.problem import NO_ROAD
 from drt_engine._live import searches, tuning
@@ -32,14 +34,14 @@ def _horizons(day: ServiceDay, terms: Terms) -> Iterator[Terms]:
         first_bus = int(day.schedule.problem.kinds.array["shift_start"].min())
         earliest, wait = max(min(terms.opens.values()), first_bus), tuning.FIRST_HORIZON
         while earliest + wait < HORIZON:
-            yield terms._replace(closes=earliest + wait)
+            yield replace(terms, closes=earliest + wait)
             wait *= 2
     yield terms
 
 
 def keep(day: ServiceDay, request: Request, promise: Promise) -> bool:
     """Seat a rider as promised, by plain insertion. A longer wait than the rules allow is the last resort."""
-    within, excused = (promised(day.trains.calls, request, promise, arrival) for arrival in (HORIZON, 0))
+    within, excused = (promised(day.trains, request, promise, excused=excused) for excused in (False, True))
     if option := find(day, within) or (excused != within and find(day, excused)):
         take(day, option, promise)
     return bool(option)
@@ -70,8 +72,8 @@ def _promising(day: ServiceDay, terms: Terms) -> Terms:
     rides = {
         stop: seconds.item(places[stop], places[terms.request.station]) % NO_ROAD for stop in terms.opens
     }
-    return terms._replace(
-        opens={stop: at for stop, at in terms.opens.items() if at + rides[stop] <= terms.latest}
+    return replace(
+        terms, opens={stop: at for stop, at in terms.opens.items() if at + rides[stop] <= terms.latest}
     )
 
 

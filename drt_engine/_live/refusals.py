@@ -15,7 +15,7 @@ from drt_engine._live.day import ServiceDay
 from drt_engine._live.notices import refusal
 from drt_engine._live.places import find
 from drt_engine._live.terms import wished
-from drt_engine._model.instance import Instance, Request, goes_home, with_rows
+from drt_engine._model.instance import Instance, Request, goes_home, longest_ride, with_rows
 from drt_engine._model.plan import Unserved
 from drt_engine._solver import arrays
 from drt_engine._solver.screening import Screening
@@ -64,12 +64,15 @@ def _other_trains(day: ServiceDay, request: Request) -> tuple[str, ...]:
     meets_trains = day.instance.rules.sync != "none" or not trains.runs(request.train)
     if request.train is None or not meets_trains or not opens or hours is None:
         return ()
-    longest = 0 if home else day.instance.rules.max_trip_seconds
-    soonest = hours[0] if home else max(min(opens.values()), hours[0])
-    latest = hours[1] if longest is None else min(hours[1], request.window[1] + longest)
+    rules = day.instance.rules
+    limits = rules.max_trip_seconds, longest_ride(rules, request), HORIZON
+    ride = min(limit for limit in limits if limit is not None)
+    # The calls at the station that its window and the fleet leave.
+    soonest = max(min(opens.values()) - ride * home, hours[0])
+    latest = min(request.window[1] + ride * (not home), hours[1])
 
     def calls(train: tuple[int, str]) -> tuple[int, int]:
-        return trains.calls.get((train[1], home), arrays.ANY_TIME)
+        return arrays.connection_of(replace(request, train=train[1]), trains.calls)
 
     def works(key: str) -> bool:
         day.pause()

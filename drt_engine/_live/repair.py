@@ -17,7 +17,8 @@ from drt_engine._live.answers import BrokenPromise, Cause
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.ledger import Bus, Displaced, Ledger
 from drt_engine._live.part import Part
-from drt_engine._live.terms import Terms, draft, promised, wished
+from drt_engine._live.schedule import Option
+from drt_engine._live.terms import Terms, draft, promised, until, wished
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 
@@ -75,7 +76,7 @@ class Repair:
             if not self._keep(key) and not self._move(key) and squeezes and perf_counter() < deadline:
                 squeezes -= 1
                 self._move(key, squeeze=True)
-        while [key for key in self._waiting() if self._move(key)]:
+        while [key for key in self._waiting() if self._move(key) or self._take_home(key)]:
             pass  # a later move has made a place for somebody who had none
         # The reports come last, as each step above can change the others' times and what is left.
         for key in self._each(self._mine()):
@@ -105,7 +106,7 @@ class Repair:
         if request is None or key not in self.ledger.displaced or key in day.schedule.bus_of:
             return None
         told = self.ledger.told(key)
-        terms = promised(day.trains.calls, request, told, 0)
+        terms = promised(day.trains, request, told, excused=True)
         over = told.latest < self.ledger.clock or terms.earliest > terms.latest
         return None if over or request.train != told.train or not day.trains.runs(told.train) else terms
 
@@ -164,21 +165,34 @@ class Repair:
     def _move(self, key: str, *, squeeze: bool = False) -> bool:
         """Seat a rider under a wide draft: at another time at the same stop, or else at another stop."""
         day, told = self.day, self.ledger.told(key)
-        for request in alternatives(day, self.ledger.requests[key]):
+        # One search is as long as a step may be.
+        for request in islice(alternatives(day, self.ledger.requests[key]), 1 if squeeze else None):
             wish = wished(self.ledger, day.trains.calls, request, told)
-            same_stop = wish._replace(
-                opens={stop: at for stop, at in wish.opens.items() if stop == told.stop}
-            )
-            if squeeze:
-                option = places.squeeze(day, wish)
-            else:
-                option = places.find(day, same_stop) or (
-                    places.find(day, wish) if wish != same_stop else None
-                )
-            if option is not None:
+            if option := places.squeeze(day, wish) if squeeze else self._find(wish, told.stop):
                 places.take(day, option, draft(option.terms, places.seat_of(option).stop))
                 return True
         return False
+
+    def _find(self, wish: Terms, stop: str) -> Option | None:
+        same_stop = replace(wish, opens={stop: wish.opens[stop]} if stop in wish.opens else {})
+        return places.find(self.day, same_stop) or (
+            places.find(self.day, wish) if wish != same_stop else None
+        )
+
+    def _take_home(self, key: str) -> bool:
+        """Let a rider wait longer than the rules and its window allow, rather than be left behind."""
+        day, ledger = self.day, self.ledger
+        request = next(alternatives(day, ledger.requests[key]), None)
+        if request is None or not goes_home(request):
+            return False
+        wish = wished(ledger, day.trains.calls, replace(request, window=(request.window[0], HORIZON)))
+        latest = min(max(wish.earliest, ledger.told(key).latest) + tuning.LONGEST_WAIT, HORIZON)
+        if (option := self._find(replace(wish, latest=latest), ledger.told(key).stop)) is None:
+            return False
+        seat = places.seat_of(option)
+        terms = replace(option.terms, request=until(request, seat.arrival + ledger.margin))
+        places.take(day, option._replace(terms=terms), draft(terms, seat.stop))
+        return True
 
     def _drop(self, key: str) -> None:
         day, request = self.day, self.ledger.requests[key]
@@ -196,18 +210,12 @@ class Repair:
 
 
 def alternatives(day: ServiceDay, request: Request) -> Iterator[Request]:
-    """The request as it can still be served, best first. Its window ends as much later as the train does."""
+    """The request; or if its train is cancelled, those for the next ones, with a window that ends later."""
     trains = day.trains
-    if not trains.runs(request.train):
-        own = trains.time_for(request)
-        later = ((time, key) for time, key in trains.line_of(request) if time >= max(own, day.ledger.clock))
-        for time, key in islice(later, tuning.NEXT_TRAINS):
-            yield _later(replace(request, train=key), time - own)
+    if trains.runs(request.train):
+        yield request
         return
-    yield request
-    if goes_home(request) and request.window[1] < HORIZON and (delay := trains.delay_for(request)) > 0:
-        yield _later(request, delay)
-
-
-def _later(request: Request, seconds: int) -> Request:
-    return replace(request, window=(request.window[0], min(request.window[1] + seconds, HORIZON)))
+    own = trains.time_for(request)
+    later = ((time, key) for time, key in trains.line_of(request) if time >= max(own, day.ledger.clock))
+    for time, key in islice(later, tuning.NEXT_TRAINS):
+        yield until(replace(request, train=key), request.window[1] + time - own)

@@ -18,17 +18,22 @@ from drt_engine._kernels.core.solution import add_and_repair, load, new_solution
 from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._kernels.live import clear_duty, hold_until, place, write_duty
 from drt_engine._live import tuning
+from drt_engine._live.answers import Promise
 from drt_engine._live.fleet import Fleet
 from drt_engine._live.ledger import Bus, Duty, Ledger
 from drt_engine._live.rows import SheetReader, new_sheet, write_terms
 from drt_engine._live.terms import Terms, promised
-from drt_engine._model.instance import Instance
+from drt_engine._live.trains import Trains
+from drt_engine._model.instance import Instance, Request, goes_home
 from drt_engine._model.plan import Trip
-from drt_engine._solver.arrays import Connections
 
 KERNELS = (place, write_duty, clear_duty, hold_until, add_and_repair)
 
 _NEWCOMER = 0
+
+
+Basis = tuple[Request, Promise, int, bool, tuple[int, int] | None]
+"""All that a rider's row depends on: what `promised` takes, and the calls that suit its train."""
 
 
 class Option(NamedTuple):
@@ -47,18 +52,19 @@ class BrokenDutyError(RuntimeError):
 class Schedule:
     """Row r has the candidate r. The newcomer has the first row, and candidates after all others."""
 
-    def __init__(self, instance: Instance, roads: flat.Problem, ledger: Ledger, calls: Connections) -> None:
-        self.instance, self.roads, self.ledger, self.calls = instance, roads, ledger, calls
+    def __init__(self, instance: Instance, roads: flat.Problem, ledger: Ledger, trains: Trains) -> None:
+        self.instance, self.roads, self.ledger = instance, roads, ledger
+        self._trains, self.calls = trains, trains.calls
         self.fleet, self.reader = Fleet(instance, roads, ledger), SheetReader(instance)
         self.bus_of: dict[str, Bus] = {}  # of everybody on a trip, departed or not
         self.rows: dict[str, int] = {}  # of those on a trip that has not departed
         self.ids, self._free = [""], list[int]()
-        self._terms: dict[int, Terms] = {}  # as written to each row
+        self._written: dict[int, Basis] = {}  # by row
+        self._joinable: dict[Bus, tuple[int, Trip]] = {}  # the last departed trip and its order
         self._riders: dict[Bus, list[str]] = {}  # those in `bus_of`
         self._coming: dict[Bus, list[str]] = {}  # those in `rows`
-        # By vehicle: how often it has been loaded, its next departure, and the end of its last departed trip.
-        self.revisions = np.zeros(len(self.fleet.buses), np.int64)
-        self._leaves, self._ends = np.full_like(self.revisions, flat.NEVER), np.full_like(self.revisions, -2)
+        self.revisions = np.zeros(len(self.fleet.buses), np.int64)  # how often each vehicle has been loaded
+        self._leaves = np.full_like(self.revisions, flat.NEVER)  # its next departure
         self._allocate(tuning.FIRST_ROWS)
         self.load({*ledger.duties, *ledger.withdrawn, *ledger.held})
         hold_until(self._routing, ledger.clock + 1)
@@ -104,7 +110,11 @@ class Schedule:
             self.bus_of.update(dict.fromkeys(self._riders[bus], bus))
             departed = len(duty) - len(coming[bus])
             self._leaves[index] = coming[bus][0].departure if coming[bus] else flat.NEVER
-            self._ends[index] = ledger.as_run(bus, departed - 1).arrival if departed else -2
+            late = ledger.deviations.get((*bus, departed - 1))
+            if departed and bus not in ledger.withdrawn and not (late and late.times):
+                self._joinable[bus] = departed - 1, duty[departed - 1]
+            else:
+                self._joinable.pop(bus, None)
 
     def _fill(self, duties: Mapping[Bus, Sequence[Trip]], *, excused: bool) -> int:
         """Give buses these coming trips, as far as they can be run. Returns how many riders are left out."""
@@ -113,12 +123,13 @@ class Schedule:
             clear_duty(routing, self.fleet.indices[bus])
             self.revisions[self.fleet.indices[bus]] += 1
             for trip in trips:
-                arrival = 0 if excused else trip.arrival
                 for key in (key for visit in trip.visits for key in visit.requests):
-                    riders[key] = promised(self.calls, ledger.requests[key], ledger.promises[key], arrival)
+                    request = ledger.requests[key]
+                    calls = self.calls.get((request.train, goes_home(request)))
+                    riders[key] = request, ledger.promises[key], trip.arrival, excused, calls
         for key in (key for bus in duties for key in self._coming.pop(bus, ()) if key not in riders):
             self._free.append(self.rows.pop(key))
-            del self._terms[self._free[-1]]
+            del self._written[self._free[-1]]
         self._write(riders)
         runs, stints = [], []
         for bus, trips in duties.items():
@@ -129,30 +140,29 @@ class Schedule:
         add_and_repair(self._routing, solution := solution_from(runs, stints))
         return int((self._routing.riders.array["trip"][solution.entries.array["candidate"]] < 0).sum())
 
-    def _write(self, riders: Mapping[str, Terms]) -> None:
+    def _write(self, riders: Mapping[str, Basis]) -> None:
         new = [key for key in riders if key not in self.rows]
         if len(new) > len(self._free):
             self.rebuild(self.roads, 2 * (len(self.rows) + len(new) + 1))
         for key in new:
             self.rows[key] = row = self._free.pop()
             self.ids[row] = key
-        changed = {
-            row: terms for key, terms in riders.items() if self._terms.get(row := self.rows[key]) != terms
-        }
+        rows_of, written = self.rows, self._written
+        changed = {rows_of[key]: basis for key, basis in riders.items() if written.get(rows_of[key]) != basis}
         if changed:
+            written.update(changed)
             rows = np.array(list(changed))
-            requests, candidates = write_terms(self.instance, self.calls, list(changed.values()))
+            requests, candidates = write_terms(self.instance, self.calls, list(map(self.terms_of, changed)))
             requests.array["first_candidate"], requests.array["end_candidate"] = rows, rows + 1
             candidates.array["request"] = rows
             self.problem.requests.array[rows], self.problem.candidates.array[rows] = (
                 requests.array,
                 candidates.array,
             )
-            self._terms.update(changed)
 
     def follow_clock(self) -> list[Bus]:
         """Let go of the trips that have departed, and return their buses."""
-        buses = self._buses(self._leaves <= self.ledger.clock)
+        buses = [self.fleet.buses[index] for index in np.flatnonzero(self._leaves <= self.ledger.clock)]
         if buses:
             self.load(buses)
         hold_until(self._routing, self.ledger.clock + 1)
@@ -164,11 +174,10 @@ class Schedule:
         """When so many more buses will have left."""
         return int(np.partition(self._leaves, buses)[buses]) if buses < len(self._leaves) else flat.NEVER
 
-    def under_way(self) -> list[Bus]:
-        return self._buses(self._ends >= self.ledger.clock)
-
-    def _buses(self, chosen: NDArray[np.bool_]) -> list[Bus]:
-        return [self.fleet.buses[index] for index in np.flatnonzero(chosen).tolist()]
+    def under_way(self) -> list[tuple[int, Trip]]:
+        """The trips on the road, each with its order. A bus that is late or withdrawn takes nobody new."""
+        clock = self.ledger.clock
+        return [last for last in self._joinable.values() if last[1].arrival >= clock]
 
     def entries(self) -> NDArray[Any]:
         """The riders of the coming trips, by vehicle and in driving order. The next call overwrites them."""
@@ -176,7 +185,8 @@ class Schedule:
         return self._solution.entries.array[: self._solution.size]
 
     def terms_of(self, row: int) -> Terms:
-        return self._terms[row]
+        request, promise, arrival, excused, _ = self._written[row]
+        return promised(self._trains, request, promise, arrival, excused=excused)
 
     @property
     def time_price(self) -> float:

@@ -11,7 +11,7 @@ from drt_engine._build.matching import in_the_night_of, surest
 from drt_engine._formats.values import as_list
 from drt_engine._live.naming import HINTS, FieldError, TrainNames, several, text_of
 from drt_engine._live.times import Reading, ServiceClock, is_plain
-from drt_engine._model.instance import Instance, Train
+from drt_engine._model.instance import Instance, Train, time_of
 from drt_engine._sources.spreadsheets.booking_times import NIGHT_ENDS, in_sequence
 from drt_engine._sources.spreadsheets.choices import usual_meaning
 
@@ -119,7 +119,7 @@ class Speller:
             return
         home = isinstance(direction := row.get("direction"), str) and direction == "from_station"
         train = self._names.trains[row["train"]] if self.is_id(row.get("train")) else None
-        time = None if train is None else train.arrival if home else train.departure
+        time = None if train is None else time_of(train, home)
         seconds: list[int | None] = []
         for end in ends:
             try:

@@ -1,16 +1,19 @@
 """What a request or a promise allows, and the promises that are made from that."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._live.answers import Promise
 from drt_engine._live.ledger import Ledger
+from drt_engine._live.trains import Trains
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._solver.arrays import Connections, connection_of
 
 
-class Terms(NamedTuple):
+class Terms(Struct, frozen=True, gc=False):
     request: Request
     opens: Mapping[str, int]  # its stops, and from when the bus may be at each
     closes: int
@@ -38,13 +41,22 @@ def ready_at(ledger: Ledger, request: Request, stop: str) -> int:
     )
 
 
-def promised(calls: Connections, request: Request, promise: Promise, arrival: int = HORIZON) -> Terms:
-    """For keeping a promise. A longer wait at the station breaks none, so it may arrive at `arrival`."""
-    (opens, closes), (earliest, latest) = request.window, connection_of(request, calls)
+def promised(
+    trains: Trains, request: Request, promise: Promise, arrival: int | None = None, *, excused: bool = False
+) -> Terms:
+    """For keeping a promise, on a trip that now has this `arrival` or on any other.
+
+    That arrival stays allowed if it catches the train. Unless the rider is `excused`, the trip may not
+    come any earlier than the rules allow, or rely on more of a delay, which the train may yet make up.
+    """
+    (opens, closes), (earliest, latest) = request.window, connection_of(request, trains.calls)
     if goes_home(request):
         return Terms(request, {promise.stop: opens}, closes, max(earliest, promise.earliest), promise.latest)
+    if arrival is not None:
+        safe = latest if excused else min(latest, connection_of(request, trains.planned_calls)[1])
+        earliest, latest = min(earliest, arrival), min(max(safe, arrival), latest + trains.buffer)
     opens, closes = max(opens, promise.earliest), min(closes, promise.latest)
-    return Terms(request, {promise.stop: opens}, closes, min(earliest, arrival), latest)
+    return Terms(request, {promise.stop: opens}, closes, 0 if excused else earliest, latest)
 
 
 def has_no_deadline(calls: Connections, request: Request) -> bool:
@@ -69,3 +81,8 @@ def narrowed(ledger: Ledger, calls: Connections, request: Request, wide: Promise
             latest = pickup
     earliest, latest = min(earliest, pickup), max(latest, pickup)
     return Promise(request=request.id, stop=wide.stop, train=request.train, earliest=earliest, latest=latest)
+
+
+def until(request: Request, time: int) -> Request:
+    """With a window that ends no sooner than this."""
+    return replace(request, window=(request.window[0], min(max(request.window[1], time), HORIZON)))

@@ -1,7 +1,5 @@
 """A train that is late, early or cancelled."""
 
-from collections import defaultdict
-
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
@@ -32,14 +30,16 @@ def change_train(repair: Repair, key: str, expected: Train | None) -> None:
     if day.mark() == mark:
         return
     repair.news.append(log.train_changed(key, expected))
+    before = day.trains.rows.get(key)
+    sooner = expected is None or before is None or (expected.departure or 0) < (before.departure or 0)
     trains, bus_of = day.trains.note(key), day.schedule.bus_of
-    riders = [
-        rider for rider, promise in ledger.promises.items() if promise.train in trains and rider in bus_of
-    ]
-    coming: dict[Bus, list[str]] = defaultdict(list)
+    riders = [one for one, promise in ledger.promises.items() if promise.train in trains and one in bus_of]
     departed = [rider for rider in riders if rider not in day.schedule.rows and rider not in ledger.cancelled]
+    coming: dict[Bus, list[str]] = {}
     for rider in filter(day.schedule.rows.__contains__, riders):
-        coming[bus_of[rider]].append(rider)
+        request, own = ledger.requests[rider], coming.setdefault(bus_of[rider], [])
+        if request.train == key and (sooner or goes_home(request)):
+            own.append(rider)
     for bus in sorted(coming):
         _coming_trips(repair, bus, coming[bus])
     for rider in departed:
@@ -73,7 +73,13 @@ def _coming_trips(repair: Repair, bus: Bus, keys: list[str]) -> None:
             wish, promise = wished(ledger, day.trains.calls, ledger.requests[key]), ledger.promises[key]
             if causes[key] == "late_train" and wish.earliest > promise.latest:
                 ledger.promises[key] = draft(wish, promise.stop)
-        if not day.rerun(bus):
+        early = (ledger.requests[key] for key in causes if causes[key] == "early_train")
+        dues = {request.id: connection_of(request, day.trains.calls)[1] for request in early}
+        drafts = (  # which leave the whole buffer
+            replace(trip, arrival=min(dues.get(key, trip.arrival) for key in (*ledger.riders(trip), "")))
+            for trip in ledger.split(bus)[1]
+        )
+        if not day.rerun(bus, drafts=tuple(drafts)):
             return
         ledger.take_back(mark)  # the kernels follow in the next step
     repair.rerun(bus, cause, without=causes)
@@ -86,7 +92,8 @@ def _departed_trip(repair: Repair, key: str) -> None:
     request, seat = ledger.requests[key], ledger.seat(day.schedule.bus_of[key], key)
     cause = _cause(repair, key, seat)
     if cause == "cancelled_train":
-        if max(seat.arrival, day.trains.time_for(request)) < ledger.clock:
+        at_station = seat.pickup if goes_home(request) else seat.arrival
+        if max(at_station, day.trains.time_for(request)) < ledger.clock:
             return  # old news
         repair.displace(key, cause)
         if goes_home(request):

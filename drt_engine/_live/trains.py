@@ -3,13 +3,8 @@
 from collections import defaultdict
 
 from drt_engine._live.ledger import Ledger
-from drt_engine._model.instance import Instance, Request, Train, goes_home, with_rows
+from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows
 from drt_engine._solver import arrays
-
-
-def time_of(train: Train, home: bool) -> int | None:
-    """The one that its riders in this direction use."""
-    return train.arrival if home else train.departure
 
 
 def expected_rows(instance: Instance, ledger: Ledger) -> dict[str, Train]:
@@ -22,7 +17,8 @@ class Trains:
         self._instance, self._ledger = instance, ledger
         self.timetable = {train.id: train for train in instance.trains}
         self.rows = expected_rows(instance, ledger)
-        self.calls = arrays.connections(self.instance())
+        self.calls, self.planned_calls = arrays.connections(self.instance()), arrays.connections(instance)
+        self.buffer = instance.rules.buffer_seconds
         self._lines: dict[tuple[str, str | None], dict[str, None]] = defaultdict(dict)
         for train in self.rows.values():
             self._lines[train.station, train.line][train.id] = None
@@ -57,7 +53,3 @@ class Trains:
     def time_for(self, request: Request) -> int:
         """Of its train, which it must have."""
         return time_of(self.rows[request.train or ""], goes_home(request)) or 0
-
-    def delay_for(self, request: Request) -> int:
-        planned = self.timetable.get(request.train or "")
-        return 0 if planned is None else self.time_for(request) - (time_of(planned, goes_home(request)) or 0)

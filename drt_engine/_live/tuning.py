@@ -1,7 +1,7 @@
 """The settings of live operation, with their reasons. It shares `_solver.annealing.tuning` with `solve`."""
 
 FIRST_ROWS = 256  # of the tables, which double when full
-LONG_TURN = 0.02  # seconds, after which a call lets those that wait go first; with one more step, under 0.1
+LONG_TURN = 0.01  # seconds, after which a call lets those that wait go first; with one more step, under 0.1
 DEPARTURES_A_STEP = 24  # of a clock that jumps while other threads call; each takes up to a millisecond
 STALE_SECONDS = 120  # by which the clock that a caller has read may lag behind the last one set
 MORNING_PACE, DAY_PACE = 100_000, 40_000  # iterations that count as a second on a repeatable day
@@ -22,6 +22,7 @@ REPAIR_SWEEPS = 500  # iterations a rider, which end it sooner where the plan is
 REPAIR_TRIES = 3  # of that search, if other calls change its vehicles meanwhile
 REPAIR_SQUEEZES = 16  # riders for whom a repair makes room at another time, as a booking does
 NEXT_TRAINS = 3  # tried for a rider whose train is cancelled
+LONGEST_WAIT = 3600  # seconds at the station beyond the promise, for a rider home who would else be dropped
 LONG_RIDE = 3600  # seconds; a rider with no train is at the station within about this of the pickup
 ROOM_RIDERS, REPAIR_RIDERS = 150, 600  # on the vehicles that take part; more only dilute the search
 BURST = 25  # iterations between looks at whether everybody is served
@@ -36,4 +37,4 @@ IDLE_VEHICLES = 16  # that take part, the nearest first
 FIRST_ROUND = 0.02  # seconds; rounds grow from here, and start again if their trips change meanwhile
 SHORTEST_ROUND = 0.002  # seconds; less would go to setting it up
 RIDERS_PER_SECOND = 10_000  # of a round: a short one goes to one part of a large plan
-MOST_RIDERS = 2000  # in one round, so that taking over its result is a short turn
+MOST_RIDERS = 1000  # in one round, so that taking over its result is a short turn

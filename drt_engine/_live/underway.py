@@ -35,11 +35,11 @@ class Underway:
 
     def best(self, terms: Terms, bound: float) -> Option | None:
         """The cheapest way to join a departed trip, if it costs no more than `bound`."""
-        if not (buses := self._schedule.under_way()):
+        if not (trips := self._schedule.under_way()):
             return None
         self._newcomer[terms.request.id] = terms.request
         try:
-            for cost, bus, order, way in Ways(self._schedule, self.lookup, terms, bound).cheapest(buses):
+            for cost, bus, order, way in Ways(self._schedule, self.lookup, terms, bound).cheapest(trips):
                 if duty := self._duty(terms, self._ledger.duties[bus], order, way):
                     return Option(terms, bus, {bus: duty}, cost)
             return None

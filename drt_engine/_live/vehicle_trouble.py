@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._live import log, places
 from drt_engine._live.answers import Cause
+from drt_engine._live.day import ServiceDay
 from drt_engine._live.deviations import misses_train, note, on_the_road, run_late, take_off
 from drt_engine._live.ledger import Bus, Held
 from drt_engine._live.repair import Repair
@@ -37,7 +38,8 @@ def delay(repair: Repair, bus: Bus, seconds: int) -> None:
         ledger.held[bus] = Held(_due_to_leave(repair, bus), seconds)
     else:
         run_late(day, bus, order, seconds)
-    repair.rerun(bus, "late_vehicle")
+    for key in _later_trips(day, bus):
+        repair.displace(key, "late_vehicle")
     for key in () if order is None else ledger.riders(ledger.duties[bus][order]):
         look_after(repair, key, "late_vehicle")
 
@@ -46,15 +48,35 @@ def _due_to_leave(repair: Repair, bus: Bus) -> int:
     """What a standing bus's delay counts from: now, or else the start of a day that it has yet to begin."""
     ledger = repair.ledger
     past, coming = ledger.split(bus)
-    if bus in ledger.held and ledger.held[bus].since > ledger.clock:
-        return ledger.held[bus].since  # a second report replaces the first
     if past:
         return ledger.clock
-    return (
-        coming[0].departure
-        if coming
-        else max(ledger.clock, repair.day.underway.lookup.vehicles[bus[0]].shift[0])
-    )
+    if bus in ledger.held and sum(ledger.held[bus]) >= ledger.clock:
+        return ledger.held[bus].since  # a second report replaces the first
+    shift = repair.day.underway.lookup.vehicles[bus[0]].shift
+    return coming[0].departure if coming else max(ledger.clock, shift[0])
+
+
+def _later_trips(day: ServiceDay, bus: Bus) -> list[str]:
+    """Returns those whom a late bus's coming trips lose. The buffer is spent if no other bus can step in."""
+    ledger, schedule, coming = day.ledger, day.schedule, day.ledger.split(bus)[1]
+    lost = [
+        key
+        for key in day.rerun(bus)
+        if key in ledger.cancelled or not places.keep(day, ledger.requests[key], ledger.promises[key])
+    ]
+    if not lost or not day.trains.buffer:
+        return lost
+    riders = (key for trip in coming for key in ledger.riders(trip) if key in schedule.bus_of)
+    elsewhere = [key for key in riders if schedule.bus_of[key] != bus or key not in schedule.rows]
+    free, pushed, mark = schedule.fleet.free_from(bus), [], day.mark()
+    for trip in coming:
+        late = max(free - trip.departure, 0)
+        pushed.append(replace(trip, departure=trip.departure + late, arrival=trip.arrival + late))
+        free = trip.arrival + late + day.instance.rules.layover_seconds
+    if len(fewer := day.rerun(bus, elsewhere, tuple(pushed))) < len(lost):
+        return fewer
+    day.take_back(mark, bus)
+    return lost
 
 
 def look_after(repair: Repair, key: str, cause: Cause) -> None:
@@ -80,4 +102,4 @@ def look_after(repair: Repair, key: str, cause: Cause) -> None:
             places.take(day, option, draft(option.terms, places.seat_of(option).stop))
             return
         day.take_back(mark, seat.bus)
-    ledger.promises[key] = replace(promise, latest=max(HORIZON, seat.pickup))
+    ledger.promises[key] = replace(promise, latest=HORIZON)

@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._live.ledger import Bus, Duty, Ledger
-from drt_engine._live.trains import expected_rows, time_of
+from drt_engine._live.trains import expected_rows
 from drt_engine._model.breaks import place_break, return_departure
 from drt_engine._model.cost import measure, weigh
-from drt_engine._model.instance import Instance, Request, Train, goes_home, with_rows
+from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows
 from drt_engine._model.lookup import Lookup, end_of, station_time
 from drt_engine._model.plan import Plan, Return, Trip, Unserved
 
@@ -77,6 +77,7 @@ def _stand_in(lookup: Lookup, train: Train, request: Request, call: int | None) 
     """At the time nearest to the expected one that a call at the station suits."""
     rules, home = lookup.rules, goes_home(request)
     time = time_of(train, home) or 0
+    state = f"expected at {format_time(time, short=True)}" if train.id in lookup.trains else "cancelled"
     if call is not None and rules.sync != "none":
         transfer = lookup.stations[train.station].transfer_seconds + request.boarding_seconds
         wait = HORIZON if rules.max_wait_seconds is None else rules.max_wait_seconds
@@ -87,7 +88,8 @@ def _stand_in(lookup: Lookup, train: Train, request: Request, call: int | None) 
         key += "'"
     times = {field: time for field in ("departure", "arrival") if getattr(train, field) is not None}
     # On a line of its own, it is nobody's previous or next train.
-    return replace(train, id=key, line=key if rules.sync == "hard" else train.line, **times)
+    line = key if rules.sync == "hard" else train.line
+    return replace(train, id=key, name=f"{train.name or train.id}, {state}", line=line, **times)
 
 
 def way_back(lookup: Lookup, duty: Sequence[Trip]) -> Return | None:

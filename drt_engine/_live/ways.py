@@ -32,27 +32,28 @@ class Ways:
         self._second = self._prices.drive + schedule.time_price
         self._wait = self._prices.wait * wait_weight(schedule.instance, terms.request, schedule.calls)
 
-    def cheapest(self, buses: list[Bus]) -> list[tuple[float, Bus, int, Way]]:
-        """With each one's cost, bus and trip. A bus that is late or withdrawn takes nobody new."""
-        ledger, found = self._ledger, []
-        for bus in buses:
-            order = len(ledger.split(bus)[0]) - 1
-            trip, deviation = ledger.duties[bus][order], ledger.deviations.get((*bus, order))
-            if self._suits(trip) and bus not in ledger.withdrawn and not (deviation and deviation.times):
-                costs = ((self._cost(trip, way, detour), way) for way, detour in self._on(trip))
-                found += [(cost, bus, order, way) for cost, way in costs if cost is not None]
+    def cheapest(self, trips: list[tuple[int, Trip]]) -> list[tuple[float, Bus, int, Way]]:
+        """Each with its cost, its bus and its trip's order."""
+        found = []
+        for order, trip in trips:
+            for way, detour in self._on(trip) if self._suits(trip) else ():
+                if (cost := self._cost(trip, way, detour)) is not None:
+                    found.append((cost, (trip.vehicle, trip.number), order, way))
         return sorted(found)[: tuning.WAYS_TRIED]
 
     def _suits(self, trip: Trip) -> bool:
         """A quick test of its station and its time there."""
         terms, station = self._terms, self._request.station
         if goes_home(self._request):
-            place, time = calls(trip)[0]
-            return place == station and max(terms.earliest, self._ledger.clock) <= time <= terms.latest
+            if trip.boarding is None or trip.boarding.station != station:
+                return False
+            return max(terms.earliest, self._ledger.clock) <= trip.boarding.time <= terms.latest
+        if trip.station not in (None, station):
+            return False
         in_time = terms.earliest - tuning.LONGEST_EXTENSION <= trip.arrival <= terms.latest
         # Until the train is due, either the bus drives or the rider waits.
         least = min(self._second, self._wait) * (terms.latest - trip.arrival)
-        return trip.station in (None, station) and in_time and least <= self._bound
+        return in_time and least <= self._bound
 
     def _on(self, trip: Trip) -> Iterator[tuple[Way, Leg]]:
         """With the detour. A bus turns off only from a call that it has not left."""

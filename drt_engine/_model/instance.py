@@ -390,6 +390,11 @@ def goes_home(request: Request) -> bool:
     return request.direction == "from_station"
 
 
+def time_of(train: Train, home: bool) -> int | None:
+    """The one that its riders in this direction use."""
+    return train.arrival if home else train.departure
+
+
 def travel_of(instance: Instance) -> Travel:
     """Where its driving times come from. A function, so that it is no part of the public class."""
     return instance._travel

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._model.instance import Instance, Request, goes_home
+from drt_engine._model.instance import Instance, Request, goes_home, time_of
 from drt_engine._model.plan import Trip, Visit
 
 
@@ -56,7 +56,7 @@ class Lookup:
         """By station, line and time: the seconds since the last departure, or until the next arrival."""
         lines: dict[tuple[str, str | None], set[int]] = defaultdict(set)
         for train in self.trains.values():
-            if (time := train.arrival if home else train.departure) is not None:
+            if (time := time_of(train, home)) is not None:
                 lines[train.station, train.line].add(time)
         return {
             (*line, sooner if home else later): later - sooner
@@ -74,7 +74,7 @@ class Lookup:
 
     def _connect(self, train_id: str, home: bool, boarding_seconds: int) -> Connection:
         train = self.trains[train_id]
-        time = train.arrival if home else train.departure
+        time = time_of(train, home)
         if time is None:
             return ANY_TIME
         transfer = self.stations[train.station].transfer_seconds + boarding_seconds
@@ -90,7 +90,7 @@ class Lookup:
         if request.train is None:
             return None
         train, home = self.trains[request.train], goes_home(request)
-        time = train.arrival if home else train.departure
+        time = time_of(train, home)
         return None if time is None else self._headways[home].get((train.station, train.line, time))
 
     def wait(self, request: Request, trip: Trip) -> int | None:

@@ -16,7 +16,7 @@ Reason = Literal["no_stop", "too_large", "unreachable", "timing", "trip_limit", 
 StopCause = Literal["iterations", "time_limit", "on_progress", "interrupt", "converged"]
 
 
-class Visit(Struct, frozen=True):
+class Visit(Struct, frozen=True, gc=False):
     """A trip's call at one stop.
 
     Attributes
@@ -37,7 +37,7 @@ class Visit(Struct, frozen=True):
     no_shows: tuple[str, ...] = ()
 
 
-class Boarding(Struct, frozen=True):
+class Boarding(Struct, frozen=True, gc=False):
     """The call at which a trip takes on its riders from the train.
 
     Attributes
@@ -50,7 +50,7 @@ class Boarding(Struct, frozen=True):
     time: int
 
 
-class Trip(Struct, frozen=True):
+class Trip(Struct, frozen=True, gc=False):
     """One run of one vehicle: to a station, home from one, or both.
 
     Attributes

@@ -32,6 +32,7 @@ from drt_engine._model.instance import (
     goes_home,
     longest_ride,
     operator_fields,
+    time_of,
     whole_day_fields,
 )
 from drt_engine._model.instance import Request as Row
@@ -123,7 +124,7 @@ def connections(instance: Instance) -> Connections:
     transfer = {station.id: station.transfer_seconds for station in instance.stations}
     for home in () if rules.sync == "none" else (False, True):
         # The way home is the way to the station with time running backwards.
-        times = ((train, train.arrival if home else train.departure) for train in instance.trains)
+        times = ((train, time_of(train, home)) for train in instance.trains)
         dues = [
             (train, (-at if home else at - rules.buffer_seconds) - transfer[train.station])
             for train, at in times

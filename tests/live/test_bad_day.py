@@ -168,6 +168,15 @@ def test_a_late_departure_moves_no_pickup(day):
     assert pickups(dispatcher)["a"] <= promises["a"].latest
 
 
+def test_no_booking_comes_to_rely_on_a_delay_that_it_does_not_need(day):
+    dispatcher = booked(day, row("a"))
+    dispatcher.delay_train("T1", 120)
+    assert dispatcher.book(row("later", "T3")).number == 1  # so that its bus is timed afresh
+    dispatcher.improve(iterations=50)
+    dispatcher.advance("6:56")
+    assert (dispatcher.delay_train("T1", 0), pickups(dispatcher)["a"]) == ((), at("6:54:30"))
+
+
 def test_a_train_that_makes_up_time_moves_those_who_relied_on_its_delay(day):
     dispatcher = Dispatcher(day)
     dispatcher.delay_train("T1", 900)
@@ -214,6 +223,20 @@ def test_a_late_rider_is_taken_home_even_after_the_window(day):
     dispatcher = booked(day, home("h", window=[None, "17:10"]))
     (broken,) = dispatcher.delay_train("A1", 600)
     assert (broken.answer.arrival, dispatcher.instance.requests[0].window[1]) == (at("17:17"), at("17:20"))
+    dispatcher.delay_train("A1", 1200)
+    assert dispatcher.instance.requests[0].window[1] == at("17:30")
+
+
+def test_a_rider_home_waits_longer_than_the_rules_allow_rather_than_be_left(day):
+    day["rules"]["max_wait_seconds"] = 120
+    dispatcher = booked(day, home("h"), now="17:01")
+    (broken,) = dispatcher.withdraw("bus", 1, at_once=True)
+    assert (broken.how, broken.answer.pickup, shown_train(dispatcher, "h")) == (
+        "moved",
+        at("17:06:01"),
+        "A1@17:02:01",
+    )
+    assert dispatcher.instance.trains[-1].name == "A1, expected at 17:00"
 
 
 def test_riders_of_a_cancelled_train_get_the_next(day):
@@ -246,6 +269,7 @@ def test_news_of_a_train_that_has_gone_changes_nothing(day):
     dispatcher = booked(day, row("a"), home("h"), now="18:00")
     assert dispatcher.cancel_train("T1") + dispatcher.delay_train("A1", 600) == ()
     assert list(pickups(dispatcher)) == ["a", "h"]
+    assert booked(day, home("h"), now="17:03").cancel_train("A1") == ()
 
 
 # Vehicles
@@ -270,6 +294,17 @@ def test_the_buffer_absorbs_a_delay(one_bus):
     assert [one.misses_train for one in dispatcher.delay_vehicle("bus", 1, 121)] == [True]
 
 
+def test_a_late_bus_spends_the_buffer_of_its_next_trip_rather_than_drop_its_riders(one_bus):
+    one_bus["rules"]["buffer_seconds"] = 120
+    dispatcher = booked(
+        one_bus, row("a"), row("b", "T2", "B", window=["7:22", None]), row("c", "T3"), now="7:00"
+    )
+    assert dispatcher.delay_vehicle("bus", 1, 1140) == ()  # it leaves at 7:19, and not at 7:17:30
+    assert (pickups(dispatcher)["b"], pickups(dispatcher)["c"]) == (at("7:24"), at("7:52:30"))
+    assert dispatcher.delay_train("T2", 10) == dispatcher.cancel("c") == ()
+    assert outcome(dispatcher.delay_vehicle("bus", 1, 1181)) == [("b", "dropped", "late_vehicle")]
+
+
 def test_another_bus_fetches_those_who_wait_for_a_late_one(day):
     dispatcher = in_a_row(day, "AB", "6:49")
     day["vehicles"][0]["count"] = 2
@@ -282,7 +317,9 @@ def test_another_bus_fetches_those_who_wait_for_a_late_one(day):
 
 def test_a_driver_who_is_late_for_work_hands_over_the_first_trip(day):
     dispatcher = booked(day, row("a"), now="6:00")
-    assert dispatcher.delay_vehicle("bus", 1, 600) == dispatcher.delay_vehicle("bus", 1, 600) == ()
+    assert dispatcher.delay_vehicle("bus", 1, 600) == ()
+    dispatcher.advance("6:49:29")
+    assert dispatcher.delay_vehicle("bus", 1, 600) == ()
     assert [trip.number for trip in dispatcher.plan.trips] == [2]
     dispatcher.withdraw("bus", 2)
     assert dispatcher.offer(row("b", "T2", window=[None, "7:04:30"]))
@@ -331,6 +368,15 @@ def test_a_change_keeps_the_promise_or_is_refused_whole(one_bus, now):
     assert dispatcher.change(row("a", persons=4)).reason == "no_room"
     assert (dispatcher.plan, dispatcher.promises) == (plan, promises)
     assert check(plan).valid
+
+
+def test_a_party_on_a_late_bus_can_shrink(one_bus):
+    dispatcher = booked(
+        one_bus, row("a", "T2", persons=3, boarding_seconds=60, window=[None, "7:10"]), now="7:06"
+    )
+    dispatcher.delay_vehicle("bus", 1, 30)
+    assert dispatcher.change(row("a", "T2", persons=2, boarding_seconds=60, window=[None, "7:11"]))
+    assert dispatcher.deviations[0].taken_off == ()
 
 
 def test_a_change_to_another_train_frees_the_seat(one_bus):

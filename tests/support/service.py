@@ -62,6 +62,7 @@ class Service:
         self.promises = dict(self.dispatcher.promises)
         assert self.promises.keys() == {key for trip in plan.trips for key in riders(trip)}
         self.now, self.past, self.notices = -1, [], {}
+        self.hurried = set()  # riders whose buffer a late bus may have spent
         self.timetable = {train.id: train for train in given.trains}
         self.delays, self.called_off, self.missing, self.withdrawn, self.held = {}, set(), set(), {}, {}
 
@@ -203,11 +204,20 @@ class Service:
         if not answer:
             assert self.dispatcher.plan == before
             return
-        if told(answer) != self.promises[row.id]:
+        promise = self.promises[row.id]
+        within = replace(
+            promise,
+            earliest=max(promise.earliest, answer.earliest),
+            latest=min(promise.latest, answer.latest),
+        )
+        if told(answer) == within and row.direction == old.direction:
+            self.promises[row.id] = within
+        else:
             self.note(answer, row)
         self.rows[row.id] = row
         assert self.is_as_answered(answer)
-        assert self.dispatcher.offer(row) == answer
+        closes = row.window[1] if goes_home(row) else max(row.window[1], answer.latest)  # on a late bus
+        assert self.dispatcher.offer(replace(row, window=(row.window[0], closes))) == answer
 
     def cancel(self, pick):
         if self.promises:
@@ -251,6 +261,7 @@ class Service:
         past = [trip for trip in self.as_run() if bus_of(trip) == bus and trip.departure <= self.now]
         planned = [trip for trip in self.departed() if bus_of(trip) == bus]
         self.reported(self.dispatcher.delay_vehicle(*bus, seconds), "late_vehicle")
+        self.hurried |= {key for key, seat in self.seats().items() if bus_of(seat[0]) == bus}
         if past and past[-1].arrival < self.now:
             self.held[bus] = self.now + seconds
         elif past and not self.withdrawn.get(bus):
@@ -287,7 +298,8 @@ class Service:
             return
         train = self.busy_train(pick)
         is_news = train not in self.called_off
-        travelling = {key for key, seat in self.seats().items() if seat[3] >= self.now and is_news}
+        at_station = {key: seat[3 - goes_home(self.rows[key])] for key, seat in self.seats().items()}
+        travelling = {key for key, time in at_station.items() if time >= self.now and is_news}
         own = {key for key in travelling if self.promises[key].train == train}
         self.called_off.add(train)
         broken = self.dispatcher.cancel_train(train)
@@ -381,7 +393,7 @@ class Service:
             if trip.departure > self.now:
                 assert not off
                 if time is not None:
-                    in_time = arrival <= time - self.given.rules.buffer_seconds
+                    in_time = arrival <= time - self.given.rules.buffer_seconds * (key not in self.hurried)
                     assert pickup >= time if goes_home(self.rows[key]) else in_time
             elif arrival >= self.now and not goes_home(self.rows[key]):
                 assert key in self.missing or not (off or (time is not None and arrival > time))

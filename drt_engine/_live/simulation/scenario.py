@@ -7,8 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._live.trains import time_of
-from drt_engine._model.instance import Instance, Request, Train, goes_home, with_rows
+from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows
 
 _EVENING_BEFORE = 3 * 3600
 """A `booked_at` this long after the train is on the day before."""

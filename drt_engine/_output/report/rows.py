@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
-from drt_engine._model.instance import Located, Rejected, Request, Train, goes_home, longest_ride
+from drt_engine._model.instance import Located, Rejected, Request, Train, goes_home, longest_ride, time_of
 from drt_engine._model.lookup import Lookup, duties, ride_seconds
 from drt_engine._model.plan import Plan, Return, Trip, Unserved, Visit
 from drt_engine._output.breaks import TakenBreak, breaks_of
@@ -37,7 +37,7 @@ class Rows:
             (train.id, arrives): self._train(train, arrives)
             for train in plan.instance.trains
             for arrives in ways
-            if (train.arrival if arrives else train.departure) is not None
+            if (time_of(train, arrives)) is not None
         }
         self._train_at = _positions(self._trains)
         self._rider_at = _positions(self._lookup.requests)
@@ -63,7 +63,7 @@ class Rows:
         return {
             "name": train.name or train.id,
             "station": self._place_at[train.station],
-            "time": train.arrival if arrives else train.departure,
+            "time": time_of(train, arrives),
             "arrives": arrives,
         }
 
