@@ -4,15 +4,16 @@ from msgspec.structs import replace
 
 from drt_engine._base.clock import format_time
 from drt_engine._check.trip import check_trip
-from drt_engine._live import log, places, refusals
+from drt_engine._live import log, refusals
 from drt_engine._live.answers import Answer, Promise
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.deviations import take_off
 from drt_engine._live.ledger import Seat
-from drt_engine._live.notices import refusal
-from drt_engine._live.repair import Repair, forget
-from drt_engine._live.schedule import Option
-from drt_engine._live.terms import draft, narrowed, ready_at, until, wished
+from drt_engine._live.planning import places
+from drt_engine._live.planning.schedule import Option
+from drt_engine._live.planning.terms import draft, narrowed, ready_at, until, wished
+from drt_engine._live.trouble.deviations import take_off
+from drt_engine._live.trouble.notices import refusal
+from drt_engine._live.trouble.repair import Repair, forget
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 

@@ -12,12 +12,12 @@ from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._kernels.core.rng import Rng, new_rng
 from drt_engine._live import tuning
 from drt_engine._live.ledger import Bus, Duty, Ledger, Seat
-from drt_engine._live.schedule import KERNELS, Schedule
-from drt_engine._live.searches import UNCOUNTED, Limit
+from drt_engine._live.planning.schedule import KERNELS, Schedule
+from drt_engine._live.planning.searches import UNCOUNTED, Limit
+from drt_engine._live.planning.trains import Trains
+from drt_engine._live.planning.underway import Underway
 from drt_engine._live.tables import Change
-from drt_engine._live.trains import Trains
 from drt_engine._live.turns import Turns
-from drt_engine._live.underway import Underway
 from drt_engine._model.instance import Instance, Request, with_rows
 from drt_engine._model.plan import Trip
 from drt_engine._solver import arrays

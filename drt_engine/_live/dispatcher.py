@@ -7,36 +7,34 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
-from msgspec.structs import replace
-
-from drt_engine._base.clock import HORIZON, format_time
+from drt_engine._base.clock import format_time
 from drt_engine._base.errors import InputError
-from drt_engine._base.faults import closest
 from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._base.quote import quote
 from drt_engine._formats.instance.reader import read_instance
-from drt_engine._formats.options import FLAG, check_options, is_whole, whole
+from drt_engine._formats.options import FLAG, check_options, is_whole
 from drt_engine._formats.plan.reader import read_plan
 from drt_engine._live import log, store, tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
-from drt_engine._live.intake import Intake
-from drt_engine._live.ledger import Bus, by_bus
+from drt_engine._live.intake.arguments import delayed, read_bus, read_delay
+from drt_engine._live.intake.reader import Intake
+from drt_engine._live.intake.times import Duration, Time
+from drt_engine._live.ledger import by_bus
 from drt_engine._live.opening import open_ledger, require_runnable
 from drt_engine._live.storage.consistency import runnable
 from drt_engine._live.storage.database import Database
 from drt_engine._live.storage.loading import read_state
 from drt_engine._live.storage.overwriting import KnownFiles
 from drt_engine._live.storage.saving import Saver
-from drt_engine._live.times import Duration, Time, in_seconds
 from drt_engine._model.instance import Instance, Request, Train, with_rows
 from drt_engine._model.plan import Plan, Trip
 from drt_engine._solver.options import SEED, read_options
 
 if TYPE_CHECKING:
     from drt_engine._build.api import Feed
-    from drt_engine._live.realtime import Realtime
-    from drt_engine._live.repair import Repair
+    from drt_engine._live.trouble.realtime import Realtime
+    from drt_engine._live.trouble.repair import Repair
 
 TrainName = Time | Train | Mapping[str, Any]
 
@@ -91,8 +89,10 @@ class Dispatcher:
 
     def _open(self, state: store.State, database: Database | None = None) -> None:
         # All at once, as a forked child hangs on a module that another thread was importing.
-        from drt_engine._live import bookings, improvement, train_trouble, vehicle_trouble  # noqa: F401
+        from drt_engine._live import bookings  # noqa: F401
         from drt_engine._live.day import ServiceDay
+        from drt_engine._live.planning import improvement  # noqa: F401
+        from drt_engine._live.trouble import train_trouble  # noqa: F401
 
         self._base, ledger = with_rows(state.instance, ()), state.ledger
         for bus, trips in by_bus(state.open_trips).items():
@@ -259,7 +259,7 @@ class Dispatcher:
     # What goes wrong
 
     def _repair(self, trouble: Callable[["Repair"], None]) -> tuple[BrokenPromise, ...]:
-        from drt_engine._live.repair import repairing
+        from drt_engine._live.trouble.repair import repairing
 
         with self._day.turn() as day, repairing(day) as repair:
             trouble(repair)
@@ -286,9 +286,9 @@ class Dispatcher:
         InputError
             If the fleet has no such vehicle.
         """
-        from drt_engine._live import vehicle_trouble
+        from drt_engine._live.trouble import vehicle_trouble
 
-        bus, _ = self._bus(vehicle, number), check_options({"at_once": at_once}, _TYPES)
+        bus, _ = read_bus(self._base, vehicle, number), check_options({"at_once": at_once}, _TYPES)
         return self._repair(lambda repair: vehicle_trouble.withdraw(repair, bus, at_once=at_once))
 
     def delay_vehicle(self, vehicle: str, number: int, seconds: Duration) -> tuple[BrokenPromise, ...]:
@@ -312,24 +312,10 @@ class Dispatcher:
         InputError
             If the fleet has no such vehicle, or `seconds` is negative.
         """
-        from drt_engine._live import vehicle_trouble
+        from drt_engine._live.trouble import vehicle_trouble
 
-        bus, late = self._bus(vehicle, number), _seconds(seconds, 0)
+        bus, late = read_bus(self._base, vehicle, number), read_delay(seconds)
         return self._repair(lambda repair: vehicle_trouble.delay(repair, bus, late))
-
-    def _bus(self, vehicle: str, number: int) -> Bus:
-        counts = {kind.id: kind.count for kind in self._base.vehicles}
-        if not isinstance(vehicle, str) or vehicle not in counts:
-            like = closest(vehicle, counts)
-            fix = (
-                f"did you mean {quote(like)}?" if like else "give the id of a row of the instance's vehicles"
-            )
-            raise InputError(f"there is no vehicle {quote(vehicle)}; {fix}")
-        if not is_whole(number, 1, counts[vehicle]):
-            raise InputError(
-                f"there is no {quote(vehicle)} number {quote(number)}; give 1 to {counts[vehicle]}"
-            )
-        return vehicle, int(number)
 
     def delay_train(self, train: TrainName, seconds: Duration) -> tuple[BrokenPromise, ...]:
         """Expect a train `seconds` after its times in the timetable, or before them if that is negative.
@@ -346,15 +332,8 @@ class Dispatcher:
         InputError
             If there is no such train, or it would run outside the service day.
         """
-        row, late = self._train(train), _seconds(seconds, -_DAY)
-        times = {
-            name: time + late for name in ("departure", "arrival") if (time := getattr(row, name)) is not None
-        }
-        if not all(0 <= time <= HORIZON for time in times.values()):
-            raise InputError(
-                f"seconds: {late:,} would move train {quote(row.id)} out of the service day; give fewer"
-            )
-        return self._change_train(row.id, replace(row, **times))
+        row = delayed(self._train(train), seconds)
+        return self._change_train(row.id, row)
 
     def cancel_train(self, train: TrainName) -> tuple[BrokenPromise, ...]:
         """Say that a train does not run. Its riders are booked for the next on its line, where that works.
@@ -379,7 +358,7 @@ class Dispatcher:
 
     def _change_train(self, key: str, expected: Train | None) -> tuple[BrokenPromise, ...]:
         """None cancels it."""
-        from drt_engine._live.train_trouble import change_train
+        from drt_engine._live.trouble.train_trouble import change_train
 
         def change(repair: "Repair") -> None:
             repair.ledger.predicted.drop(key)  # so that no message takes this back by saying nothing
@@ -412,7 +391,7 @@ class Dispatcher:
         InputError
             If the message or the feed cannot be read, or the feed has none of the instance's trains.
         """
-        from drt_engine._live.realtime import Realtime
+        from drt_engine._live.trouble.realtime import Realtime
 
         with self._day.turn() as day:
             realtime = self._realtime = self._realtime or Realtime(self._base, day)
@@ -499,7 +478,7 @@ class Dispatcher:
         time_limit, iterations
             Seconds of wall time, or a count that makes the result repeatable. Give at least one.
         """
-        from drt_engine._live.improvement import improve
+        from drt_engine._live.planning.improvement import improve
 
         options = read_options(time_limit=time_limit, iterations=iterations)
         if time_limit is None and iterations is None:
@@ -604,7 +583,3 @@ class Dispatcher:
         return (
             f"<Dispatcher: {len(self.promises):,} booked{'' if now is None else f' at {format_time(now)}'}>"
         )
-
-
-def _seconds(seconds: object, least: int) -> int:
-    return int(check_options({"seconds": in_seconds(seconds)}, {"seconds": whole(least, _DAY)})["seconds"])

@@ -22,7 +22,7 @@ def require_runnable(instance: Instance, plan: Plan | None, fix: str) -> None:
 
 def open_ledger(instance: Instance, plan: Plan | None, margin: int) -> Ledger:
     """Those whom `plan` serves get a promise around their time in it."""
-    from drt_engine._live.terms import draft, narrowed, wished
+    from drt_engine._live.planning.terms import draft, narrowed, wished
     from drt_engine._solver.arrays import connections
 
     requests, calls = {request.id: request for request in instance.requests}, connections(instance)

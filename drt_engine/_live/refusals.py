@@ -12,9 +12,9 @@ from drt_engine._kernels.core.problem import NO_ROAD, Problem
 from drt_engine._live import tuning
 from drt_engine._live.answers import Answer
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.notices import refusal
-from drt_engine._live.places import find
-from drt_engine._live.terms import wished
+from drt_engine._live.planning.places import find
+from drt_engine._live.planning.terms import wished
+from drt_engine._live.trouble.notices import refusal
 from drt_engine._model.instance import Instance, Request, goes_home, longest_ride, with_rows
 from drt_engine._model.plan import Unserved
 from drt_engine._solver import arrays

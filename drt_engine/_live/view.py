@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON, format_time
 from drt_engine._live.ledger import Bus, Duty, Ledger
-from drt_engine._live.trains import expected_rows
+from drt_engine._live.planning.trains import expected_rows
 from drt_engine._model.breaks import place_break, return_departure
 from drt_engine._model.cost import measure, weigh
 from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows

@@ -13,7 +13,9 @@ import pytest
 import drt_engine
 from drt_engine import InputError
 from drt_engine._base.clock import parse_time as at
-from drt_engine._live import day, places, repair, searches, tuning
+from drt_engine._live import day, tuning
+from drt_engine._live.planning import places, searches
+from drt_engine._live.trouble import repair
 from drt_engine._output.text.timetable import timetable
 
 Dispatcher = partial(drt_engine.Dispatcher, repeatable=True)

@@ -13,7 +13,7 @@ from support import bad_days
 from support.bad_days import Child, row, rows_in
 
 from drt_engine import Dispatcher, InputError, check
-from drt_engine._live import part, places, searches
+from drt_engine._live.planning import part, places, searches
 from drt_engine._live.storage import overwriting
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import drt_engine
 from drt_engine import InputError, read_instance
-from drt_engine._live.intake import Intake
+from drt_engine._live.intake.reader import Intake
 from drt_engine._model.instance import Train
 
 
@@ -185,7 +185,7 @@ def test_a_column_that_was_the_callers_own_stays_so(intake):
 def test_naming_a_train_loads_no_heavy_library(samples):
     """It happens under the dispatcher's lock, where importing pandas would hold up every caller."""
     script = (
-        "import sys, drt_engine; from drt_engine._live.intake import Intake;"
+        "import sys, drt_engine; from drt_engine._live.intake.reader import Intake;"
         "intake = Intake(drt_engine.read_instance(sys.argv[1]));"
         "print(intake.train({'train': '7h02', 'station': 'm'}), 'pandas' in sys.modules)"
     )

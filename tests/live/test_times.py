@@ -9,7 +9,7 @@ import pytest
 
 from drt_engine import Dispatcher, InputError
 from drt_engine._base.clock import parse_time as at
-from drt_engine._live.times import in_seconds
+from drt_engine._live.intake.times import in_seconds
 
 BERLIN, TOKYO = ZoneInfo("Europe/Berlin"), ZoneInfo("Asia/Tokyo")
 

@@ -10,7 +10,9 @@ from msgspec.structs import replace
 from support.service import told
 
 from drt_engine import Dispatcher, check, generate, solve
-from drt_engine._live import day, improvement, places, repair, searches, tuning
+from drt_engine._live import day, tuning
+from drt_engine._live.planning import improvement, places, searches
+from drt_engine._live.trouble import repair
 from drt_engine._solver import budget
 
 RULES = {

@@ -42,9 +42,7 @@ def survey_rigid(worker: Worker, request: Request, index: int, penalty: float) -
 
 
 @kernel
-def lowest_bounds(
-    worker: Worker, stop: int, request: Request, index: int, slack: float, push: float
-) -> tuple[int, float, float]:
+def lowest_bounds(worker: Worker, stop: int, request: Request, index: int) -> tuple[int, float, float]:
     """The position on a trip that promises to suit a stop best, its bound, and the next lowest bound.
 
     Bounds leave out the walk, the windows and the waits on this trip. A detour beyond `slack` costs `push`
@@ -52,6 +50,7 @@ def lowest_bounds(
     """
     routing, problem, trip = worker.routing, worker.routing.problem, worker.routing.trips[index]
     end, ride_cost, source = terminus_of(routing, index), problem.ride * request.persons, trip.origin
+    slack, push = float(worker.around.slack), worker.around.push
     if trip.previous == NONE:
         source = problem.best_depot[kind_of(routing, trip.vehicle).depot_set, stop]
     best, lowest, second = NONE, IMPOSSIBLE, IMPOSSIBLE

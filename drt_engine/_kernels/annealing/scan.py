@@ -72,9 +72,7 @@ def scan_stop(
     if WHOLE_DAY:
         best, lowest, second = bound_positions(routing, around, request, chosen, routing.trips[index])
     else:
-        best, lowest, second = lowest_bounds(
-            worker, chosen.stop, request, index, float(around.slack), around.push
-        )
+        best, lowest, second = lowest_bounds(worker, chosen.stop, request, index)
     if base + lowest < worker.choice.cost:
         consider(worker, request, chosen, best, penalty, factor)
         if base + second < worker.choice.cost:

@@ -119,17 +119,11 @@ def remove_visit(routing: Routing, index: int) -> None:
 
 
 @kernel
-def remove_visits(routing: Routing, first: int, end: int) -> None:
-    """Remove the visits from `first` to before `end`. Their riders enter the pool in driving order."""
-    while first != end:
-        index, first = first, routing.visits[first].next
-        remove_visit(routing, index)
-
-
-@kernel
 def empty_trip(routing: Routing, trip: int) -> None:
+    """Remove all of a trip's visits. Their riders enter the pool in driving order."""
     end = terminus_of(routing, trip)
-    remove_visits(routing, routing.visits[end].next, end)
+    while routing.visits[end].next != end:
+        remove_visit(routing, routing.visits[end].next)
 
 
 @kernel

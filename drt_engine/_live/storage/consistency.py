@@ -42,7 +42,7 @@ def require_consistent(instance: Instance, ledger: Ledger, label: str) -> None:
 @contextmanager
 def runnable(path: StrPath) -> Iterator[None]:
     """Around the start of a stored day, at which the kernels have the last word."""
-    from drt_engine._live.schedule import BrokenDutyError
+    from drt_engine._live.planning.schedule import BrokenDutyError
 
     try:
         yield

@@ -7,7 +7,7 @@ import pytest
 from support.railway import Listener, instance, message, stop, trip
 
 from drt_engine import Dispatcher, check
-from drt_engine._live import realtime
+from drt_engine._live.trouble import realtime
 
 LATE, OTHER = trip("later", delay=120), trip("coast", delay=60)
 

@@ -19,11 +19,11 @@ from drt_engine._kernels.jit import Array, Int32, Matrix
 from drt_engine._kernels.live import clear_duty, hold_until, place, write_duty
 from drt_engine._live import tuning
 from drt_engine._live.answers import Promise
-from drt_engine._live.fleet import Fleet
 from drt_engine._live.ledger import Bus, Duty, Ledger
-from drt_engine._live.rows import SheetReader, new_sheet, write_terms
-from drt_engine._live.terms import Terms, promised
-from drt_engine._live.trains import Trains
+from drt_engine._live.planning.fleet import Fleet
+from drt_engine._live.planning.rows import SheetReader, new_sheet, write_terms
+from drt_engine._live.planning.terms import Terms, promised
+from drt_engine._live.planning.trains import Trains
 from drt_engine._model.instance import Instance, Request, goes_home
 from drt_engine._model.plan import Trip
 

@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 from drt_engine._check.trip import check_trip
 from drt_engine._live.ledger import Duty, seat_in
-from drt_engine._live.schedule import Option, Schedule
-from drt_engine._live.terms import Terms
+from drt_engine._live.planning.schedule import Option, Schedule
+from drt_engine._live.planning.terms import Terms
+from drt_engine._live.planning.ways import Way, Ways
 from drt_engine._live.view import can_end
-from drt_engine._live.ways import Way, Ways
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.lookup import ANY_TIME, Connection, Lookup, calls, end_of
 from drt_engine._model.plan import Trip, Visit

@@ -18,9 +18,9 @@ from drt_engine._base.frozen import FrozenDict
 from drt_engine._base.quote import quote
 from drt_engine._build.walks import StopFinder
 from drt_engine._formats.instance.tables import RequestReader
-from drt_engine._live.naming import HINTS
-from drt_engine._live.spelling import Speller
-from drt_engine._live.times import ServiceClock, is_plain
+from drt_engine._live.intake.naming import HINTS
+from drt_engine._live.intake.spelling import Speller
+from drt_engine._live.intake.times import ServiceClock, is_plain
 from drt_engine._model.instance import Instance, Located, Request, Train, streets_of
 
 

@@ -7,13 +7,14 @@ from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
 from drt_engine._kernels.core.problem import NO_ROAD
-from drt_engine._live import searches, tuning
+from drt_engine._live import tuning
 from drt_engine._live.answers import Answer, Promise
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.ledger import Seat, order_of, seat_in
-from drt_engine._live.part import Part
-from drt_engine._live.schedule import Option
-from drt_engine._live.terms import Terms, has_no_deadline, promised
+from drt_engine._live.planning import searches
+from drt_engine._live.planning.part import Part
+from drt_engine._live.planning.schedule import Option
+from drt_engine._live.planning.terms import Terms, has_no_deadline, promised
 from drt_engine._model.instance import Request, goes_home
 
 

@@ -11,7 +11,7 @@ from drt_engine._kernels.annealing.worker import Worker
 from drt_engine._kernels.core.rng import Rng
 from drt_engine._kernels.core.solution import Solution, cost_of
 from drt_engine._live import tuning
-from drt_engine._live.part import Part
+from drt_engine._live.planning.part import Part
 from drt_engine._solver.annealing import tuning as shared
 from drt_engine._solver.annealing.annealer import Annealer
 from drt_engine._solver.annealing.cooling import cool_in_rounds

@@ -9,8 +9,8 @@ from drt_engine._base.faults import closest
 from drt_engine._base.quote import quote
 from drt_engine._build.matching import in_the_night_of, surest
 from drt_engine._formats.values import as_list
-from drt_engine._live.naming import HINTS, FieldError, TrainNames, several, text_of
-from drt_engine._live.times import Reading, ServiceClock, is_plain
+from drt_engine._live.intake.naming import HINTS, FieldError, TrainNames, several, text_of
+from drt_engine._live.intake.times import Reading, ServiceClock, is_plain
 from drt_engine._model.instance import Instance, Train, time_of
 from drt_engine._sources.spreadsheets.booking_times import NIGHT_ENDS, in_sequence
 from drt_engine._sources.spreadsheets.choices import usual_meaning

@@ -12,13 +12,15 @@ from time import perf_counter
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._live import notices, places, refusals, searches, tuning
+from drt_engine._live import refusals, tuning
 from drt_engine._live.answers import BrokenPromise, Cause
 from drt_engine._live.day import ServiceDay
 from drt_engine._live.ledger import Bus, Displaced, Ledger
-from drt_engine._live.part import Part
-from drt_engine._live.schedule import Option
-from drt_engine._live.terms import Terms, draft, promised, until, wished
+from drt_engine._live.planning import places, searches
+from drt_engine._live.planning.part import Part
+from drt_engine._live.planning.schedule import Option
+from drt_engine._live.planning.terms import Terms, draft, promised, until, wished
+from drt_engine._live.trouble import notices
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 

@@ -3,13 +3,14 @@
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON, format_time
-from drt_engine._live import log, places
+from drt_engine._live import log
 from drt_engine._live.answers import Cause
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.deviations import misses_train, note, on_the_road, run_late, take_off
 from drt_engine._live.ledger import Bus, Held
-from drt_engine._live.repair import Repair
-from drt_engine._live.terms import draft, wished
+from drt_engine._live.planning import places
+from drt_engine._live.planning.terms import draft, wished
+from drt_engine._live.trouble.deviations import misses_train, note, on_the_road, run_late, take_off
+from drt_engine._live.trouble.repair import Repair
 
 
 def withdraw(repair: Repair, bus: Bus, *, at_once: bool) -> None:

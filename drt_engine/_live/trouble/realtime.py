@@ -10,8 +10,8 @@ from drt_engine._build.options import listed_feeds
 from drt_engine._live import log
 from drt_engine._live.answers import BrokenPromise
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.repair import Repair, repairing
-from drt_engine._live.train_trouble import change_train
+from drt_engine._live.trouble.repair import Repair, repairing
+from drt_engine._live.trouble.train_trouble import change_train
 from drt_engine._live.turns import Turns
 from drt_engine._model.instance import Instance, Train
 from drt_engine._sources.gtfs.realtime.forecast import Expected, forecast

@@ -9,10 +9,10 @@ from drt_engine._base.clock import format_time
 from drt_engine._live import tuning
 from drt_engine._live.answers import Answer, BrokenPromise, Promise
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.deviations import last_moment, misses_train
 from drt_engine._live.ledger import Seat
-from drt_engine._live.places import accepted
-from drt_engine._live.terms import narrowed, until
+from drt_engine._live.planning.places import accepted
+from drt_engine._live.planning.terms import narrowed, until
+from drt_engine._live.trouble.deviations import last_moment, misses_train
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._model.plan import Unserved
 

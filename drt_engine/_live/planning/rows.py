@@ -12,7 +12,7 @@ from drt_engine._kernels.core.timetable import new_timetable
 from drt_engine._kernels.jit import Array
 from drt_engine._kernels.live import Ride, Sheet
 from drt_engine._live.ledger import Bus, Duty
-from drt_engine._live.terms import Terms
+from drt_engine._live.planning.terms import Terms
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Boarding, Trip, Visit
 from drt_engine._solver import arrays

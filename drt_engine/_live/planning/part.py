@@ -18,9 +18,9 @@ from drt_engine._kernels.jit import Array
 from drt_engine._kernels.live import write_duty
 from drt_engine._live import tuning
 from drt_engine._live.ledger import Bus, Duty
-from drt_engine._live.rows import new_sheet, write_terms
-from drt_engine._live.schedule import Schedule
-from drt_engine._live.terms import Terms
+from drt_engine._live.planning.rows import new_sheet, write_terms
+from drt_engine._live.planning.schedule import Schedule
+from drt_engine._live.planning.terms import Terms
 from drt_engine._live.view import can_end
 from drt_engine._model.lookup import Lookup
 from drt_engine._solver.annealing.tuning import new_tuning

@@ -4,10 +4,11 @@ from math import ceil, inf
 from time import perf_counter
 
 from drt_engine._kernels.core.rng import below
-from drt_engine._live import searches, tuning
+from drt_engine._live import tuning
 from drt_engine._live.day import ServiceDay
-from drt_engine._live.part import Part
-from drt_engine._live.searches import Limit
+from drt_engine._live.planning import searches
+from drt_engine._live.planning.part import Part
+from drt_engine._live.planning.searches import Limit
 from drt_engine._live.view import cost_of_duties
 
 _NOISE = 1e-9

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from drt_engine._base.clock import HORIZON
 from drt_engine._live.answers import Promise
 from drt_engine._live.ledger import Ledger
-from drt_engine._live.trains import Trains
+from drt_engine._live.planning.trains import Trains
 from drt_engine._model.instance import Request, goes_home
 from drt_engine._solver.arrays import Connections, connection_of
 

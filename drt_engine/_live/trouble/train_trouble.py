@@ -5,12 +5,12 @@ from msgspec.structs import replace
 from drt_engine._base.clock import HORIZON
 from drt_engine._live import log
 from drt_engine._live.answers import Cause
-from drt_engine._live.deviations import misses_train, on_the_road, run_late, take_off
 from drt_engine._live.ledger import Bus, Seat
-from drt_engine._live.notices import later_trains
-from drt_engine._live.repair import Repair
-from drt_engine._live.terms import draft, wished
-from drt_engine._live.vehicle_trouble import look_after
+from drt_engine._live.planning.terms import draft, wished
+from drt_engine._live.trouble.deviations import misses_train, on_the_road, run_late, take_off
+from drt_engine._live.trouble.notices import later_trains
+from drt_engine._live.trouble.repair import Repair
+from drt_engine._live.trouble.vehicle_trouble import look_after
 from drt_engine._live.view import can_end
 from drt_engine._model.instance import Train, goes_home
 from drt_engine._solver.arrays import connection_of

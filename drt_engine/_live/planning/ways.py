@@ -6,8 +6,8 @@ from typing import NamedTuple
 from drt_engine._base.clock import HORIZON
 from drt_engine._live import tuning
 from drt_engine._live.ledger import Bus
-from drt_engine._live.schedule import Schedule
-from drt_engine._live.terms import Terms
+from drt_engine._live.planning.schedule import Schedule
+from drt_engine._live.planning.terms import Terms
 from drt_engine._model.instance import goes_home
 from drt_engine._model.lookup import Leg, Lookup, calls, end_of
 from drt_engine._model.plan import Trip

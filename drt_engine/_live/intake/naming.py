@@ -14,7 +14,7 @@ from drt_engine._base.quote import LONGEST, quote
 from drt_engine._base.text import some_of
 from drt_engine._build.matching import PHRASES, Call, Miss, Places, TrainFinder, Wish
 from drt_engine._formats.values import TEXT, as_number
-from drt_engine._live.times import ServiceClock, is_plain, is_written_time
+from drt_engine._live.intake.times import ServiceClock, is_plain, is_written_time
 from drt_engine._model.instance import Instance, Train, time_of
 from drt_engine._sources.gtfs.names import NearestNames
 from drt_engine._sources.gtfs.station_words import LINKS

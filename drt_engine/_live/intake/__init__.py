@@ -1,0 +1,1 @@
+"""From what a caller gives to the instance's own words."""

@@ -1,0 +1,1 @@
+"""Late trains and buses, and the repair that follows."""
