@@ -18,6 +18,7 @@ pytest.register_assert_rewrite("support")
 # The first example may compile the kernels, so nothing is timed. Pick with --hypothesis-profile.
 _UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow], "print_blob": True}
 settings.register_profile("seeded", max_examples=100, derandomize=True, database=None, **_UNTIMED)
+settings.register_profile("brief", settings.get_profile("seeded"), max_examples=25)
 settings.register_profile("long", max_examples=2500, derandomize=False, **_UNTIMED)
 settings.load_profile("seeded")
 

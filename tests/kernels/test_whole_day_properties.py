@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support.outcome import valid_plan
-from support.strategies import SEEDS, instances
+from support.strategies import SEEDS, instances, with_a_break
 from support.timing_lp import cheapest_timing
 
 from drt_engine import InfeasibleError, solve
@@ -17,7 +17,8 @@ pytestmark = pytest.mark.parametrize(
 
 
 def drawn(draws, kind):
-    return draws.draw(instances(most=6, **kind) | instances(7, 30, **kind))
+    data = draws.draw(instances(most=6, **kind) | instances(7, 30, **kind))
+    return with_a_break(data) if len(kind) == 2 else data
 
 
 def solved(data, **options):

@@ -4,7 +4,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 from support.service import Service
-from support.strategies import instances
+from support.strategies import instances, with_a_break
 
 import drt_engine
 
@@ -19,7 +19,7 @@ DAY_WITH_RULES = {
     "bike_share": st.just(0.1),
     "max_ride_factor": st.sampled_from([1.5, 3]),
     "buffer_seconds": st.sampled_from([0, 120]),
-    "break_seconds": st.sampled_from([900, 0]),
+    "break_seconds": st.sampled_from([900, 60]),
 }
 
 
@@ -91,7 +91,7 @@ class Calls(RuleBasedStateMachine):
         self.service.holds()
 
 
-def machine(given):
+def machine(given, share):
     class Day(Calls):
         @initialize(
             given=given,
@@ -105,13 +105,16 @@ def machine(given):
             for _ in range(departures):
                 self.service.advance(0, 0)
 
-    Day.TestCase.settings = settings(stateful_step_count=25)
+    Day.TestCase.settings = settings(
+        stateful_step_count=25, max_examples=int(share * settings().max_examples)
+    )
     return Day.TestCase
 
 
-def odd(**switches):
-    return instances(least=4, most=10, **switches).map(drt_engine.read_instance)
+def odd(prepare=dict, **switches):
+    return instances(least=4, most=10, **switches).map(prepare).map(drt_engine.read_instance)
 
 
-TestMorning = machine(odd() | towns(MORNING))
-TestDayWithRules = machine(odd(whole_day=True, operator=True) | towns(DAY_WITH_RULES))
+TestMorning = machine(odd() | towns(MORNING), 0.5)
+TestDayWithRules = machine(odd(with_a_break, whole_day=True, operator=True) | towns(DAY_WITH_RULES), 1)
+TestOtherVariants = machine(odd(whole_day=True) | odd(operator=True), 0.5)

@@ -226,3 +226,10 @@ def new_ids(count):
         max_size=count,
         unique=True,
     )
+
+
+def with_a_break(data):
+    """It needs the fullest variant of the kernels whoever books, so that bounds checks compile no other."""
+    if not any(kind.get("breaks") for kind in data["vehicles"]):
+        data["vehicles"][0]["breaks"] = [{"window": [0, 0], "seconds": 0}]
+    return data
