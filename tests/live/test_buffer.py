@@ -1,4 +1,4 @@
-"""The buffer only moves the trains, so even the parts that refuse an operator's other rules keep it."""
+"""The buffer only moves the trains: the dispatcher and the colony treat it as more transfer time."""
 
 import pytest
 from msgspec.structs import replace
@@ -17,7 +17,7 @@ def towns():
 
 
 def test_promises_allow_for_the_buffer(towns, tmp_path):
-    buffered, further = (Dispatcher(town.replace(requests=[])) for town in towns)
+    buffered, further = (Dispatcher(town.replace(requests=[]), repeatable=True) for town in towns)
     for request in towns[0].requests[:15]:
         assert buffered.offer(request) == further.offer(request)
         assert buffered.book(request) == further.book(request)

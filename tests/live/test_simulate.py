@@ -23,7 +23,7 @@ def rivals(village):
 
 
 def test_the_first_to_book_gets_the_seat(rivals):
-    result = simulate(rivals, improve_seconds=0)
+    result = simulate(rivals, improve_seconds=0, repeatable=True)
     assert [(entry.request, entry.reason) for entry in result.plan.unserved] == [("family", "no_room")]
     assert drt_engine.check(rivals, result.plan).valid
     # The trip costs 10 + 5.25 + 8, and each person 5.5.
@@ -34,14 +34,17 @@ def test_the_first_to_book_gets_the_seat(rivals):
 
 def test_a_booking_long_after_its_train_was_made_the_evening_before(rivals):
     rivals["requests"][0]["booked_at"] = "21:00"
-    assert simulate(rivals, improve_seconds=0).share_of_hindsight == 1
+    assert simulate(rivals, improve_seconds=0, repeatable=True).share_of_hindsight == 1
 
 
 def test_a_deadline_brings_late_bookings_forward(village):
-    late = simulate(village, lead_minutes=(1, 5), improve_seconds=0)
+    late = simulate(village, lead_minutes=(1, 5), improve_seconds=0, repeatable=True)
     assert (late.share_of_hindsight, {entry.reason for entry in late.plan.unserved}) == (0, {"timing"})
     assert (
-        simulate(village, lead_minutes=(1, 5), deadline_minutes=40, improve_seconds=0).share_of_hindsight == 1
+        simulate(
+            village, lead_minutes=(1, 5), deadline_minutes=40, improve_seconds=0, repeatable=True
+        ).share_of_hindsight
+        == 1
     )
 
 

@@ -109,7 +109,7 @@ def test_a_dispatcher_moves_sixteen_singles_to_taxis_so_that_a_party_of_five_get
     monkeypatch.setattr("drt_engine._live.tuning.ROOM_SECONDS", 60)  # its iterations end it, not the clock
     day = read_instance(INSTANCES / "shapes" / "party-unserved-taxis-idle.json")
     party, *singles = day.requests
-    dispatcher = Dispatcher(day.replace(requests=[]))
+    dispatcher = Dispatcher(day.replace(requests=[]), repeatable=True)
     dispatcher.advance("6:00")
     promised = [dispatcher.book(row) for row in singles]
     assert {answer.vehicle for answer in promised} == {"coach"}
