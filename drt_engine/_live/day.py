@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from math import inf
 from time import perf_counter
 
-from msgspec.structs import replace
-
 from drt_engine._base.errors import InputError
 from drt_engine._base.limits import MAX_REQUESTS
 from drt_engine._kernels.core.rng import Rng, new_rng
@@ -20,6 +18,7 @@ from drt_engine._live.tables import Change
 from drt_engine._live.turns import Turns
 from drt_engine._model.instance import Instance, Request, with_rows
 from drt_engine._model.plan import Trip
+from drt_engine._model.trips import riders_of, without_riders
 from drt_engine._solver import arrays
 from drt_engine._solver.driver import load_kernels
 from drt_engine._solver.screening.network import Network
@@ -160,10 +159,9 @@ class ServiceDay:
         `drafts` take the place of those trips. Their arrivals tell how much of the buffer may be spent.
         """
         past, coming = self.ledger.split(bus)
-        trips = list(_without(coming if drafts is None else drafts, set(without)))
+        trips = list(without_riders(coming if drafts is None else drafts, set(without)))
         self.set_duties({bus: past + self.schedule.retimed(bus, trips)})
-        keys = (key for trip in trips for visit in trip.visits for key in visit.requests)
-        return [key for key in keys if key not in self.schedule.rows]
+        return [key for key in riders_of(trips) if key not in self.schedule.rows]
 
     def advance(self, now: int) -> list[Trip]:
         """Among threads, a long way is made in steps with pauses. That takes longer in all."""
@@ -189,10 +187,3 @@ def _switches(instance: Instance, requests: Iterable[Request]) -> dict[str, bool
 def _is_plain(request: Request) -> bool:
     plain = request.direction == "to_station" and request.max_ride_seconds is None
     return plain and not request.spaces and not request.boarding_seconds
-
-
-def _without(trips: Duty, keys: set[str]) -> Iterator[Trip]:
-    for trip in trips:
-        left = ((visit, tuple(key for key in visit.requests if key not in keys)) for visit in trip.visits)
-        if visits := tuple(replace(visit, requests=riders) for visit, riders in left if riders):
-            yield replace(trip, visits=visits)

@@ -20,7 +20,6 @@ from drt_engine._live.answers import Answer, BrokenPromise, Deviation, Promise
 from drt_engine._live.intake.arguments import delayed, read_bus, read_delay
 from drt_engine._live.intake.reader import Intake
 from drt_engine._live.intake.times import Duration, Time
-from drt_engine._live.ledger import by_bus
 from drt_engine._live.opening import open_ledger, require_runnable
 from drt_engine._live.storage.consistency import runnable
 from drt_engine._live.storage.database import Database
@@ -29,6 +28,7 @@ from drt_engine._live.storage.overwriting import KnownFiles
 from drt_engine._live.storage.saving import Saver
 from drt_engine._model.instance import Instance, Request, Train, with_rows
 from drt_engine._model.plan import Plan, Trip
+from drt_engine._model.trips import by_bus
 from drt_engine._solver.options import SEED, read_options
 
 if TYPE_CHECKING:

@@ -8,8 +8,10 @@ from msgspec.structs import replace
 
 from drt_engine._live.answers import BrokenPromise, Cause, Deviation, Promise
 from drt_engine._live.tables import Change, Table, undo
-from drt_engine._model.instance import Request, Train, goes_home
+from drt_engine._model.instance import Request, Train
 from drt_engine._model.plan import Trip, Unserved, Visit
+from drt_engine._model.told import ride_times
+from drt_engine._model.trips import by_bus
 
 Bus = tuple[str, int]
 """One vehicle: its kind's id, and its number."""
@@ -135,10 +137,8 @@ def visit_of(trip: Trip, key: str) -> Visit:
 
 
 def seat_in(trip: Trip, order: int, request: Request) -> Seat:
-    visit, bus = visit_of(trip, request.id), (trip.vehicle, trip.number)
-    if trip.boarding is not None and goes_home(request):
-        return Seat(bus, order, visit.stop, trip.boarding.time, visit.time)
-    return Seat(bus, order, visit.stop, visit.time, trip.arrival)
+    visit = visit_of(trip, request.id)
+    return Seat((trip.vehicle, trip.number), order, visit.stop, *ride_times(request, trip, visit))
 
 
 def at_times(trip: Trip, expected: tuple[int, ...] | None) -> Trip:
@@ -149,14 +149,6 @@ def at_times(trip: Trip, expected: tuple[int, ...] | None) -> Trip:
     boarding = trip.boarding and replace(trip.boarding, time=next(times))
     visits = tuple(replace(visit, time=next(times)) for visit in trip.visits)
     return replace(trip, boarding=boarding, visits=visits, arrival=next(times))
-
-
-def by_bus(trips: list[Trip]) -> dict[Bus, Duty]:
-    """Each vehicle's trips in running order."""
-    found: dict[Bus, list[Trip]] = {}
-    for trip in sorted(trips, key=lambda trip: trip.departure):
-        found.setdefault((trip.vehicle, trip.number), []).append(trip)
-    return {bus: tuple(duty) for bus, duty in found.items()}
 
 
 def _from_first_release(state: dict[str, Any]) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from drt_engine._base.errors import InputError
 from drt_engine._check.plan import check
-from drt_engine._live.ledger import Ledger, by_bus, seat_in
+from drt_engine._live.ledger import Ledger, seat_in
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Plan, Unserved
+from drt_engine._model.trips import by_bus
 
 _MOST_VIOLATIONS = 20
 

@@ -9,14 +9,15 @@ from drt_engine._live.ledger import Bus, Duty, Ledger
 from drt_engine._live.planning.trains import expected_rows
 from drt_engine._model.breaks import place_break, return_departure
 from drt_engine._model.cost import measure, weigh
-from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows
+from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, times_of, with_rows
 from drt_engine._model.lookup import Lookup, end_of, station_time
 from drt_engine._model.plan import Plan, Return, Trip, Unserved
+from drt_engine._model.trips import riders_of
 
 
 def whole_day(instance: Instance, ledger: Ledger) -> Plan:
     plan = _plan(instance, ledger, ledger.duties, ledger.requests.values())
-    seated = {key for trip in plan.trips for visit in trip.visits for key in visit.requests}
+    seated = set(riders_of(plan.trips) if ledger.displaced else ())
     waiting = (key for key in ledger.displaced if key not in seated)
     unserved = (*ledger.unserved.values(), *(Unserved(key, "replanning", _REPLANNING) for key in waiting))
     return Plan(plan.instance, plan.cost, plan.trips, unserved, returns=plan.returns)
@@ -26,7 +27,7 @@ _REPLANNING = "it has lost its place, and another is being looked for"
 
 
 def cost_of_duties(instance: Instance, ledger: Ledger, duties: Mapping[Bus, Duty]) -> float:
-    keys = (key for duty in duties.values() for trip in duty for at in trip.visits for key in at.requests)
+    keys = (key for duty in duties.values() for key in riders_of(duty))
     return _plan(instance, ledger, duties, [ledger.requests[key] for key in keys]).cost
 
 
@@ -86,7 +87,7 @@ def _stand_in(lookup: Lookup, train: Train, request: Request, call: int | None) 
     key = f"{train.id}@{format_time(time)}"
     while key in lookup.trains:
         key += "'"
-    times = {field: time for field in ("departure", "arrival") if getattr(train, field) is not None}
+    times = dict.fromkeys(times_of(train), time)
     # On a line of its own, it is nobody's previous or next train.
     line = key if rules.sync == "hard" else train.line
     return replace(train, id=key, name=f"{train.name or train.id}, {state}", line=line, **times)

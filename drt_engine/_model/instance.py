@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, final
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, structs
 from numpy.typing import NDArray
 
 from drt_engine._base.clock import HORIZON
@@ -393,6 +393,15 @@ def goes_home(request: Request) -> bool:
 def time_of(train: Train, home: bool) -> int | None:
     """The one that its riders in this direction use."""
     return train.arrival if home else train.departure
+
+
+def times_of(train: Train) -> dict[str, int]:
+    """Those that it has, by their fields."""
+    return {name: time for name in ("arrival", "departure") if (time := getattr(train, name)) is not None}
+
+
+def later_by(train: Train, seconds: int) -> Train:
+    return structs.replace(train, **{name: time + seconds for name, time in times_of(train).items()})
 
 
 def travel_of(instance: Instance) -> Travel:

@@ -1,7 +1,5 @@
 """The arguments with which a caller reports trouble."""
 
-from msgspec.structs import replace
-
 from drt_engine._base.clock import HORIZON
 from drt_engine._base.errors import InputError
 from drt_engine._base.faults import closest
@@ -9,7 +7,7 @@ from drt_engine._base.quote import quote
 from drt_engine._formats.options import check_options, is_whole, whole
 from drt_engine._live.intake.times import in_seconds
 from drt_engine._live.ledger import Bus
-from drt_engine._model.instance import Instance, Train
+from drt_engine._model.instance import Instance, Train, later_by, times_of
 
 _DAY = 24 * 3600
 
@@ -30,10 +28,10 @@ def read_delay(seconds: object, least: int = 0) -> int:
 
 
 def delayed(train: Train, seconds: object) -> Train:
-    late, stated = read_delay(seconds, -_DAY), {"departure": train.departure, "arrival": train.arrival}
-    times = {name: time + late for name, time in stated.items() if time is not None}
-    if not all(0 <= time <= HORIZON for time in times.values()):
+    late = read_delay(seconds, -_DAY)
+    expected = later_by(train, late)
+    if not all(0 <= time <= HORIZON for time in times_of(expected).values()):
         raise InputError(
             f"seconds: {late:,} would move train {quote(train.id)} out of the service day; give fewer"
         )
-    return replace(train, **times)
+    return expected

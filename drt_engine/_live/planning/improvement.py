@@ -36,11 +36,12 @@ def _round(day: ServiceDay, riders: int, limit: Limit) -> float | None:
     """The saving, or None if its part of the plan changed under it."""
     with day.turn():
         schedule, rng = day.schedule, day.rng()
-        rows = schedule.entries()["candidate"]
-        if not len(rows):
+        if not schedule.rows:
             return 0.0
-        # The latest booking has had no search yet.
-        centre, day.newest = schedule.rows.get(day.newest or "") or rows.item(below(rng, len(rows))), None
+        centre, day.newest = schedule.rows.get(day.newest or ""), None  # the latest booking has had no search
+        if centre is None:
+            rows = schedule.entries()["candidate"]
+            centre = rows.item(below(rng, len(rows)))
         part, lookup = Part(schedule, [schedule.terms_of(centre)], riders), day.underway.lookup
 
     def overtaken() -> bool:

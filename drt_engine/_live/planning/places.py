@@ -16,6 +16,7 @@ from drt_engine._live.planning.part import Part
 from drt_engine._live.planning.schedule import Option
 from drt_engine._live.planning.terms import Terms, has_no_deadline, promised
 from drt_engine._model.instance import Request, goes_home
+from drt_engine._model.trips import riders_of
 
 
 def find(day: ServiceDay, wish: Terms) -> Option | None:
@@ -61,8 +62,8 @@ def squeeze(day: ServiceDay, wish: Terms) -> Option | None:
     duties = part.duties(
         searches.lower_cost(part, solution, day.rng(), limit) or solution, day.underway.lookup
     )
-    riders = ((bus, visit.requests) for bus, duty in duties.items() for trip in duty for visit in trip.visits)
-    return next((Option(wish, bus, duties) for bus, keys in riders if wish.request.id in keys), None)
+    carrying = (bus for bus, duty in duties.items() if wish.request.id in riders_of(duty))
+    return next((Option(wish, bus, duties) for bus in carrying), None)
 
 
 def _promising(day: ServiceDay, terms: Terms) -> Terms:

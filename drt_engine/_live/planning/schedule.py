@@ -26,6 +26,7 @@ from drt_engine._live.planning.terms import Terms, promised
 from drt_engine._live.planning.trains import Trains
 from drt_engine._model.instance import Instance, Request, goes_home
 from drt_engine._model.plan import Trip
+from drt_engine._model.trips import riders_of
 
 KERNELS = (place, write_duty, clear_duty, hold_until, add_and_repair)
 
@@ -106,7 +107,7 @@ class Schedule:
                 del self.bus_of[key]
         for bus in buses:
             duty, index = ledger.duties.get(bus, ()), self.fleet.indices[bus]
-            self._riders[bus] = [key for trip in duty for visit in trip.visits for key in visit.requests]
+            self._riders[bus] = riders_of(duty)
             self.bus_of.update(dict.fromkeys(self._riders[bus], bus))
             departed = len(duty) - len(coming[bus])
             self._leaves[index] = coming[bus][0].departure if coming[bus] else flat.NEVER
@@ -119,11 +120,12 @@ class Schedule:
     def _fill(self, duties: Mapping[Bus, Sequence[Trip]], *, excused: bool) -> int:
         """Give buses these coming trips, as far as they can be run. Returns how many riders are left out."""
         ledger, routing, riders = self.ledger, self._routing, {}
+        keys = {bus: [riders_of([trip]) for trip in trips] for bus, trips in duties.items()}
         for bus, trips in duties.items():
             clear_duty(routing, self.fleet.indices[bus])
             self.revisions[self.fleet.indices[bus]] += 1
-            for trip in trips:
-                for key in (key for visit in trip.visits for key in visit.requests):
+            for trip, own in zip(trips, keys[bus], strict=True):
+                for key in own:
                     request = ledger.requests[key]
                     calls = self.calls.get((request.train, goes_home(request)))
                     riders[key] = request, ledger.promises[key], trip.arrival, excused, calls
@@ -133,9 +135,8 @@ class Schedule:
         self._write(riders)
         runs, stints = [], []
         for bus, trips in duties.items():
-            keys = [[key for visit in trip.visits for key in visit.requests] for trip in trips]
-            self._coming[bus] = [key for own in keys for key in own]
-            runs += [(self.fleet.indices[bus], [self.rows[key] for key in own]) for own in keys]
+            self._coming[bus] = [key for own in keys[bus] for key in own]
+            runs += [(self.fleet.indices[bus], [self.rows[key] for key in own]) for own in keys[bus]]
             stints += self.fleet.stand(bus, ledger.split(bus)[0], trips)
         add_and_repair(self._routing, solution := solution_from(runs, stints))
         return int((self._routing.riders.array["trip"][solution.entries.array["candidate"]] < 0).sum())

@@ -9,8 +9,8 @@ from time import perf_counter
 from msgspec.structs import replace
 
 from drt_engine._live.dispatcher import Dispatcher
-from drt_engine._live.simulation.scenario import Scenario, times_of
-from drt_engine._model.instance import Instance, Request
+from drt_engine._live.simulation.scenario import Scenario
+from drt_engine._model.instance import Instance, Request, times_of
 from drt_engine._model.plan import Unserved
 
 

@@ -7,7 +7,15 @@ import numpy as np
 from msgspec.structs import replace
 
 from drt_engine._base.clock import HORIZON
-from drt_engine._model.instance import Instance, Request, Train, goes_home, time_of, with_rows
+from drt_engine._model.instance import (
+    Instance,
+    Request,
+    goes_home,
+    later_by,
+    time_of,
+    times_of,
+    with_rows,
+)
 
 _EVENING_BEFORE = 3 * 3600
 """A `booked_at` this long after the train is on the day before."""
@@ -65,10 +73,6 @@ def _draw(rows: int, share: float, seed: int, stream: int) -> list[tuple[int, fl
     return [(position, fractions[position]) for position in sorted(order[: round(share * rows)])]
 
 
-def times_of(train: Train) -> dict[str, int]:
-    return {name: time for name in ("arrival", "departure") if (time := getattr(train, name)) is not None}
-
-
 def in_hindsight(instance: Instance, scenario: Scenario) -> Instance:
     """The trains as they really run, and the riders who do not cancel.
 
@@ -78,10 +82,7 @@ def in_hindsight(instance: Instance, scenario: Scenario) -> Instance:
     late = scenario.delays
     if not late and not scenario.cancellations:
         return instance
-    trains = (
-        replace(train, **{name: time + late.get(train.id, 0) for name, time in times_of(train).items()})
-        for train in instance.trains
-    )
+    trains = (later_by(train, late.get(train.id, 0)) for train in instance.trains)
     requests = (
         replace(row, window=(row.window[0], min(row.window[1] + late.get(row.train or "", 0), HORIZON)))
         for row in instance.requests

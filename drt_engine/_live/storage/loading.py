@@ -14,7 +14,7 @@ from drt_engine._formats import values
 from drt_engine._formats.fields import read_fields
 from drt_engine._formats.instance.reader import validate
 from drt_engine._formats.plan.reader import read_plan
-from drt_engine._live.ledger import Ledger, by_bus
+from drt_engine._live.ledger import Ledger
 from drt_engine._live.opening import require_runnable
 from drt_engine._live.storage.connection import is_database
 from drt_engine._live.storage.consistency import require_consistent
@@ -24,6 +24,7 @@ from drt_engine._live.storage.saving import FORMAT, FURTHER_TABLES
 from drt_engine._live.store import MARGIN, State
 from drt_engine._model.instance import Request, with_rows
 from drt_engine._model.plan import Plan
+from drt_engine._model.trips import by_bus
 from drt_engine._solver.options import SEED
 
 
@@ -73,7 +74,7 @@ def read_state(path: StrPath, known: KnownFiles) -> State:
     no_shows = [key for trip in plan.trips for visit in trip.visits for key in visit.no_shows]
     rows["cancelled"] = dict.fromkeys((*no_shows, *members["cancelled"]), True)
     rows["unserved"] = {one.request: one for one in plan.unserved if one.request not in rows["displaced"]}
-    ledger = Ledger(rows | {"duties": by_bus(list(plan.trips))})
+    ledger = Ledger(rows | {"duties": by_bus(plan.trips)})
     require_consistent(instance, ledger, label)
     return State(instance, ledger, [], members["seed"], members.get("repeatable", False))
 

@@ -19,9 +19,10 @@ from drt_engine._formats.instance.writer import rows_to_dicts
 from drt_engine._formats.plan.parser import parse_plan
 from drt_engine._formats.plan.writer import trip_to_dict
 from drt_engine._live.answers import BrokenPromise, Deviation, Promise
-from drt_engine._live.ledger import Displaced, Duty, Held, by_bus
+from drt_engine._live.ledger import Displaced, Duty, Held
 from drt_engine._model.instance import Instance
 from drt_engine._model.plan import Trip, Unserved
+from drt_engine._model.trips import by_bus
 
 Record = dict[str, Any]
 
@@ -98,7 +99,7 @@ def decode(instance: Instance, tables: Mapping[str, list[Any]], label: str) -> d
     given = {"trains": list(trains.values()), "requests": tables.get("requests", [])}
     found["requests"] = _instance_rows(instance, "requests", given, faults)
     try:
-        found["duties"] = by_bus(list(parse_plan({"trips": tables.get("duties", [])}).trips))
+        found["duties"] = by_bus(parse_plan({"trips": tables.get("duties", [])}).trips)
     except InputError as error:
         raise InputError(*(f"{label}, {fault}" for fault in error.faults)) from None
     return found

@@ -24,6 +24,7 @@ from drt_engine._live.turns import Turns
 from drt_engine._model.instance import Instance, streets_of, travel_of
 from drt_engine._model.plan import Plan
 from drt_engine._model.travel import Matrices
+from drt_engine._model.trips import riders_of
 
 FORMAT = "drt-dispatcher/1"
 _ALWAYS_SHOWN = ("requests", "promises", "unserved", "cancelled", "duties", "withdrawn")
@@ -92,7 +93,7 @@ def _content(path: str, state: State, roads: EncodedRoads) -> bytes:
     from drt_engine._live.view import whole_day
 
     ledger, plan = state.ledger, whole_day(state.instance, state.ledger)
-    seated = {key for trip in plan.trips for visit in trip.visits for key in visit.requests}
+    seated = set(riders_of(plan.trips))
     told = (ledger.told(key) for key in ledger.promises if key in seated)
     members = {
         "format": FORMAT,

@@ -13,7 +13,7 @@ from drt_engine._live.day import ServiceDay
 from drt_engine._live.trouble.repair import Repair, repairing
 from drt_engine._live.trouble.train_trouble import change_train
 from drt_engine._live.turns import Turns
-from drt_engine._model.instance import Instance, Train
+from drt_engine._model.instance import Instance, Train, times_of
 from drt_engine._sources.gtfs.realtime.forecast import Expected, forecast
 from drt_engine._sources.gtfs.realtime.message import Message, read_message
 from drt_engine._sources.gtfs.realtime.railway import Railway
@@ -153,9 +153,7 @@ def _follow(repair: Repair, news: News, foreign: set[str]) -> None:
 
 
 def _first_time(*rows: Train | None) -> int:
-    return min(
-        (time for row in rows if row for time in (row.arrival, row.departure) if time is not None), default=0
-    )
+    return min((time for row in rows if row for time in times_of(row).values()), default=0)
 
 
 def _moment(railway: Railway, stamp: int) -> str:

@@ -76,7 +76,9 @@ def _coming_trips(repair: Repair, bus: Bus, keys: list[str]) -> None:
         early = (ledger.requests[key] for key in causes if causes[key] == "early_train")
         dues = {request.id: connection_of(request, day.trains.calls)[1] for request in early}
         drafts = (  # which leave the whole buffer
-            replace(trip, arrival=min(dues.get(key, trip.arrival) for key in (*ledger.riders(trip), "")))
+            replace(
+                trip, arrival=min([trip.arrival, *(dues[key] for key in ledger.riders(trip) if key in dues)])
+            )
             for trip in ledger.split(bus)[1]
         )
         if not day.rerun(bus, drafts=tuple(drafts)):

@@ -10,6 +10,7 @@ from drt_engine._kernels.core.problem import Problem, VehicleKind
 from drt_engine._kernels.jit import Array
 from drt_engine._model.instance import Instance, with_rows
 from drt_engine._model.plan import Return, Trip
+from drt_engine._model.trips import by_bus, without_riders
 from drt_engine._solver import arrays
 from drt_engine._solver.annealing.search import search
 from drt_engine._solver.budget import Budget
@@ -40,20 +41,8 @@ class Duty(NamedTuple):
         return Duty(_on(self.trips, bus), _on(self.returns, bus))
 
     def without(self, keys: Iterable[str]) -> "Duty":
-        """At the same times, which need not hold any more if a whole visit goes."""
-        gone, trips = set(keys), []
-        for trip in self.trips:
-            visits = (
-                replace(
-                    visit,
-                    requests=tuple(key for key in visit.requests if key not in gone),
-                    no_shows=tuple(key for key in visit.no_shows if key not in gone),
-                )
-                for visit in trip.visits
-            )
-            if left := tuple(visit for visit in visits if visit.requests):
-                trips.append(replace(trip, visits=left))
-        return Duty(tuple(trips), self.returns if trips else ())
+        trips = tuple(without_riders(self.trips, set(keys)))
+        return Duty(trips, self.returns if trips else ())
 
 
 def _on(runs: Sequence[Run], bus: Bus) -> tuple[Run, ...]:
@@ -61,10 +50,7 @@ def _on(runs: Sequence[Run], bus: Bus) -> tuple[Run, ...]:
 
 
 def duties_of(trips: Iterable[Trip], returns: Iterable[Return]) -> dict[Bus, Duty]:
-    found: dict[Bus, Duty] = {}
-    for trip in sorted(trips, key=lambda trip: trip.departure):
-        bus = trip.vehicle, trip.number
-        found[bus] = Duty((*found.get(bus, Duty()).trips, trip))
+    found = {bus: Duty(duty) for bus, duty in by_bus(trips).items()}
     for run in returns:
         if (bus := (run.vehicle, run.number)) in found:
             found[bus] = found[bus]._replace(returns=(run,))
